@@ -1,0 +1,46 @@
+"""Times of day, held as minutes after the day's midnight."""
+
+import re
+
+DAY = 1440.0
+EPSILON = 1e-6
+"""Minutes by which a time may pass a limit through rounding alone."""
+
+_TIME = re.compile(
+    r"(?P<hour>\d{1,2})(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)?"
+    r"\s*(?:(?P<half>[ap]|[πμ])\.?\s?[mμ]\.?)?",
+    re.IGNORECASE,
+)
+
+
+def parse_time(text: str) -> float:
+    """Read 7:00, 07.00, 07:00:30, 7:00 AM or 24:00. Hours from 24 on mean the next morning."""
+    found = _TIME.fullmatch(text.strip())
+    if not found or not (found["minute"] or found["half"]):
+        raise ValueError(f"{text!r} is not a time of day")
+    hour, minute = int(found["hour"]), int(found["minute"] or 0)
+    second = float((found["second"] or "0").replace(",", "."))
+    if hour > (12 if found["half"] else 47) or minute > 59 or second >= 60:
+        raise ValueError(f"{text!r} is not a time of day")
+    if found["half"]:
+        hour = hour % 12 + (12 if found["half"].lower() in "pμ" else 0)
+    return hour * 60 + minute + second / 60
+
+
+def write_time(minutes: float) -> str:
+    """The text that `parse_time` reads back, to a thousandth of a second."""
+    whole, thousandths = divmod(round(minutes * 60_000), 60_000)
+    seconds = f":{thousandths / 1000:06.3f}".removesuffix(".000") if thousandths else ""
+    return f"{whole // 60:02d}:{whole % 60:02d}{seconds}"
+
+
+def show_time(minutes: float) -> str:
+    """The time as a wall clock shows it, to the minute."""
+    return write_time(round(minutes) % DAY)
+
+
+def place_window(start: float, end: float, day_starts: float) -> tuple[float, float]:
+    """Put a span of clock times on the working day, which may run past midnight."""
+    if end < start:
+        end += DAY
+    return (start + DAY, end + DAY) if (start + end) / 2 < day_starts else (start, end)

@@ -1,0 +1,142 @@
+"""Writes a scenario as files that `load_scenario` reads back."""
+
+import json
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import tomli_w
+
+from ..clock import DAY, write_time
+from ..scenario import Scenario
+from ..settings import Section
+from .toml import raw_settings
+from .writing import csv_bytes, workbook_bytes
+
+Sheet = list[list[object]]
+
+
+def scenario_files(scenario: Scenario) -> dict[str, bytes]:
+    """The files of a scenario folder, by name."""
+    files = {f"{name}.csv": csv_bytes(rows) for name, rows in _tables(scenario).items()}
+    return {"scenario.toml": settings_text(scenario.settings).encode(), **files}
+
+
+def scenario_workbook(scenario: Scenario) -> bytes:
+    rows: Sheet = [["key", "value", "about"]]
+    for section, key, value, about in _entries(scenario.settings):
+        text = value if isinstance(value, str) or value is None else _inline(value)
+        rows.append([f"{section}.{key}" if section else key, text, about])
+    return workbook_bytes({"settings": rows, **_tables(scenario)})
+
+
+def settings_text(settings: Any) -> str:
+    lines, current = ["# A callout scenario. Its tables are the files beside this one."], ""
+    for section, key, value, about in _entries(settings):
+        if section != current:
+            lines += ["", f"[{(current := section)}]"]
+        if value is None:
+            line = f"# {key} ="
+        elif len(line := f"{key} = {_inline(value)}") > 100 and isinstance(value, list | dict):
+            line = _long_entry(key, value)
+        lines += ["", f"# {about}", line]
+    return "\n".join(lines) + "\n"
+
+
+def _entries(settings: Any) -> Iterator[tuple[str, str, Any, str]]:
+    """Section, key, value and description of every setting, with the top-level ones first."""
+    raw = raw_settings(settings)
+    sections = {"": settings} | {name: part for name, part in settings if isinstance(part, Section)}
+    for section, part in sections.items():
+        for key, field in type(part).model_fields.items():
+            if section or key not in sections:
+                yield section, key, (raw[section] if section else raw).get(key), field.description
+
+
+def _long_entry(key: str, value: list[Any] | dict[str, Any]) -> str:
+    if isinstance(value, dict):
+        return "\n".join(f"{key}.{_key(name)} = {_inline(item)}" for name, item in value.items())
+    step = 1 if isinstance(value[0], dict) else 6
+    rows = (", ".join(map(_inline, value[n : n + step])) for n in range(0, len(value), step))
+    return f"{key} = [\n" + "".join(f"    {row},\n" for row in rows) + "]"
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _inline(name)
+
+
+def _inline(value: Any) -> str:
+    """A value on one line, which tomli-w does not offer for tables and lists."""
+    if isinstance(value, dict):
+        return (
+            "{ " + ", ".join(f"{_key(k)} = {_inline(v)}" for k, v in value.items()) + " }" if value else "{}"
+        )
+    if isinstance(value, list):
+        return f"[{', '.join(map(_inline, value))}]"
+    if isinstance(value, float):
+        return json.dumps(int(value) if value.is_integer() else value)
+    return tomli_w.dumps({"v": value}).removeprefix("v = ").rstrip("\n")
+
+
+def _clock(minutes: float) -> str:
+    return write_time(minutes - DAY if minutes > DAY else minutes)
+
+
+def _service_list(names: tuple[str, ...] | list[str]) -> str:
+    return ("; " if any(" " in name for name in names) else " ").join(names)
+
+
+def nurse_rows(scenario: Scenario) -> Sheet:
+    rows: Sheet = [["nurse", "base", "start", "end", "break_minutes", "break_from", "break_to", "weight"]]
+    rows[0] += ["travel_factor", "service_factor", "services"]
+    for nurse in scenario.nurses:
+        # Times past midnight are written as a clock shows them, unless that would be unclear.
+        clock = _clock if nurse.start < DAY and nurse.end - nurse.start < DAY else write_time
+        rest = [nurse.break_minutes, clock(nurse.break_from), clock(nurse.break_to)]
+        offered = [service.id for service in scenario.services if service.id in nurse.services]
+        shift = [nurse.id, scenario.regions[nurse.base].id, clock(nurse.start), clock(nurse.end)]
+        skills = "all" if len(offered) == len(scenario.services) else _service_list(offered)
+        factors = [nurse.weight, nurse.travel_factor, nurse.service_factor]
+        rows.append([*shift, *(rest if nurse.break_minutes else [None] * 3), *factors, skills])
+    return _without_plain_columns(rows, {"travel_factor": 1.0, "service_factor": 1.0})
+
+
+def _without_plain_columns(rows: Sheet, defaults: dict[str, object]) -> Sheet:
+    keep = [
+        n
+        for n, name in enumerate(rows[0])
+        if name not in defaults or any(row[n] != defaults[str(name)] for row in rows[1:])
+    ]
+    return [[row[n] for n in keep] for row in rows]
+
+
+def _tables(scenario: Scenario) -> dict[str, Sheet]:
+    ids = [region.id for region in scenario.regions]
+    travel: Sheet
+    if np.isnan(scenario.travel).mean() > 0.5:
+        pairs = np.argwhere(~np.isnan(scenario.travel)).tolist()
+        travel = [
+            ["from", "to", "minutes"],
+            *([ids[a], ids[b], float(scenario.travel[a, b])] for a, b in pairs),
+        ]
+    else:
+        travel = [["region", *ids], *([name, *row] for name, row in zip(ids, scenario.travel.tolist()))]
+    appointments: Sheet = [["appointment", "region", "services", "earliest", "latest", "minutes"]]
+    for job in scenario.appointments:
+        window = write_time(job.time), write_time(job.limit or 0)
+        appointments.append([job.id, ids[job.region], _service_list(job.services), *window, job.minutes])
+    calls: Sheet = [
+        ["emergency", "region", "services", "called", "target_minutes", "priority", "minutes", "day"]
+    ]
+    for job in scenario.emergencies:
+        place = job.id, ids[job.region], _service_list(job.services)
+        calls.append([*place, write_time(job.time), job.limit, job.priority, job.minutes, job.day])
+    return {
+        "nurses": nurse_rows(scenario),
+        "services": [["service", "name", "minutes"], *map(list, scenario.services)],
+        "regions": [["region", "name", "latitude", "longitude"], *map(list, scenario.regions)],
+        "travel": travel,
+        "appointments": appointments,
+        "emergencies": _without_plain_columns(calls, {"day": None}),
+    }

@@ -1,0 +1,78 @@
+"""Finds a scenario's tables: in a built-in, a folder or one workbook."""
+
+from difflib import get_close_matches
+from pathlib import Path
+
+from ..errors import Fault, Findings, refuse, suggest
+from .grid import TEXT_FILES, WORKBOOKS, Grid, header_key, read_grid, read_sheets
+from .table import Columns, Table
+from .text import read_bytes
+
+BUILTIN = Path(__file__).parent.parent / "builtin"
+# A built-in that is named here takes the tables that it lacks from another.
+_BORROWS = {"attica-live": "attica"}
+
+
+def builtin_names() -> list[str]:
+    return sorted(path.parent.name for path in BUILTIN.glob("*/scenario.toml"))
+
+
+def locate(source: str | Path) -> Path:
+    """A built-in's name wins over a folder of that name, which is written ./attica."""
+    if isinstance(source, str) and source in builtin_names():
+        return BUILTIN / source
+    path = Path(source)
+    if path.is_dir() or (path.is_file() and path.suffix.lower() in WORKBOOKS):
+        return path
+    if path.is_file() and path.suffix.lower() == ".toml":
+        return path.parent
+    if path.exists():
+        raise refuse(path, "a scenario is a folder or a workbook", "Name the folder that holds this file.")
+    problem = "it is not a built-in scenario, a folder or a workbook"
+    raise refuse(source, problem, suggest(str(source), builtin_names()))
+
+
+class Source:
+    """The files or sheets at a path, by the name of the table that each holds."""
+
+    def __init__(self, path: Path, findings: Findings) -> None:
+        self.path, self.findings = path, findings
+        self.code_page: str | None = None
+        self.parts: dict[str, list[Path | Grid]] = {}
+        if path.is_dir():
+            for file in sorted(path.iterdir()):
+                if file.suffix.lower() in (*TEXT_FILES, *WORKBOOKS) or file.name.lower() == "travel.json":
+                    self.parts.setdefault(header_key(file.name.split(".")[0]), []).append(file)
+            if path.parent == BUILTIN and path.name in _BORROWS:
+                self.parts = Source(BUILTIN / _BORROWS[path.name], findings).parts | self.parts
+        else:
+            for name, grid in read_sheets(path, read_bytes(path)).items():
+                self.parts.setdefault(header_key(name), []).append(grid)
+
+    def find(self, name: str) -> Path | Grid | None:
+        found = self.parts.get(name, [])
+        if len(found) > 1:
+            files = " and ".join(part.name if isinstance(part, Path) else part.file for part in found)
+            raise refuse(self.path, f"{files} both hold the {name} table", "Keep one.")
+        return found[0] if found else None
+
+    def grid(self, name: str, columns: Columns) -> Grid | None:
+        part = self.find(name)
+        return (
+            read_grid(part, self.findings, columns.names, self.code_page) if isinstance(part, Path) else part
+        )
+
+    def table(self, name: str, columns: Columns) -> Table | None:
+        grid = self.grid(name, columns)
+        return Table(grid, columns, self.findings) if grid else None
+
+    def missing(self, name: str, columns: str) -> Fault:
+        where = f"{name}.csv or {name}.xlsx" if self.path.is_dir() else f"a sheet named {name}"
+        return Fault(str(self.path), f"there is no {name} table", f"Add {where}, with {columns}.")
+
+    def warn_of_near_names(self, names: list[str]) -> None:
+        absent = [name for name in names if name not in self.parts]
+        for other in sorted(self.parts.keys() - {*names}):
+            if close := get_close_matches(other, absent, n=1, cutoff=0.7):
+                remedy = f"Did you mean {close[0]!r}? Rename it."
+                self.findings.warnings.append(Fault(str(self.path), f"{other!r} was not read", remedy))

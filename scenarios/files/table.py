@@ -1,0 +1,177 @@
+"""A grid with named columns, whose cells are read with every fault noted by row and column."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from difflib import get_close_matches
+from functools import cached_property
+from itertools import islice
+from typing import NamedTuple
+
+from .. import limits
+from ..errors import Fault, Findings, InputError, refuse, suggest
+from . import cells
+from .grid import HEAD_ROWS, Grid, Line, header_key, used_width
+
+_TIME_COLUMNS = ("start", "end", "break_from", "break_to", "earliest", "latest", "called", "free_at")
+_TEXT_COLUMNS = ("services", "name", "region", "base", "nurse", "service", "appointment", "emergency")
+
+
+class Columns(NamedTuple):
+    required: Sequence[str]
+    optional: Sequence[str] = ()
+
+    @property
+    def names(self) -> list[str]:
+        return [*self.required, *self.optional]
+
+
+def find_header(grid: Grid, names: Collection[str] = ()) -> Line:
+    """The row with most of `names`, or with no names the first that is as wide as the table."""
+    head = list(islice(grid.lines(), HEAD_ROWS))
+    if not head:
+        raise refuse(grid.file, "it is empty", "Start it with a row of column names.")
+    if names:
+        return max(head, key=lambda line: len({header_key(cell) for cell in line[1]} & {*names}))
+    widths = Counter(used_width(row) for _, row in head)
+    usual = max(widths, key=lambda width: (width > 1 or widths[width] > 3, widths[width], width))
+    return next(line for line in head if used_width(line[1]) >= usual)
+
+
+def overflow_fault(file: str, number: int, row: list[str], width: int) -> Fault:
+    problem = f"it has {used_width(row)} cells but the header has {width}"
+    remedy = (
+        "Put quotes round a cell that holds the delimiter, such as a decimal comma or a list of services."
+    )
+    return Fault(file, problem, remedy, number)
+
+
+class Table:
+    def __init__(self, grid: Grid, columns: Columns, findings: Findings) -> None:
+        self.grid, self.file, self.findings = grid, grid.file, findings
+        self.header_row, header = find_header(grid, columns.names)
+        self.width = used_width(header)
+        self.places = self._match([header_key(cell) for cell in header], columns)
+        self.lines = [line for line in grid.lines() if line[0] > self.header_row]
+        for number, row in islice(grid.lines(), HEAD_ROWS):
+            if number < self.header_row and sum(bool(cell.strip()) for cell in row) >= max(3, self.width):
+                problem = "it is above the header, so it was not read"
+                findings.warnings.append(Fault(self.file, problem, "If it is data, move it down.", number))
+
+    def _match(self, keys: list[str], columns: Columns) -> dict[str, int]:
+        spare = [key for key in keys if key and key not in columns.names]
+        faults = []
+        for name in columns.names:
+            close = get_close_matches(name, spare, n=1, cutoff=0.6 if name in columns.required else 0.8)
+            hint = f"Did you mean the column {close[0]!r}? Rename it." if close else ""
+            if keys.count(name) > 1:
+                faults.append(Fault(self.file, "it appears twice", "Keep one.", self.header_row, name))
+            elif name not in keys and name in columns.required:
+                remedy = hint or f"The header needs: {', '.join(columns.required)}."
+                faults.append(Fault(self.file, "it is missing", remedy, self.header_row, name))
+            elif name not in keys and close:
+                problem = f"it is not a known column, so it was ignored. Did you mean {name!r}"
+                self.findings.warnings.append(
+                    Fault(self.file, problem, "If so, rename it.", self.header_row, close[0])
+                )
+        if faults:
+            raise InputError(*faults)
+        return {name: keys.index(name) for name in columns.names if name in keys}
+
+    def _cells(self, names: Collection[str]) -> Iterator[str]:
+        places = [place for name, place in self.places.items() if name in names]
+        return (row[place] for _, row in self.lines for place in places if place < len(row))
+
+    @cached_property
+    def decimal_mark(self) -> str:
+        numeric = self.places.keys() - {*_TIME_COLUMNS, *_TEXT_COLUMNS, "from", "to", "priority"}
+        return cells.decimal_mark(self._cells(numeric), self.grid.delimiter)
+
+    @cached_property
+    def day_fractions(self) -> bool:
+        return cells.shows_day_fractions(self._cells(_TIME_COLUMNS))
+
+    def __iter__(self) -> Iterator["Record"]:
+        for number, row in self.lines:
+            if len(row) > self.width and used_width(row) > self.width:
+                self.findings.faults.append(overflow_fault(self.file, number, row, self.width))
+            else:
+                yield Record(self, number, row)
+
+
+class Record:
+    """One row. A cell that cannot be read is noted, clears `sound`, and gives a stand-in value."""
+
+    def __init__(self, table: Table, row: int, values: list[str]) -> None:
+        self.table, self.row, self.values, self.sound = table, row, values, True
+
+    def fault(self, column: str, problem: str, remedy: str) -> None:
+        self.sound = False
+        self.table.findings.faults.append(Fault(self.table.file, problem, remedy, self.row, column))
+
+    def warn(self, column: str, problem: str, remedy: str) -> None:
+        self.table.findings.warnings.append(Fault(self.table.file, problem, remedy, self.row, column))
+
+    def label(self, column: str) -> str:
+        place = self.table.places.get(column, len(self.values))
+        return cells.read_label(self.values[place]) if place < len(self.values) else ""
+
+    def _filled(self, column: str) -> str:
+        if not (text := self.label(column)):
+            self.fault(column, "it is empty", "Fill it in, or delete the row.")
+        return text
+
+    def id(self, column: str) -> str:
+        return cells.read_id(self._filled(column))
+
+    def new_id(self, column: str, seen: dict[str, int]) -> str:
+        name = self.id(column)
+        if name and seen.setdefault(name, self.row) != self.row:
+            self.fault(column, f"{name!r} is already used in row {seen[name]}", "Give each row its own id.")
+        return name
+
+    def lookup(self, column: str, known: Mapping[str, int] | None, what: str) -> int:
+        """The number of a known id. `known` is None when its own table could not be read."""
+        name = self.id(column)
+        if name and known is not None and name not in known:
+            self.fault(column, f"{name!r} is not {what}", suggest(name, known))
+        return (known or {}).get(name, 0)
+
+    def number(self, column: str, low: float = 0.0, high: float = limits.MINUTES) -> float:
+        try:
+            text = self._filled(column)
+            return cells.read_number(text, self.table.decimal_mark, low, high) if text else low
+        except cells.CellError as error:
+            self.fault(column, error.problem, error.remedy)
+            return low
+
+    def optional_number(self, column: str, low: float = 0.0, high: float = limits.MINUTES) -> float | None:
+        return self.number(column, low, high) if self.label(column) else None
+
+    def time(self, column: str) -> float:
+        try:
+            text = self._filled(column)
+            return cells.read_time(text, self.table.day_fractions) if text else 0.0
+        except cells.CellError as error:
+            self.fault(column, error.problem, error.remedy)
+            return 0.0
+
+    def services(self, column: str, known: Collection[str] | None) -> tuple[str, ...]:
+        """Ids split by comma, semicolon or space. An id that itself holds one of those is kept whole."""
+        text = self._filled(column)
+        names = split_services(text, known or ())
+        if text and not names:
+            self.fault(column, f"{text!r} names no service", "List the services, with spaces between.")
+        for name in names:
+            if known is not None and name not in known:
+                self.fault(column, f"{name!r} is not in the services table", suggest(name, known))
+        return names
+
+
+def split_services(text: str, known: Collection[str]) -> tuple[str, ...]:
+    if (whole := cells.read_id(text)) in known and not ("," in text and "0" in known and text not in known):
+        return (whole,)
+    parts = [cells.read_id(part) for part in re.split(r"[,;\n]", text)]
+    return tuple(
+        cells.read_id(word) for part in parts for word in ([part] if part in known else part.split())
+    )

@@ -1,0 +1,88 @@
+"""From bytes on disk to text, whichever way it was saved."""
+
+import codecs
+import re
+from pathlib import Path
+
+from .. import limits
+from ..errors import Fault, Findings, refuse
+
+_MARKS = (
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_SAVE_AGAIN = 'Save it again as "CSV UTF-8" or as an .xlsx workbook.'
+
+
+def read_bytes(path: Path, limit: int = limits.TABLE_BYTES) -> bytes:
+    try:
+        if not path.is_file():
+            raise refuse(path, "there is no such file", "Check the path.")
+        limits.at_most(path.stat().st_size, limit, "bytes", path)
+        return path.read_bytes()
+    except OSError as error:
+        raise refuse(path, f"it cannot be read ({error.strerror})", "Close it in other programs.") from None
+
+
+def read_text(path: Path, findings: Findings) -> str:
+    raw = read_bytes(path)
+    return raw.decode(find_encoding(raw, str(path), findings))
+
+
+def find_encoding(raw: bytes, file: str, findings: Findings, code_page: str | None = None) -> str:
+    """An encoding that decodes all of `raw`. `code_page` is the user's word on files that are not Unicode."""
+    marked = next((name for mark, name in _MARKS if raw.startswith(mark)), None)
+    if marked is None and b"\0" in (head := raw[:4000]):
+        if head.count(0) * 8 < len(head):
+            raise refuse(file, "it is not a text file", _SAVE_AGAIN)
+        marked = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    if _decodes(raw, marked or "utf-8"):
+        return marked or "utf-8"
+    if marked:
+        raise refuse(file, f"it starts as {marked} text but does not go on as such", _SAVE_AGAIN)
+    if code_page:
+        if not _decodes(raw, code_page):
+            raise refuse(file, f"it is not {code_page} text", f"Correct `encoding`. Or: {_SAVE_AGAIN}")
+        return code_page
+    guess = _western_or_greek(raw)
+    if guess is None:
+        raise refuse(file, "its encoding is not UTF-8, UTF-16, Windows-1252 or Windows-1253", _SAVE_AGAIN)
+    word = re.search(rb"\w*[\x80-\xff][\w\x80-\xff]*", raw[max(0, _first_high_byte(raw) - 20) :])
+    sample = word[0][:30].decode(guess) if word else ""
+    problem = f"it is not Unicode, so it was read as Windows-{guess[2:]} (as in {sample!r})"
+    findings.warnings.append(Fault(file, problem, f"If that looks wrong, set `encoding`. Or: {_SAVE_AGAIN}"))
+    return guess
+
+
+def _first_high_byte(raw: bytes) -> int:
+    found = re.search(rb"[\x80-\xff]", raw)
+    return found.start() if found else 0
+
+
+def _decodes(raw: bytes, encoding: str) -> bool:
+    try:
+        raw.decode(encoding)
+    except (UnicodeError, LookupError):
+        return False
+    return True
+
+
+def _western_or_greek(raw: bytes) -> str | None:
+    possible = [name for name in ("cp1252", "cp1253") if _decodes(raw, name)]
+    if len(possible) < 2:
+        return possible[0] if possible else None
+    start = max(0, _first_high_byte(raw) - 1)
+    sample = raw[start : start + 200_000]
+    # A few short names are too little for a statistical detector, but whole words of high bytes are Greek,
+    # and high bytes beside plain letters are accents.
+    greek = len(re.findall(rb"[\xb8-\xfe]{3}", sample))
+    western = len(re.findall(rb"[A-Za-z][\xc0-\xff]|[\xc0-\xff][A-Za-z]", sample))
+    if greek != western:
+        return "cp1253" if greek > western else "cp1252"
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(sample, cp_isolation=possible).best()
+    return best.encoding if best else "cp1252"

@@ -1,0 +1,75 @@
+"""Writing files: whole or not at all, and with users' text kept as text."""
+
+import csv
+import io
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO
+
+from .cells import FORMULA_STARTS
+
+Rows = Iterable[Sequence[object]]
+# Excel needs the mark to read a CSV file as UTF-8, but it trips plain readers: add it only beyond ASCII.
+BOM = "\ufeff"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once it is complete."""
+    draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    try:
+        with draft.open("wb") as file:
+            yield file
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def write_file(path: Path, content: str | bytes) -> None:
+    with replacing(path) as file:
+        file.write(content.encode() if isinstance(content, str) else content)
+
+
+def _csv_cell(value: object) -> object:
+    if isinstance(value, str):
+        return f"'{value}" if value.startswith(FORMULA_STARTS) else value
+    if isinstance(value, float):
+        return "" if value != value else f"{value:.15g}"
+    return value
+
+
+def csv_text(rows: Rows) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
+    return text.getvalue()
+
+
+def csv_bytes(rows: Rows) -> bytes:
+    text = csv_text(rows)
+    return (text if text.isascii() else BOM + text).encode()
+
+
+def workbook_bytes(sheets: Mapping[str, Rows], formats: Mapping[str, Sequence[str]] | None = None) -> bytes:
+    """A workbook whose sheets each start with a header. `formats` gives a sheet's number formats by column."""
+    import xlsxwriter
+
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        bold = book.add_format({"bold": True, "bottom": 1})
+        for name, rows in sheets.items():
+            sheet = book.add_worksheet(name)
+            styles = {
+                n: book.add_format({"num_format": f}) for n, f in enumerate((formats or {}).get(name, ()))
+            }
+            for r, row in enumerate(rows):
+                for c, value in enumerate(row):
+                    if isinstance(value, str) and value:
+                        sheet.write_string(r, c, value, None if r else bold)
+                    elif isinstance(value, int | float) and value == value:
+                        sheet.write_number(r, c, value, styles.get(c))
+            sheet.freeze_panes(1, 0)
+            sheet.autofit()
+    return content.getvalue()

@@ -1,0 +1,25 @@
+"""Limits on input, well above real use. Past one, we refuse at once rather than run out of memory."""
+
+from .errors import refuse
+
+TABLE_BYTES = 100_000_000
+LOG_BYTES = 1_000_000_000
+SHEET_CELLS = 50_000_000
+REGIONS = 3_000
+TRAVEL_CELLS = 30_000_000
+SERVICES = 5_000
+NURSES = 1_000
+JOBS_A_DAY = 20_000
+CALLS_AN_HOUR = 5_000
+SCALE = 1_000
+MINUTES = 100_000
+WEIGHT = 1e15
+DAYS = 1_000_000
+WORKERS = 256
+RESCUE_TRAVEL_CELLS = 50_000_000
+
+
+def at_most(count: float, limit: float, what: str, source: object) -> None:
+    if count > limit:
+        problem = f"{count:,.0f} {what} is past the limit of {limit:,.0f}"
+        raise refuse(source, problem, "Check the figure, or split the study into smaller ones.")

@@ -1,0 +1,180 @@
+"""Builds a scenario from its files, with every fault reported at once."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from . import limits
+from .errors import Fault, Findings, InputError, refuse, suggest
+from .files import records, toml, travel
+from .files.records import COLUMNS, Known
+from .files.source import Source, locate
+from .files.table import Table
+from .files.text import read_text
+from .model import Region
+from .scenario import Scenario
+from .settings import Settings
+
+T = TypeVar("T")
+
+
+def load_scenario(source: str | Path = "attica", overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Read a built-in scenario, a folder or a workbook. `overrides` maps dotted setting names to values.
+
+    Raises InputError, which lists every fault. Reading never runs code from the files.
+    """
+    findings = Findings()
+    files = Source(locate(source), findings)
+
+    def attempt(read: Callable[[], T]) -> T | None:
+        try:
+            return read()
+        except InputError as error:
+            findings.faults += error.faults
+            return None
+
+    def rows(name: str, read: Callable[[Table], list[T]], required: bool = False) -> list[T] | None:
+        if required and name not in files.parts:
+            findings.faults.append(files.missing(name, f"columns {', '.join(COLUMNS[name].required)}"))
+            return None
+        return attempt(lambda: read(table) if (table := files.table(name, COLUMNS[name])) else [])
+
+    settings = attempt(lambda: _read_settings(files, overrides or {})) or Settings()
+    files.code_page = settings.encoding
+    files.warn_of_near_names(["travel", *COLUMNS])
+    regions = rows("regions", records.read_regions) or []
+    network = attempt(lambda: _read_network(files, regions, settings))
+    services = rows("services", records.read_services, required=True)
+    known = Known(
+        {region.id: number for number, region in enumerate(network.regions)} if network else None,
+        None if services is None else {service.id: service.minutes for service in services},
+        settings.priorities,
+    )
+    nurses = rows("nurses", lambda table: records.read_nurses(table, known), required=True)
+    appointments = rows("appointments", lambda table: records.read_appointments(table, known))
+    emergencies = rows("emergencies", lambda table: records.read_emergencies(table, known))
+    findings.faults += _unknown_ids(settings, known, _settings_file(files))
+    findings.raise_faults()
+    assert network is not None
+    listed = travel.settle_gaps(network, settings.travel, findings)
+    jobs = tuple(appointments or ()), tuple(emergencies or ())
+    staff = tuple(services or ()), tuple(nurses or ())
+    scenario = Scenario(settings, tuple(network.regions), listed, *staff, *jobs, tuple(findings.warnings))
+    return _within_limits(scenario, _settings_file(files))
+
+
+def with_settings(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
+    """A copy of a scenario with some settings changed, such as {"emergencies.scale": 2}."""
+    if fixed := [key for key in changes if key.split(".")[0] in ("travel", "encoding")]:
+        raise refuse(
+            fixed[0], "this setting acts as the files are read", "Give it with --set, or in the file."
+        )
+    source = f"the setting {', '.join(changes)}"
+    settings = toml.validate(toml.override(toml.raw_settings(scenario.settings), changes, source), source)
+    known = Known(scenario.region_numbers, {service.id: service.minutes for service in scenario.services})
+    if faults := _unknown_ids(settings, known, source):
+        raise InputError(*faults)
+    return _within_limits(replace(scenario, settings=settings), source)
+
+
+def _settings_file(files: Source) -> str:
+    return str(files.path / "scenario.toml") if files.path.is_dir() else f"{files.path}, sheet settings"
+
+
+def _read_settings(files: Source, overrides: Mapping[str, Any]) -> Settings:
+    file, text = _settings_file(files), ""
+    # Notepad adds .txt to a name that it does not know.
+    found = [p for p in files.path.glob("*") if p.name.lower() in ("scenario.toml", "scenario.toml.txt")]
+    if found:
+        text = read_text(min(found), files.findings).replace("\r\n", "\n").replace("\r", "\n")
+        data = toml.parse_toml(text, file)
+    else:
+        sheet = files.table("settings", toml.SHEET)
+        data = toml.read_settings_sheet(sheet) if sheet else {}
+    data["name"] = data.get("name") or files.path.resolve().stem
+    settings = toml.validate(data, file, text)
+    if not overrides:
+        return settings
+    return toml.validate(toml.override(toml.raw_settings(settings), overrides, "--set"), "--set")
+
+
+def _read_network(files: Source, regions: Sequence[Region], settings: Settings) -> travel.Network:
+    part = files.find("travel")
+    if isinstance(part, Path) and part.suffix.lower() == ".json":
+        network = travel.read_osrm(part, regions, files.findings)
+    elif grid := files.grid("travel", travel.EDGES):
+        network = _with_details(travel.read_network(grid, files.findings), regions)
+    elif settings.travel.speed_kmh and regions:
+        network = travel.network_from_coordinates(str(files.path), regions, settings.travel.speed_kmh)
+    else:
+        other = "a matrix of minutes. Or give the regions coordinates and set travel.speed_kmh"
+        raise InputError(files.missing("travel", other))
+    if not network.regions:
+        raise refuse(network.file, "it lists no region", "Add at least one.")
+    return network
+
+
+def _with_details(network: travel.Network, regions: Sequence[Region]) -> travel.Network:
+    """Add names and coordinates. A region that only the regions table has is kept, with no roads."""
+    merged = {region.id: region for region in (*network.regions, *regions)}
+    limits.at_most(len(merged), limits.REGIONS, "regions", network.file)
+    minutes = np.pad(network.minutes, (0, len(merged) - len(network.regions)), constant_values=np.nan)
+    return travel.Network(network.file, list(merged.values()), minutes)
+
+
+def _unknown_ids(settings: Settings, known: Known, file: str) -> list[Fault]:
+    visits, calls = settings.appointments, settings.emergencies
+    uses = [
+        ("appointments.regions", list(visits.regions), known.regions),
+        ("appointments.services", list(visits.services), known.services),
+        ("emergencies.regions", list(calls.regions), known.regions),
+        ("emergencies.services", list(calls.services), known.services),
+        ("emergencies.per_hour_by_region", list(calls.per_hour_by_region), known.regions),
+        *(("emergencies.surges", surge.regions, known.regions) for surge in calls.surges),
+        *(("closures", closure.between, known.regions) for closure in settings.closures),
+    ]
+    faults = [
+        Fault(file, f"{key} names {name!r}, which is not in the tables", suggest(name, ids))
+        for key, names, ids in uses
+        for name in names
+        if ids is not None and name not in ids
+    ]
+    if known.services == {} and (
+        visits.windows or calls.batches or calls.per_hour or calls.per_hour_by_region
+    ):
+        faults.append(Fault(file, "jobs are drawn, but there are no services", "Fill in the services table."))
+    return faults
+
+
+def _within_limits(scenario: Scenario, file: str) -> Scenario:
+    settings, calls = scenario.settings, scenario.settings.emergencies
+    usual = sum(batch.count for batch in calls.batches) + sum(calls.per_hour or ())
+    usual = (
+        (usual + sum(map(sum, calls.per_hour_by_region.values()))) * calls.scale * max(calls.weekdays or [1])
+    )
+    booked = sum(window.count for window in settings.appointments.windows) + len(scenario.appointments)
+    limits.at_most(usual + booked, limits.JOBS_A_DAY, "jobs a day", file)
+    if calls.surges:
+        drawn = usual * sum(surge.factor for surge in calls.surges)
+        limits.at_most(drawn, 10 * limits.JOBS_A_DAY, "calls a day at the pace of the surges", file)
+        limits.at_most(
+            scenario.demand.arrivals.expected().sum() + booked, limits.JOBS_A_DAY, "jobs a day", file
+        )
+    vehicles = len({nurse.travel_factor for nurse in scenario.nurses})
+    limits.at_most(
+        vehicles * scenario.travel.size, limits.TRAVEL_CELLS, "travel times over all factors", file
+    )
+    for closure in settings.closures:
+        a, b = (scenario.region_numbers[name] for name in closure.between)
+        if a == b or np.isnan(scenario.travel[[a, b], [b, a]]).all():
+            problem = (
+                f"a closure names {' to '.join(closure.between)}, which is not a road between two regions"
+            )
+            raise refuse(file, problem, "Name a pair that the travel table lists.")
+    if calls.scale != 1 and scenario.emergencies and not scenario.demand.arrivals.exists:
+        problem = "emergencies.scale acts on drawn calls, and this scenario only lists calls"
+        raise refuse(file, problem, "Set emergencies.per_hour, or make a demand model with `callout fit`.")
+    return scenario

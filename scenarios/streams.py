@@ -1,0 +1,77 @@
+"""Random streams. Each is named by (seed, day, purpose), and a job reads its own row of one."""
+
+from bisect import bisect_right
+from collections.abc import Iterable
+from enum import IntEnum
+from hashlib import blake2b
+from itertools import accumulate
+from math import exp, log1p, sqrt
+from statistics import NormalDist
+
+import numpy as np
+
+
+class Purpose(IntEnum):
+    """The numbers are part of every result: add to them, and never renumber."""
+
+    APPOINTMENTS = 0
+    CALL_BATCHES = 1
+    POISSON_CALLS = 2
+    POISSON_COUNT = 3
+    LISTED_APPOINTMENTS = 4
+    LISTED_CALLS = 5
+    SICKNESS = 6
+    CLOSURES = 7
+    NURSE_TIMES = 8
+    EMPTY_TRIPS = 9
+    RESCUE_INSTANCE = 10
+
+
+def stream(seed: int, day: int, purpose: Purpose, part: int = 0) -> np.random.Generator:
+    return np.random.Generator(np.random.PCG64([day, int(purpose), part, seed]))
+
+
+def policy_seed(seed: int, day: int) -> int:
+    """A seed for a policy's own draws, which tells it nothing of the day's."""
+    return int.from_bytes(blake2b(f"{seed} {day}".encode(), digest_size=7).digest())
+
+
+_normal_quantile = NormalDist().inv_cdf
+
+
+def lognormal(uniform: float, cv: float) -> float:
+    """A factor with mean 1 and the given coefficient of variation."""
+    if not cv:
+        return 1.0
+    variance = log1p(cv * cv)
+    return exp(sqrt(variance) * _normal_quantile(max(uniform, 1e-300)) - variance / 2)
+
+
+class Urn:
+    """Turns uniform numbers into weighted choices among 0, 1, 2 and so on."""
+
+    def __init__(self, weights: Iterable[float]) -> None:
+        self.weights = list(weights)
+        self.edges = list(accumulate(self.weights))
+        self.total = self.edges[-1] if self.edges else 0.0
+        self.choices = sum(weight > 0 for weight in self.weights)
+
+    def pick(self, uniform: float) -> int:
+        return bisect_right(self.edges, uniform * self.total)
+
+    def pick_distinct(self, uniforms: Iterable[float]) -> tuple[int, ...]:
+        """Draw without putting back, once for each number or until the urn is empty."""
+        taken: list[int] = []
+        left = self.total
+        for uniform in uniforms:
+            if len(taken) == self.choices:
+                break
+            point = uniform * left
+            for choice in taken:
+                if point >= self.edges[choice] - self.weights[choice]:
+                    point += self.weights[choice]
+            choice = bisect_right(self.edges, point)
+            if choice < len(self.weights) and choice not in taken:
+                taken = sorted([*taken, choice])
+                left -= self.weights[choice]
+        return tuple(taken)
