@@ -1,0 +1,21 @@
+"""What happens: the engine, the protocols that policies follow, and the studies that play many days."""
+
+from .planning import plan
+from .protocols import Decision, Dispatcher, Planner, Policy, PolicyError, Routes, View
+from .state import NurseState
+from .studies.run import run
+from .studies.runner import Runner
+
+__all__ = [
+    "Decision",
+    "Dispatcher",
+    "NurseState",
+    "Planner",
+    "Policy",
+    "PolicyError",
+    "Routes",
+    "Runner",
+    "View",
+    "plan",
+    "run",
+]

@@ -1,0 +1,142 @@
+"""Checks a policy's answer against the rules, and names the one that it breaks."""
+
+import traceback
+from collections.abc import Collection, Mapping, Sequence
+from numbers import Integral
+from pathlib import Path
+from typing import NamedTuple
+
+from ..scenarios import InputError, Job
+from ..scenarios.clock import EPSILON, show_time
+from ..scenarios.errors import suggest
+from .protocols import Decision, PolicyError, View
+from .state import OFF, Route
+
+UNASSIGNED, CLOSED = -1, -2
+"""What holds a job that no nurse's route does: it waits, or it is not open (future, under way or over)."""
+
+
+class Orders(NamedTuple):
+    """A checked answer, by nurse number. `routes` holds only those that change."""
+
+    routes: dict[int, Route]
+    moves: dict[int, int]
+    divert: list[int]
+    considered: Mapping[Job, Collection[str]]
+
+
+class _BrokenRuleError(Exception):
+    pass
+
+
+def _where(policy: object, view: View) -> str:
+    when = (
+        f"planning day {view.day}"
+        if view.trigger == "plan"
+        else f"on day {view.day} at {show_time(view.now)}"
+    )
+    return f"{type(policy).__name__}, {when},"
+
+
+def raised(policy: object, view: View, error: BaseException) -> Exception:
+    """The error to show when a policy raises. It names the policy's own line, and needs no traceback."""
+    if isinstance(error, InputError):
+        return error
+    frames = traceback.extract_tb(error.__traceback__)[1:]
+    own = [frame for frame in frames if frame.filename == frames[0].filename]
+    line = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    return PolicyError(f"{_where(policy, view)} raised {type(error).__name__}: {error}{line}")
+
+
+def check(answer: object, policy: object, view: View, jobs: Sequence[Job], holders: Sequence[int]) -> Orders:
+    """`holders` gives, by job number, the nurse whose route has the job, or UNASSIGNED or CLOSED."""
+    try:
+        decision = answer if isinstance(answer, Decision) else Decision(answer)  # type: ignore[arg-type]
+        _check_shape(decision)
+        divert = [_diverted(view, name) for name in dict.fromkeys(decision.divert)]
+        routes = _routes(view, decision, divert, jobs, holders)
+        moves = {_number(view, name): region for name, region in decision.moves.items()}
+        for number, region in moves.items():
+            _check_move(view, number, region)
+    except _BrokenRuleError as broken:
+        raise PolicyError(f"{_where(policy, view)} broke a rule: {broken}.") from None
+    return Orders(routes, moves, divert, decision.considered)
+
+
+def _check_shape(decision: Decision) -> None:
+    for part in (decision.routes, decision.moves, decision.considered):
+        if not (type(part) is dict or isinstance(part, Mapping)):
+            raise _BrokenRuleError(
+                f"it gave {part!r:.80} where a mapping such as {{nurse id: [jobs]}} belongs"
+            )
+    for names in (decision.divert, *decision.considered.values()):
+        if not isinstance(names, tuple | list | set | frozenset) or not all(type(n) is str for n in names):
+            raise _BrokenRuleError(f"it gave {names!r:.80} where a list of nurse ids belongs")
+
+
+def _number(view: View, name: object) -> int:
+    numbers = view.scenario.nurse_numbers
+    if not isinstance(name, str):
+        raise _BrokenRuleError(f"nurses are named by their id, which is text, and not by {name!r:.80}")
+    if name not in numbers:
+        raise _BrokenRuleError(f"there is no nurse {name!r}. {suggest(name, numbers)}".rstrip("."))
+    return numbers[name]
+
+
+def _diverted(view: View, name: str) -> int:
+    number = _number(view, name)
+    if not view.scenario.settings.diversion:
+        raise _BrokenRuleError("a nurse who has left is committed, as this scenario does not allow diversion")
+    if view.nurses[number].trip is None:
+        raise _BrokenRuleError(f"nurse {name} is not on a trip that can be diverted")
+    return number
+
+
+def _routes(
+    view: View, decision: Decision, divert: list[int], jobs: Sequence[Job], holders: Sequence[int]
+) -> dict[int, Route]:
+    routes, seen = {}, set()
+    freed = [view.nurses[number].job for number in divert]
+    for name, route in decision.routes.items():
+        number = _number(view, name)
+        state = view.nurses[number]
+        if type(route) not in (list, tuple):
+            raise _BrokenRuleError(f"the route of nurse {name} must be a list of jobs, not {route!r:.80}")
+        if route and state.activity == OFF:
+            raise _BrokenRuleError(f"nurse {name} is off duty, and can take no job")
+        for job in route:
+            if type(job) is not Job or not (0 <= job.number < len(jobs) and jobs[job.number] is job):
+                raise _BrokenRuleError(f"a route holds jobs from the view, and {job!r:.80} is not one")
+            holder = holders[job.number]
+            if holder == CLOSED and job not in freed:
+                raise _BrokenRuleError(
+                    f"{job.kind} {job.id} is not open: a nurse has left for it, or it is over"
+                )
+            if job.minutes_by_nurse[number] is None:
+                lacking = ", ".join(s for s in job.services if s not in state.nurse.services) or "for it"
+                raise _BrokenRuleError(
+                    f"nurse {name} lacks the service {lacking} that {job.kind} {job.id} needs"
+                )
+            if job.number in seen:
+                raise _BrokenRuleError(f"{job.kind} {job.id} is listed twice, and one nurse does a job once")
+            if holder >= 0 and holder != number and view.nurses[holder].id not in decision.routes:
+                other = view.nurses[holder].id
+                raise _BrokenRuleError(
+                    f"{job.kind} {job.id} is still on the route of nurse {other}: give hers too"
+                )
+            seen.add(job.number)
+        if tuple(route) != state.route:
+            routes[number] = tuple(route)
+    return routes
+
+
+def _check_move(view: View, number: int, region: object) -> None:
+    state = view.nurses[number]
+    if not isinstance(region, Integral) or not 0 <= int(region) < len(view.scenario.regions):
+        raise _BrokenRuleError(f"a move names a region by its number in scenario.regions, not {region!r:.80}")
+    if not state.idle:
+        raise _BrokenRuleError(f"only an idle nurse can be moved, and nurse {state.id} is {state.activity}")
+    arrival = view.timetable.roads.arrival(number, state.region, int(region), view.now)
+    limit = view.timetable.latest_finish(state.nurse, int(region), state.break_owed)
+    if region != state.region and arrival > limit + EPSILON:
+        raise _BrokenRuleError(f"the move would keep nurse {state.id} past her break or the end of her shift")

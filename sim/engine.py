@@ -1,0 +1,224 @@
+"""Plays one day: the control room, between the nurses, the calls and the policy."""
+
+from collections.abc import Callable, Sequence
+from itertools import groupby
+from math import inf
+from operator import attrgetter
+
+from simpy import Environment
+
+from ..scenarios import Job, Scenario
+from ..scenarios.clock import EPSILON, show_time
+from ..scenarios.model import EMERGENCY, Day
+from ..scenarios.streams import policy_seed
+from . import answers
+from .answers import CLOSED, UNASSIGNED, Orders
+from .log import Assignment, Incident, Log
+from .protocols import Policy, PolicyError, View
+from .reasons import diagnose
+from .shift import News, Shift, Story, before_shift
+from .timetable import Stop, Timetable
+
+_new = tuple.__new__
+
+
+def eve_of(scenario: Scenario, day: Day, foresight: bool = False) -> View:
+    """What a planner is shown: the roster and the appointments."""
+    known = day.appointments + day.calls if foresight else day.appointments
+    states = tuple(map(before_shift, scenario.nurses))
+    timetable, seed = Timetable(scenario.settings, scenario.roads), policy_seed(day.seed, day.number)
+    return View(0.0, "plan", states, known, known, timetable, scenario.foreseeable, day.number, seed)
+
+
+def simulate_day(scenario: Scenario, policy: Policy, day: Day) -> Log:
+    """Play one day with the policy's own objects, not with copies."""
+    return Operation(scenario, policy, day).play()
+
+
+class Operation:
+    def __init__(self, scenario: Scenario, policy: Policy, day: Day) -> None:
+        self.scenario, self.policy, self.day, self.luck = scenario, policy, day, day.luck
+        self.eve = eve_of(scenario, day, policy.foresight)
+        self.env, self.timetable = Environment(), self.eve.timetable
+        self.diversion = scenario.settings.diversion
+        self.jobs = day.appointments + day.calls
+        self.log = Log(scenario, day, self.jobs, self.eve)
+        self.states = list(self.eve.nurses)
+        self.shifts = [Shift(self, nurse) for nurse in scenario.nurses]
+        self.holders = [CLOSED] * len(self.jobs)
+        self.waiting: tuple[Job, ...] = ()
+        self._next_expiry = inf
+        self._first_views: dict[int, View] = {}
+        self._causes: dict[int, str] = {}
+        self._refusals: set[tuple[int, int, float]] = set()
+        self._last_change, self._changes_at_once = -inf, 0
+
+    def play(self) -> Log:
+        self._add_waiting(self.eve.waiting)
+        self._ask(self.policy.planner, "plan", self.eve)
+        self.log.plan = [shift.route for shift in self.shifts]
+        planned = self.eve._replace(nurses=tuple(self.states))
+        self.env.process(self._calls())
+        if self.day.disruptions:
+            self.env.process(self._disruptions())
+        self.env.run()
+        self._explain_misses(planned)
+        return self.log
+
+    def _calls(self) -> Story:
+        for time, together in groupby(self.day.calls, attrgetter("released")):
+            calls = tuple(together)
+            yield News(self.env, time)
+            if self.policy.foresight:
+                calls = tuple(call for call in calls if self.holders[call.number] == UNASSIGNED)
+            else:
+                self._add_waiting(calls)
+            view = self.consult("call", calls, time)
+            for call in calls:
+                self._first_views[call.number] = view
+
+    def _disruptions(self) -> Story:
+        closures, numbers = self.scenario.settings.closures, self.scenario.region_numbers
+        closed: set[int] = set()
+        for time, kind, subject in self.day.disruptions:
+            yield News(self.env, time)
+            if kind == "sick":
+                self.log.incidents.append(Incident(time, kind, subject))
+                self.shifts[subject].fall_sick()
+                self.hand_back(self.shifts[subject], self.shifts[subject].route, "sick")
+                continue
+            closed ^= {subject}
+            self.log.incidents.append(Incident(time, kind, detail=" to ".join(closures[subject].between)))
+            pairs = [(numbers[closures[n].between[0]], numbers[closures[n].between[1]]) for n in closed]
+            self.timetable = Timetable(self.scenario.settings, self.scenario.roads.without(pairs))
+            for shift in self.shifts:
+                shift.wake()
+            self.consult("roads")
+
+    def consult(self, trigger: str, new: tuple[Job, ...] = (), now: float | None = None) -> View:
+        """Show the dispatcher the present, and carry out its answer."""
+        now = self.env.now if now is None else now
+        if now > self._next_expiry:
+            self._expire(now)
+            new = tuple(job for job in new if self.holders[job.number] == UNASSIGNED)
+        view = _new(
+            View, (now, trigger, tuple(self.states), self.waiting, new, self.timetable, *self.eve[6:])
+        )
+        self._ask(self.policy.dispatcher, "dispatch", view)
+        return view
+
+    def _ask(self, half: object, method: str, view: View) -> None:
+        try:
+            decide: Callable[[View], object] = getattr(half, method)
+            answer = decide(view)
+        except (Exception, SystemExit) as error:
+            raise answers.raised(half, view, error) from error
+        if answer is not None or view is self.eve:
+            self._carry_out(answers.check(answer, half, view, self.jobs, self.holders), view)
+
+    def _carry_out(self, orders: Orders, view: View) -> None:
+        self._guard_against_loops(view)
+        holders, taken_off = self.holders, []
+        for number in orders.divert:
+            if job := view.nurses[number].job:
+                holders[job.number] = number
+                taken_off.append(job)
+            self.shifts[number].divert(view.now)
+        placed, for_a_call = set(), False
+        for number, route in orders.routes.items():
+            taken_off += view.nurses[number].route
+            placed.update(route)
+            for job in route:
+                if (holder := holders[job.number]) != number:
+                    holders[job.number] = number
+                    for_a_call = for_a_call or job.kind == EMERGENCY
+                    if view is not self.eve:
+                        made = view, job, number, orders.considered.get(job), holder if holder >= 0 else None
+                        self.log.assignments.append(Assignment(*made))
+            self.shifts[number].reroute(route)
+        self.waiting = tuple([job for job in self.waiting if job not in placed])
+        dropped = [job for job in taken_off if job not in placed]
+        self.log.incidents += [
+            Incident(view.now, "unassigned", holders[job.number], job.number) for job in dropped
+        ]
+        self._add_waiting(dropped)
+        self._note_causes(view, orders, dropped, for_a_call)
+        for number, region in orders.moves.items():
+            self.shifts[number].send_to(int(region))
+
+    def _note_causes(self, view: View, orders: Orders, dropped: list[Job], for_a_call: bool) -> None:
+        """Remember what pushed a job aside. It counts only if the job is missed in the end."""
+        for job in dropped:
+            if for_a_call or view.trigger == "sick":
+                self._causes[job.number] = "nurse_sick" if view.trigger == "sick" else "displaced"
+            elif self.scenario.has_surprises:
+                self._causes.setdefault(job.number, "ran_late")
+        if for_a_call:
+            for number, route in orders.routes.items():
+                pushed = [job for job in route if job not in view.new]
+                if self.scenario.has_surprises:
+                    before = self.timetable.on_time(view.nurses[number], view.nurses[number].route, view.now)
+                    pushed = [
+                        *before.intersection(route)
+                        - self.timetable.on_time(self.states[number], route, view.now)
+                    ]
+                for job in pushed:
+                    if job.kind != EMERGENCY:
+                        self._causes[job.number] = "displaced"
+
+    def _guard_against_loops(self, view: View) -> None:
+        self._changes_at_once = self._changes_at_once + 1 if view.now <= self._last_change + EPSILON else 0
+        self._last_change = view.now
+        if self._changes_at_once > 1000 + 10 * (len(self.jobs) + len(self.shifts)):
+            name = type(self.policy.dispatcher).__name__
+            raise PolicyError(
+                f"{name}, on day {view.day} at {show_time(view.now)}, keeps changing its orders while no time passes."
+            )
+
+    def commit(self, job: Job, stop: Stop) -> None:
+        """A nurse sets out. If she expects to be on time, only bad luck can make this a miss."""
+        self.holders[job.number] = CLOSED
+        if not stop.late:
+            self._causes[job.number] = "ran_late"
+        elif job.kind != EMERGENCY and self.scenario.has_surprises:
+            self._causes.setdefault(job.number, "ran_late")
+
+    def hand_back(self, shift: Shift, jobs: tuple[Job, ...], trigger: str) -> None:
+        """A nurse gives up the first jobs of her route, and the dispatcher may find them another."""
+        now, number = self.env.now, shift.nurse.number
+        shift.reroute(shift.route[len(jobs) :])
+        self._add_waiting(jobs)
+        for job in jobs:
+            self.log.incidents.append(Incident(now, "handed_back", number, job.number))
+            if trigger == "sick":
+                self._causes[job.number] = "nurse_sick"
+            elif self.scenario.has_surprises:
+                self._causes.setdefault(job.number, "ran_late")
+        # Offering a job again to the nurse who has just refused it must not stop the clock.
+        refusals = {(number, job.number, now) for job in jobs}
+        if not jobs or not refusals <= self._refusals:
+            self._refusals |= refusals
+            self.consult(trigger, jobs)
+
+    def _add_waiting(self, jobs: Sequence[Job]) -> None:
+        if jobs:
+            self.waiting = (*self.waiting, *jobs)
+            for job in jobs:
+                self.holders[job.number] = UNASSIGNED
+            soonest = min([job.deadline for job in jobs]) + self.timetable.late_limit + EPSILON
+            self._next_expiry = min(self._next_expiry, soonest)
+
+    def _expire(self, now: float) -> None:
+        jobs, self.waiting, self._next_expiry = self.waiting, (), inf
+        for job in jobs:
+            self.holders[job.number] = CLOSED
+        self._add_waiting([job for job in jobs if now <= job.deadline + self.timetable.late_limit + EPSILON])
+
+    def _explain_misses(self, planned: View) -> None:
+        kept = {visit.job for visit in self.log.visits if not visit.lateness(self.jobs[visit.job])}
+        for job in self.jobs:
+            if job.number not in kept:
+                cause = self._causes.get(job.number)
+                self.log.reasons[job.number] = cause or diagnose(
+                    job, self._first_views.get(job.number, planned)
+                )

@@ -1,0 +1,114 @@
+"""95% intervals across days. Days are independent; the jobs within a day are not."""
+
+from functools import cache
+from math import sqrt
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..scenarios.roads import Floats
+
+Estimate = dict[str, float | None]
+
+
+def estimate(mean: float | None, low: float | None = None, high: float | None = None) -> Estimate:
+    return {
+        key: None if v is None else float(f"{v:.10g}")
+        for key, v in (("mean", mean), ("low", low), ("high", high))
+    }
+
+
+@cache
+def t_quantile(days: int, comparisons: int = 1) -> float:
+    """Student's t for a two-sided 95% level, shared by Bonferroni's rule among `comparisons`."""
+    from scipy.special import stdtrit
+
+    return float(stdtrit(days - 1, 1 - 0.025 / comparisons))
+
+
+def moments(top: NDArray[Any], bottom: NDArray[Any]) -> Floats:
+    """The five sums over days, on the last axis, from which a ratio and its variance follow."""
+    sums = [part.sum(axis=0) for part in (top, bottom, top * top, top * bottom, bottom * bottom)]
+    return np.stack(sums, axis=-1).astype(float)
+
+
+def _ratio_and_variance(sums: Floats, days: int) -> tuple[float, float]:
+    top, bottom, top2, cross, bottom2 = sums.tolist()
+    ratio = top / bottom
+    spread = top2 - 2 * ratio * cross + ratio * ratio * bottom2
+    return ratio, 0.0 if spread < 1e-12 * top2 else spread * days / max(1, days - 1) / bottom**2
+
+
+def ratio_estimate(sums: Floats, days: int) -> Estimate:
+    """A total over a total, such as minutes a call, by the delta method."""
+    if not sums[1]:
+        return estimate(None)
+    ratio, variance = _ratio_and_variance(sums, days)
+    if days < 2 or sums[4] >= sums[1] ** 2:
+        return estimate(ratio)
+    half = t_quantile(days) * sqrt(variance)
+    return estimate(ratio, max(0.0, ratio - half), ratio + half)
+
+
+def share_estimate(sums: Floats, days: int, varies: bool = True) -> Estimate:
+    """A miss rate, by Wilson's interval on as many independent jobs as would give the variance seen.
+
+    Unlike mean ± t·SE, it stays honest for rare misses, and does not shrink to nothing when none was seen.
+    """
+    if not sums[1]:
+        return estimate(None)
+    share, variance = _ratio_and_variance(sums, days)
+    if days < 2 or not (variance or varies):
+        return estimate(share) if days < 2 else estimate(share, share, share)
+    jobs = share * (1 - share) / variance if variance else sums[1]
+    pull = t_quantile(days) ** 2 / jobs
+    middle = (share + pull / 2) / (1 + pull)
+    half = sqrt(pull * share * (1 - share) + pull * pull / 4) / (1 + pull)
+    return estimate(
+        share, max(0.0, min(share, round(middle - half, 14))), min(1.0, max(share, middle + half))
+    )
+
+
+def amount_estimate(values: Floats, unit: float = 0.0) -> Estimate:
+    """The mean of something that cannot be negative, by a score interval with variance in step with the mean.
+
+    That is the t interval for common things, and skews upward for rare ones. `unit` is the size of one
+    occurrence, for when none was seen.
+    """
+    mean, days = float(values.mean()), len(values)
+    if days < 2:
+        return estimate(mean)
+    pull = t_quantile(days) ** 2 * (float(values.var(ddof=1)) / mean if mean else unit) / days
+    half = sqrt(pull * mean + pull * pull / 4)
+    return estimate(mean, max(0.0, mean + pull / 2 - half), mean + pull / 2 + half)
+
+
+def quantile_estimate(values: NDArray[np.float32], counts: Floats, level: float) -> Estimate:
+    """A quantile of `values`, which come `counts` to a day, by Woodruff's method."""
+    if not len(values):
+        return estimate(None)
+    point = float(np.quantile(values, level))
+    if np.count_nonzero(counts) < 2:
+        return estimate(round(point, 4))
+    busy = counts[counts > 0].astype(np.int64)
+    below = np.add.reduceat(values <= point, np.cumsum(busy) - busy, dtype=np.int32)
+    _, variance = _ratio_and_variance(moments(below.astype(float), busy), len(counts))
+    half = t_quantile(len(counts)) * sqrt(variance)
+    low, high = np.quantile(values, [max(0.0, level - half), min(1.0, level + half)]).tolist()
+    return estimate(round(point, 4), round(min(low, point), 4), round(max(high, point), 4))
+
+
+def paired_difference(
+    first: tuple[Floats, Floats], second: tuple[Floats, Floats], comparisons: int = 1
+) -> Estimate:
+    """One ratio less another, each given as its daily (top, bottom) on the same days."""
+    if not (first[1].sum() and second[1].sum()):
+        return estimate(None)
+    ratios = [float(top.sum() / bottom.sum()) for top, bottom in (first, second)]
+    mean, days = ratios[0] - ratios[1], len(first[0])
+    if days < 2:
+        return estimate(mean)
+    a, b = ((top - ratio * bottom) / bottom.mean() for ratio, (top, bottom) in zip(ratios, (first, second)))
+    half = t_quantile(days, comparisons) * float((a - b).std(ddof=1)) / sqrt(days)
+    return estimate(mean, mean - half, mean + half)

@@ -1,0 +1,63 @@
+"""Tomorrow's plan on its own, as `callout plan` shows it."""
+
+from ..scenarios import Scenario
+from ..scenarios.model import APPOINTMENT
+from . import answers
+from .engine import eve_of
+from .metrics import Document, heading, resolved
+from .protocols import Planner
+from .reasons import diagnose
+from .results import Result, frame_of
+
+
+class Plan(Result):
+    visits = frame_of("visits")
+    unassigned = frame_of("reasons")
+
+
+def plan(scenario: Scenario, planner: Planner, *, seed: int = 0, day: int = 1, name: str = "custom") -> Plan:
+    """Plan one day's appointments. Drawn ones are those of `day` under `seed`."""
+    view = eve_of(scenario, scenario.draw(seed, day))
+    try:
+        answer = planner.plan(view)
+    except Exception as error:
+        raise answers.raised(planner, view, error) from error
+    routes = answers.check(
+        answer, planner, view, view.waiting, [answers.UNASSIGNED] * len(view.waiting)
+    ).routes
+    names = {service.id: service.name for service in scenario.services}
+    visits: list[Document] = []
+    breaks: list[Document] = []
+    planned, travel = set(), 0.0
+    for number, route in sorted(routes.items()):
+        state = view.nurses[number]
+        stops = view.forecast(state, route)
+        kept = [stop.job for stop in stops if stop.job]
+        planned.update(kept)
+        travel += view.timetable.travel(state, kept)
+        for job, leave, start, finish, late in stops:
+            times = {"departed": round(leave, 6), "started": round(start, 6), "finished": round(finish, 6)}
+            if job is None:
+                breaks.append({"nurse": state.id, **times})
+                continue
+            region = scenario.regions[job.region]
+            visits.append(
+                {"job": job.id, "nurse": state.id, **times, "region": region.id, "place": region.name}
+                | {"services": ", ".join(names[service] for service in job.services)}
+                | {"earliest": job.released, "latest": job.deadline, "late": round(late, 6)}
+            )
+    after = view._replace(nurses=tuple(s._replace(route=routes.get(s.nurse.number, ())) for s in view.nurses))
+    left = [job for job in view.waiting if job not in planned and job.kind == APPOINTMENT]
+    roster = [
+        {"nurse": n.id, "start": n.start, "end": n.end, "base": scenario.regions[n.base].name}
+        | {"break_minutes": n.break_minutes, "break_from": n.break_from, "break_to": n.break_to}
+        for n in scenario.nurses
+    ]
+    summary = heading("plan") | {"scenario": scenario.name, "planner": name, "seed": seed, "day": day}
+    summary |= {"travel_minutes": round(travel, 6), "unassigned": [job.id for job in left]}
+    summary |= {"reasons": [{"job": job.id, "reason": diagnose(job, after)} for job in left]}
+    summary |= getattr(planner, "proof", {})
+    return Plan(
+        summary | {"visits": visits, "breaks": breaks, "nurses": roster, "resolved": resolved(scenario)},
+        scenario,
+    )

@@ -1,0 +1,238 @@
+"""A nurse's shift as a SimPy process: she waits, travels, treats and rests."""
+
+from collections.abc import Generator
+from itertools import accumulate, pairwise
+from math import inf
+from typing import TYPE_CHECKING
+
+from simpy import Environment, Event, Interrupt, Timeout
+from simpy.events import URGENT
+
+from ..scenarios import Job, Nurse
+from ..scenarios.clock import EPSILON
+from ..scenarios.model import Luck
+from ..scenarios.streams import Purpose, lognormal, stream
+from .log import Incident, Span, Visit
+from .state import BEFORE_SHIFT, MOVING, OFF, RESTING, TRAVELLING, TREATING, WAITING, NurseState, Route, Trip
+from .timetable import Stop
+
+if TYPE_CHECKING:
+    from .engine import Operation
+
+Story = Generator[Event, None, None]
+_AS_EXPECTED = Luck()
+_new = tuple.__new__
+
+
+class News(Event):
+    """A timeout that comes before any nurse's move at the same minute, so that she hears of it first."""
+
+    def __init__(self, env: Environment, time: float) -> None:
+        super().__init__(env)
+        self._ok, self._value = True, None
+        env.schedule(self, URGENT, max(0.0, time - env.now))
+
+
+class Shift:
+    """The engine's side of one nurse. Policies see only what `_show` publishes."""
+
+    def __init__(self, operation: "Operation", nurse: Nurse) -> None:
+        self.operation, self.env, self.log, self.nurse = operation, operation.env, operation.log, nurse
+        self.here, self.at_base, self.break_owed = nurse.base, True, nurse.break_minutes > 0
+        self.door: Job | None = None
+        self.route: Route = ()
+        self.move: int | None = None
+        self.sick = self._asleep = False
+        self._empty_trips = 0
+        self.process = self.env.process(self._work())
+
+    def _work(self) -> Story:
+        nurse, operation, env = self.nurse, self.operation, self.env
+        yield News(env, nurse.start)
+        self.here, self.door = operation.timetable.opening(operation.states[nurse.number], self.route)
+        self.at_base, first_place = self.door is None, self.here
+        self._show(WAITING, self.here, nurse.start)
+        yield Timeout(env, 0)
+        operation.consult("shift_start")
+        while not self.sick:
+            if self.move is not None:
+                yield from self._drive_empty("move", self.move)
+                continue
+            step, time, stop = self._next_step(env.now)
+            if time > env.now + EPSILON:
+                try:
+                    self._asleep = True
+                    yield Timeout(env, time - env.now) if time < inf else Event(env)
+                    self._asleep = False
+                except Interrupt:
+                    continue
+            if stop:
+                yield from self._visit(stop)
+            elif step == "rest":
+                yield from self._rest()
+            elif step == "home":
+                yield from self._drive_empty("home", nurse.base)
+            elif step == "hand_back":
+                operation.hand_back(self, self.route[:1], "handed_back")
+            elif step == "off":
+                break
+        self._show(OFF, self.here, env.now)
+        self.log.spans.append(Span("shift", nurse.number, nurse.start, env.now, first_place, self.here))
+
+    def _next_step(self, now: float) -> tuple[str, float, Stop | None]:
+        """What she does next, when, and the stop if it is a visit."""
+        if not self.route:
+            return *self._step_with_no_jobs(now), None
+        nurse, job, timetable = self.nurse, self.route[0], self.operation.timetable
+        stop = timetable.attempt(nurse, self.here, now, self.door, job, self.break_owed)
+        if self.break_owed and (stop is None or stop.finish > nurse.break_from):
+            stops = timetable.forecast(self.operation.states[nurse.number], self.route, now)
+            if len(stops) > 1 and stops[0].job is None and stops[1].job is job:
+                return "rest", stops[0].start, None
+            stop = stops[0] if stops and stops[0].job is job else None
+        return ("visit", stop.leave, stop) if stop else ("hand_back", now, None)
+
+    def _step_with_no_jobs(self, now: float) -> tuple[str, float]:
+        nurse, roads = self.nurse, self.operation.timetable.roads
+        rest = max(now, nurse.break_from)
+        if self.at_base or not self.operation.timetable.paid:
+            return ("rest", rest) if self.break_owed else ("off", nurse.end)
+        leave = roads.departure(nurse.number, self.here, nurse.base, nurse.end)
+        if not self.break_owed:
+            if leave == -inf:
+                return self._step_when_cut_off()
+            return "home", leave
+        leave_to_rest = roads.departure(
+            nurse.number, self.here, nurse.base, nurse.break_to - nurse.break_minutes
+        )
+        if rest + nurse.break_minutes > leave + EPSILON and leave_to_rest >= now - EPSILON:
+            return "home", leave_to_rest
+        return "rest", rest
+
+    def _step_when_cut_off(self) -> tuple[str, float]:
+        """With no road home she waits for one to reopen, unless there never was one."""
+        never = self.operation.scenario.minutes[self.here, self.nurse.base] == inf
+        return ("off", self.nurse.end) if never else ("wait", inf)
+
+    def _visit(self, stop: Stop) -> Story:
+        job, operation, env, number = stop.job, self.operation, self.env, self.nurse.number
+        assert job is not None
+        luck = operation.luck.get(job.number, _AS_EXPECTED)
+        origin, left, arrived = self.here, stop.leave, stop.start
+        self.route = self.route[1:]
+        operation.commit(job, stop)
+        if job is not self.door:
+            if luck.travel != 1.0:
+                arrived = self._arrival(job.region, left, luck.travel)
+            self.door = None
+            trip = self._trip(job.region, left, stop.start) if operation.diversion else None
+            self._show(TRAVELLING, job.region, stop.finish, job, trip)
+            try:
+                yield Timeout(env, max(0.0, arrived - env.now))
+            except Interrupt:
+                yield from self._turn_round(trip, arrived)
+                return
+        self.here, self.door, self.at_base = job.region, None, False
+        started, minutes = max(arrived, job.released), stop.finish - stop.start
+        self._show(TREATING, job.region, started + minutes, job)
+        finished = stop.finish if luck is _AS_EXPECTED else started + minutes * luck.service
+        if luck.no_show:
+            finished = started + min(minutes, operation.scenario.settings.uncertainty.no_show_minutes)
+            self.log.incidents.append(Incident(finished, "no_show", number, job.number))
+        yield Timeout(env, max(0.0, finished - env.now))
+        self.log.visits.append(_new(Visit, (job.number, number, origin, left, arrived, started, finished)))
+        self._show(WAITING, job.region, finished)
+        operation.consult("completion")
+
+    def _rest(self) -> Story:
+        nurse, start = self.nurse, self.env.now
+        self.break_owed = False
+        self._show(RESTING, self.here, start + nurse.break_minutes)
+        yield Timeout(self.env, nurse.break_minutes)
+        self._arrive_from("break", start, self.here, "break_end")
+
+    def _drive_empty(self, kind: str, region: int) -> Story:
+        left, day = self.env.now, self.log.day
+        self.move, self.door, luck = None, None, 1.0
+        if cv := self.operation.scenario.settings.uncertainty.travel_cv:
+            self._empty_trips += 1
+            draws = stream(day.seed, day.number, Purpose.EMPTY_TRIPS, self.nurse.number).random(
+                self._empty_trips
+            )
+            luck = lognormal(float(draws[-1]), cv)
+        expected, arrived = self._arrival(region, left, 1.0), self._arrival(region, left, luck)
+        trip = self._trip(region, left, expected) if self.operation.diversion else None
+        self._show(MOVING, region, expected, None, trip)
+        try:
+            yield Timeout(self.env, arrived - left if arrived > left else 0)
+        except Interrupt:
+            yield from self._turn_round(trip, arrived)
+            return
+        self.at_base = region == self.nurse.base
+        self._arrive_from(kind, left, region, "arrival")
+
+    def _turn_round(self, trip: Trip | None, arrival: float) -> Story:
+        assert trip is not None
+        now = self.env.now
+        point = trip.turning_point(now)
+        yield Timeout(self.env, trip.time_at(point, now, arrival) - now)
+        self.at_base = self.at_base and point == 0
+        self._arrive_from("diverted", trip.left, trip.path[point], "arrival")
+
+    def _arrive_from(self, kind: str, start: float, region: int, trigger: str) -> None:
+        self.log.spans.append(Span(kind, self.nurse.number, start, self.env.now, self.here, region))
+        self.here = region
+        self._show(WAITING, region, self.env.now)
+        self.operation.consult(trigger)
+
+    def _arrival(self, region: int, left: float, luck: float) -> float:
+        roads = self.operation.timetable.roads
+        minutes = roads.by_nurse[self.nurse.number][self.here][region] * luck
+        return roads.traffic.after(left, minutes) if roads.traffic else left + minutes
+
+    def _trip(self, region: int, left: float, expected: float) -> Trip:
+        roads = self.operation.timetable.roads
+        path = roads.path(self.here, region)
+        table = roads.by_nurse[self.nurse.number]
+        done = [0.0, *accumulate(table[a][b] for a, b in pairwise(path))]
+        return Trip(left, expected, tuple(path), tuple(minutes / (done[-1] or 1.0) for minutes in done))
+
+    def _show(
+        self, activity: str, region: int, free_at: float, job: Job | None = None, trip: Trip | None = None
+    ) -> None:
+        if self.sick:
+            activity, trip = OFF, None
+        state = (self.nurse, activity, region, free_at, self.break_owed, self.route, job, self.door, trip)
+        self.operation.states[self.nurse.number] = _new(NurseState, state)
+
+    def reroute(self, route: Route) -> None:
+        states, number = self.operation.states, self.nurse.number
+        self.route, self.move = route, None
+        states[number] = _new(NurseState, (*states[number][:5], route, *states[number][6:]))
+        self.wake()
+
+    def send_to(self, region: int) -> None:
+        if region != self.here:
+            self.move = region
+            self.wake()
+
+    def divert(self, now: float) -> None:
+        states, number = self.operation.states, self.nurse.number
+        states[number] = states[number].diverted(now) or states[number]
+        self.process.interrupt()
+
+    def fall_sick(self) -> None:
+        """She finishes the job or the trip that she is on, and takes no other."""
+        states, number = self.operation.states, self.nurse.number
+        self.sick = True
+        states[number] = states[number]._replace(activity=OFF, trip=None)
+        self.wake()
+
+    def wake(self) -> None:
+        if self._asleep:
+            self._asleep = False
+            self.process.interrupt()
+
+
+def before_shift(nurse: Nurse) -> NurseState:
+    return NurseState(nurse, BEFORE_SHIFT, nurse.base, nurse.start, nurse.break_minutes > 0)

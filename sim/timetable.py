@@ -1,0 +1,138 @@
+"""The rules of time: when a nurse leaves, whether she may set out, and where her break falls.
+
+The engine and the policies both ask here. `policies.routing` holds a compiled twin, kept to it by a test.
+"""
+
+from collections.abc import Sequence
+from math import inf
+from typing import NamedTuple
+
+from ..scenarios import Job, Nurse
+from ..scenarios.clock import EPSILON
+from ..scenarios.model import APPOINTMENT, EMERGENCY
+from ..scenarios.roads import Roads
+from ..scenarios.settings import Settings
+from .state import BEFORE_SHIFT, NurseState
+
+
+class Stop(NamedTuple):
+    """A job as it is expected to go, or with no `job`, the break. `late` is minutes past the deadline."""
+
+    job: Job | None
+    leave: float
+    start: float
+    finish: float
+    late: float
+
+
+class Timetable:
+    def __init__(self, settings: Settings, roads: Roads) -> None:
+        self.roads = roads
+        self.paid = settings.commute == "paid"
+        self.late_limit = settings.late_limit_minutes
+        self.overtime = settings.overtime_minutes
+
+    def opening(self, state: NurseState, route: Sequence[Job]) -> tuple[int, Job | None]:
+        """Her region, and the door she stands at. With an unpaid commute, a first appointment sets both."""
+        if state.activity == BEFORE_SHIFT and not self.paid and route and route[0].kind == APPOINTMENT:
+            return route[0].region, route[0]
+        return state.region, state.door
+
+    def latest_finish(self, nurse: Nurse, region: int, break_owed: bool) -> float:
+        """When she must be done in a region, to take her break and end her shift as the rules ask."""
+        end = nurse.end + self.overtime
+        if not self.paid:
+            return nurse.break_to - nurse.break_minutes if break_owed else end
+        leave = self.roads.departure(nurse.number, region, nurse.base, end)
+        if not break_owed:
+            return leave
+        rest_at_base = self.roads.departure(
+            nurse.number, region, nurse.base, nurse.break_to - nurse.break_minutes
+        )
+        rest_here = min(leave, nurse.break_to) - nurse.break_minutes
+        return max(rest_at_base, rest_here) if rest_here >= nurse.break_from - EPSILON else rest_at_base
+
+    def expect(self, nurse: Nurse, here: int, free: float, door: Job | None, job: Job) -> Stop | None:
+        """How a job would go if she did it next, leaving just in time. None if she lacks a service."""
+        minutes = job.minutes_by_nurse[nurse.number]
+        if minutes is None:
+            return None
+        roads, released = self.roads, job.released
+        leave = released if free < released and (job is door or job.kind == EMERGENCY) else free
+        trip = 0.0 if job is door else roads.by_nurse[nurse.number][here][job.region]
+        start = roads.traffic.after(leave, trip) if roads.traffic else leave + trip
+        if start < released:
+            start = released
+            leave = roads.traffic.after(start, -trip) if roads.traffic else start - trip
+        late = (start + minutes if job.by_finish else start) - job.deadline
+        return _new(Stop, (job, leave, start, start + minutes, late if late > EPSILON else 0.0))
+
+    def attempt(
+        self, nurse: Nurse, here: int, free: float, door: Job | None, job: Job, owed: bool
+    ) -> Stop | None:
+        """The same, but None unless she may set out: within the late limit, her break and her shift."""
+        stop = self.expect(nurse, here, free, door, job)
+        if stop is None or stop.late > self.late_limit + EPSILON:
+            return None
+        return stop if stop.finish <= self.latest_finish(nurse, job.region, owed) + EPSILON else None
+
+    def forecast(self, state: NurseState, route: Sequence[Job], now: float) -> list[Stop]:
+        """How a route is expected to go. Jobs that she would not set out for are left out.
+
+        Her break goes where it loses least: first in misses, then in delay to calls, then in any delay. A
+        break that can wait until after the last job is not listed.
+        """
+        nurse, owed = state.nurse, state.break_owed
+        (here, door), free = self.opening(state, route), max(now, state.free_at)
+        stops: list[Stop] = []
+        options = []
+        for place, job in enumerate(route):
+            stop = self.attempt(nurse, here, free, door, job, owed)
+            if owed and (stop is None or stop.finish > nurse.break_from):
+                rest = max(free, nurse.break_from)
+                if rest <= job.deadline + self.late_limit:
+                    rested = state._replace(
+                        activity="",
+                        region=here,
+                        door=door,
+                        free_at=rest + nurse.break_minutes,
+                        break_owed=False,
+                    )
+                    if after := self.forecast(rested, route[place:], now):
+                        options.append([*stops, Stop(None, rest, rest, rested.free_at, 0.0), *after])
+            if stop:
+                stops.append(stop)
+                here, free, door = job.region, stop.finish, None
+        return min([*options, stops], key=_regret) if options else stops
+
+    def arrival(self, state: NurseState, route: Sequence[Job], job: Job, now: float) -> float:
+        """When she would start `job`, which is in `route`. Infinite if she would not set out for it."""
+        for stop in self.forecast(state, route, now):
+            if stop.job is job:
+                return stop.start
+        return inf
+
+    def on_time(self, state: NurseState, route: Sequence[Job], now: float) -> set[Job]:
+        return {stop.job for stop in self.forecast(state, route, now) if stop.job and not stop.late}
+
+    def travel(self, state: NurseState, route: Sequence[Job]) -> float:
+        """Minutes of open road along a route, with the trip home if that is paid."""
+        table, (here, door) = self.roads.by_nurse[state.nurse.number], self.opening(state, route)
+        total = 0.0
+        for job in route:
+            total += 0.0 if job is door else table[here][job.region]
+            here, door = job.region, None
+        if self.paid and (route or here != state.nurse.base):
+            total += table[here][state.nurse.base]
+        return total
+
+
+# Several times quicker than calling a named tuple's class, which matters for what is made at every step.
+_new = tuple.__new__
+
+
+def _regret(stops: list[Stop]) -> tuple[float, ...]:
+    jobs = [(stop.job, stop) for stop in stops if stop.job]
+    kept = [job.weight for job, stop in jobs if not stop.late]
+    calls_start = sum(stop.start for job, stop in jobs if job.kind == EMERGENCY)
+    return -sum(kept), -len(kept), -len(jobs), round(calls_start, 6), round(sum(s.start for _, s in jobs), 6)
