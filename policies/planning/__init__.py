@@ -1,0 +1,3 @@
+"""Planners. `callout.policies.load_planner` builds them by name."""
+
+__all__: list[str] = []

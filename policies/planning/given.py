@@ -1,0 +1,100 @@
+"""Planners that decide nothing: a user's own plan from a file, and no plan at all."""
+
+import hashlib
+from collections import defaultdict
+from pathlib import Path
+from typing import NamedTuple
+
+from ...scenarios import Fault, InputError, Job
+from ...scenarios.clock import show_time
+from ...scenarios.errors import Findings, suggest
+from ...scenarios.files.grid import read_grid
+from ...scenarios.files.table import Columns, Table
+from ...sim import NurseState, Routes, View
+
+COLUMNS = Columns(("job", "nurse"), ("started",))
+
+
+class NoPlan:
+    """Plans nothing, and leaves any appointments to the dispatcher."""
+
+    def plan(self, view: View) -> Routes:
+        return {}
+
+
+class _Row(NamedTuple):
+    started: float
+    row: int
+    job: str
+    nurse: str
+
+
+class PlanFile:
+    """Reads job, nurse and optionally started, which sets the order. The nurse still leaves just in time."""
+
+    def __init__(self, path: Path) -> None:
+        findings, seen = Findings(), dict[str, int]()
+        table = Table(read_grid(path, findings, COLUMNS.names), COLUMNS, findings)
+        self.file, rows = table.file, []
+        for record in table:
+            started = 0.0
+            if "started" in table.places:
+                started = (
+                    record.time("started") if ":" in record.label("started") else record.number("started")
+                )
+            rows.append(_Row(started, record.row, record.new_id("job", seen), record.id("nurse")))
+        findings.raise_faults()
+        self.rows = tuple(rows)
+        self.source_digest = hashlib.sha256(repr(rows).encode()).hexdigest()
+
+    def __deepcopy__(self, _: object) -> "PlanFile":
+        return self
+
+    def plan(self, view: View) -> Routes:
+        jobs, numbers = {job.id: job for job in view.waiting}, view.scenario.nurse_numbers
+        routes: dict[str, dict[Job, int]] = defaultdict(dict)
+        faults = []
+        day_starts = view.scenario.day_starts
+        for _, row, job, nurse in sorted(self.rows, key=lambda r: (r.started < day_starts, r.started, r.row)):
+            if job not in jobs:
+                faults.append(
+                    Fault(self.file, f"{job!r} is not an appointment", suggest(job, jobs), row, "job")
+                )
+            elif nurse not in numbers:
+                faults.append(
+                    Fault(self.file, f"{nurse!r} is not a nurse", suggest(nurse, numbers), row, "nurse")
+                )
+            else:
+                routes[nurse][jobs[job]] = row
+        for nurse, route in routes.items():
+            faults += self._violations(view, view.nurses[numbers[nurse]], route)
+        if faults:
+            raise InputError(*sorted(faults, key=lambda fault: fault.row or 0))
+        return {nurse: list(route) for nurse, route in routes.items()}
+
+    def _violations(self, view: View, state: NurseState, route: dict[Job, int]) -> list[Fault]:
+        nurse, faults = state.nurse, []
+        kept: list[Job] = []
+        all_fit = len(view.timetable.on_time(state, list(route), view.now)) == len(route)
+        for job, row in () if all_fit else route.items():
+            if len(view.timetable.on_time(state, [*kept, job], view.now)) > len(kept):
+                kept.append(job)
+                continue
+            here, door = (kept[-1].region, None) if kept else view.timetable.opening(state, [job])
+            free = max([nurse.start, *(stop.finish for stop in view.forecast(state, kept))])
+            stop = view.timetable.expect(nurse, here, free, door, job)
+            if stop is None:
+                lacking = ", ".join(service for service in job.services if service not in nurse.services)
+                problem = f"lacks the skill for service {lacking}, which appointment {job.id} needs"
+            elif stop.late:
+                problem = f"would finish appointment {job.id} at {show_time(stop.finish)}, after its window closes at {show_time(job.deadline)}"
+            elif stop.finish > view.timetable.latest_finish(nurse, job.region, False):
+                problem = f"would finish appointment {job.id} at {show_time(stop.finish)}, too late for the end of her shift"
+            else:
+                problem = f"would have no time for her break with appointment {job.id}"
+            faults.append(
+                Fault(
+                    self.file, f"nurse {nurse.id} {problem}", "Change the nurse or the order.", row, "nurse"
+                )
+            )
+        return faults
