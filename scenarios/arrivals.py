@@ -73,8 +73,7 @@ class Arrivals:
             rows = batch_rows(self.model.batches, scale, streams(Purpose.CALL_BATCHES, part))
             for (start, end), batch in zip(self.windows, rows):
                 calls += [
-                    Arrival(start + row[TIME] * (end - start), self.regions.pick(row[REGION]), row)
-                    for row in batch
+                    Arrival(start + row[TIME] * (end - start), self.regions.pick(row[REGION]), row) for row in batch
                 ]
         if self.cells.total:
             count = _poisson_count(self.cells.total * scale, streams(Purpose.POISSON_COUNT, part))
@@ -100,7 +99,7 @@ class Arrivals:
             for hour, region in np.argwhere(calls).tolist():
                 share = sum(self._in_surge(surge, hour * 60 + m, region) for m in (7, 22, 37, 52)) / 4
                 extra[hour, region] += share * (surge.factor - 1)
-        return calls * (1 + extra) * self.model.scale * float(np.mean(self.model.weekdays or 1.0))
+        return np.asarray(calls * (1 + extra) * self.model.scale * np.mean(self.model.weekdays or 1.0))
 
 
 def _poisson_count(mean: float, rng: np.random.Generator) -> int:

@@ -47,13 +47,10 @@ def _hours(scenario: Scenario) -> Iterator[tuple[str, str]]:
     hours |= {int(call.time % DAY // 60) for call in scenario.emergencies}
     bare = [h for h in sorted(hours) if unstaffed(*place_window(h * 60, h * 60 + 60, scenario.day_starts))]
     if bare and shifts:
-        problem = (
-            f"calls come in the hour(s) from {_some(show_time(h * 60) for h in bare)} with nobody on duty"
-        )
+        problem = f"calls come in the hour(s) from {_some(show_time(h * 60) for h in bare)} with nobody on duty"
         yield problem, "Add or move a shift."
     windows = [
-        (f"{show_time(w.start)}-{show_time(w.end)}", w.start, w.end)
-        for w in scenario.settings.appointments.windows
+        (f"{show_time(w.start)}-{show_time(w.end)}", w.start, w.end) for w in scenario.settings.appointments.windows
     ]
     windows += [(job.id, job.time, job.limit or 0.0) for job in scenario.appointments]
     if shifts and (lone := [n for n, a, b in windows if unstaffed(*place_window(a, b, scenario.day_starts))]):
@@ -85,7 +82,5 @@ def _windows(scenario: Scenario) -> Iterator[tuple[str, str]]:
     for window in model.windows:
         start, end = place_window(window.start, window.end, 0)
         if long := [service.id for service in asked if service.minutes > end - start]:
-            problem = (
-                f"the window from {show_time(start)} is shorter than a visit for service(s) {_some(long)}"
-            )
+            problem = f"the window from {show_time(start)} is shorter than a visit for service(s) {_some(long)}"
             yield problem, "Widen the window."

@@ -1,7 +1,7 @@
 """Draws a day: its jobs, how each turns out, and its disruptions."""
 
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from math import log, log1p
 from operator import itemgetter
 from typing import TYPE_CHECKING, NamedTuple
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from . import arrivals as column
-from .arrivals import Arrivals, Row, Streams, batch_rows, shares_by_number
+from .arrivals import REGION, Arrivals, Row, Streams, batch_rows, shares_by_number
 from .clock import DAY, place_window
 from .model import APPOINTMENT, EMERGENCY, Day, Disruption, Job, Listed, Luck
 from .settings import Mix, Priority
@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from .scenario import Scenario
 
 _NO_PRIORITY = Priority()
+# Several times quicker than calling a named tuple's class.
+_new = tuple.__new__
 
 
 class Need(NamedTuple):
@@ -63,6 +65,7 @@ class Demand:
         for call in scenario.emergencies:
             self._listed_calls.setdefault(call.day, []).append(call)
         self.listed_days = max(day or 1 for day in [1, *self._listed_calls])
+        self._name = cache(self._unused_name)
         self._listed_ids = {job.id for job in (*scenario.appointments, *scenario.emergencies)}
 
     @property
@@ -92,9 +95,7 @@ class Demand:
             calls = list(map(self._vary_by_nurse, calls, call_rows))
         luck = {}
         if self.scenario.has_surprises:
-            luck = {
-                job.number: self._luck(job, row) for job, row in zip(appointments + calls, rows + call_rows)
-            }
+            luck = {job.number: self._luck(job, row) for job, row in zip(appointments + calls, rows + call_rows)}
         return Day(seed, day, tuple(appointments), tuple(calls), luck, self._disruptions(streams))
 
     def sample_calls(self, rng: np.random.Generator, day: int) -> list[Job]:
@@ -102,7 +103,7 @@ class Demand:
         drawn = sorted(self.arrivals.draw(lambda _purpose, _part: rng, day), key=itemgetter(0))
         return [self._drawn_call(time, region, row) for time, region, row in drawn]
 
-    def _name(self, letter: str, count: int) -> str:
+    def _unused_name(self, letter: str, count: int) -> str:
         name = f"{letter}{count}"
         while name in self._listed_ids:
             name += "*"
@@ -114,41 +115,34 @@ class Demand:
         rows = _rows(streams, Purpose.LISTED_APPOINTMENTS, len(listed))
         if self._windows:
             batches = batch_rows(self.settings.appointments.windows, 1, streams(Purpose.APPOINTMENTS, 0))
-            weight, where, what = (
-                self.settings.appointment_weight,
-                self._visit_regions.pick,
-                self._visit_mix.pick,
-            )
+            weight, where, what = self.settings.appointment_weight, self._visit_regions.pick, self._visit_mix.pick
             for (start, end), batch in zip(self._windows, batches):
-                rows += batch
-                for row in batch:
+                for n, row in enumerate(batch, len(rows)):
                     services, minutes, by_nurse = what(row)
-                    n, region = len(jobs), where(row[column.REGION])
-                    name = self._name("A", n + 1)
-                    jobs.append(
-                        Job(
-                            n,
-                            name,
-                            APPOINTMENT,
-                            region,
-                            services,
-                            minutes,
-                            by_nurse,
-                            start,
-                            end,
-                            True,
-                            weight,
-                        )
+                    job = (
+                        n,
+                        self._name("A", n + 1),
+                        APPOINTMENT,
+                        where(row[REGION]),
+                        services,
+                        minutes,
+                        by_nurse,
+                        start,
+                        end,
+                        True,
+                        weight,
+                        "",
+                        1.0,
                     )
+                    jobs.append(_new(Job, job))
+                rows += batch
         return jobs, rows
 
     def listed_appointment(self, number: int, row: Listed) -> Job:
         assert row.limit is not None
         window = place_window(row.time, row.limit, self.scenario.day_starts)
         need = self.need(row.services, row.minutes)
-        return Job(
-            number, row.id, APPOINTMENT, row.region, *need, *window, True, self.settings.appointment_weight
-        )
+        return Job(number, row.id, APPOINTMENT, row.region, *need, *window, True, self.settings.appointment_weight)
 
     def _calls(self, streams: Streams, day: int, first: int) -> tuple[list[Job], list[Row]]:
         listed = self.listed_calls(day)
@@ -157,9 +151,7 @@ class Demand:
         calls += [(self._drawn_call(*call), call.row) for call in self.arrivals.draw(streams, day)]
         calls.sort(key=lambda pair: pair[0].released)
         # Numbering calls as they come tells a policy nothing about those still to come.
-        jobs = [
-            Job(first + n, job.id or self._name("E", n + 1), *job[2:]) for n, (job, _) in enumerate(calls)
-        ]
+        jobs = [_new(Job, (first + n, job.id or self._name("E", n + 1), *job[2:])) for n, (job, _) in enumerate(calls)]
         return jobs, [row for _, row in calls]
 
     def listed_calls(self, day: int) -> Sequence[Listed]:
@@ -178,15 +170,11 @@ class Demand:
         priority = self._priority_names[urn.pick(row[column.PRIORITY])] if urn.total else ""
         return self._call("", time, region, self.call_mix.pick(row), priority, None)
 
-    def _call(
-        self, name: str, called: float, region: int, need: Need, priority: str, target: float | None
-    ) -> Job:
+    def _call(self, name: str, called: float, region: int, need: Need, priority: str, target: float | None) -> Job:
         settings = self.settings
         kind = settings.priorities.get(priority, _NO_PRIORITY)
         if target is None:
-            target = (
-                settings.emergencies.target_minutes if kind.target_minutes is None else kind.target_minutes
-            )
+            target = settings.emergencies.target_minutes if kind.target_minutes is None else kind.target_minutes
         weight = settings.emergency_weight if kind.weight is None else kind.weight
         by_finish = settings.emergency_deadline == "finish"
         return Job(
@@ -225,9 +213,7 @@ class Demand:
             draws = streams(Purpose.SICKNESS, 0).random((len(nurses), 3)).tolist()
             for nurse, (sick, mid_shift, when) in zip(nurses, draws):
                 if sick < chance.sick_probability:
-                    worked = (
-                        when * (nurse.end - nurse.start) if mid_shift < chance.sick_mid_shift_share else 0
-                    )
+                    worked = when * (nurse.end - nurse.start) if mid_shift < chance.sick_mid_shift_share else 0
                     found.append(Disruption(nurse.start + worked, "sick", nurse.number))
         if closures:
             draws = streams(Purpose.CLOSURES, 0).random(len(closures)).tolist()

@@ -58,6 +58,16 @@ def load_scenario(source: str | Path = "attica", overrides: Mapping[str, Any] | 
     emergencies = rows("emergencies", lambda table: records.read_emergencies(table, known))
     findings.faults += _unknown_ids(settings, known, _settings_file(files))
     findings.raise_faults()
+    drawn = settings.emergencies.batches or settings.emergencies.per_hour or settings.emergencies.per_hour_by_region
+    for kind, both in (
+        ("appointments", appointments and settings.appointments.windows),
+        ("emergencies", emergencies and drawn),
+    ):
+        if both:
+            problem = f"{kind} are drawn under [{kind}], on top of those that the table lists"
+            findings.warnings.append(
+                Fault(_settings_file(files), problem, "To have only the table's, delete that section.")
+            )
     assert network is not None
     listed = travel.settle_gaps(network, settings.travel, findings)
     jobs = tuple(appointments or ()), tuple(emergencies or ())
@@ -69,9 +79,7 @@ def load_scenario(source: str | Path = "attica", overrides: Mapping[str, Any] | 
 def with_settings(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     """A copy of a scenario with some settings changed, such as {"emergencies.scale": 2}."""
     if fixed := [key for key in changes if key.split(".")[0] in ("travel", "encoding")]:
-        raise refuse(
-            fixed[0], "this setting acts as the files are read", "Give it with --set, or in the file."
-        )
+        raise refuse(fixed[0], "this setting acts as the files are read", "Give it with --set, or in the file.")
     source = f"the setting {', '.join(changes)}"
     settings = toml.validate(toml.override(toml.raw_settings(scenario.settings), changes, source), source)
     known = Known(scenario.region_numbers, {service.id: service.minutes for service in scenario.services})
@@ -106,7 +114,7 @@ def _read_network(files: Source, regions: Sequence[Region], settings: Settings) 
     if isinstance(part, Path) and part.suffix.lower() == ".json":
         network = travel.read_osrm(part, regions, files.findings)
     elif grid := files.grid("travel", travel.EDGES):
-        network = _with_details(travel.read_network(grid, files.findings), regions)
+        network = _with_details(travel.read_network(grid, files.findings), regions, files.findings)
     elif settings.travel.speed_kmh and regions:
         network = travel.network_from_coordinates(str(files.path), regions, settings.travel.speed_kmh)
     else:
@@ -117,10 +125,14 @@ def _read_network(files: Source, regions: Sequence[Region], settings: Settings) 
     return network
 
 
-def _with_details(network: travel.Network, regions: Sequence[Region]) -> travel.Network:
+def _with_details(network: travel.Network, regions: Sequence[Region], findings: Findings) -> travel.Network:
     """Add names and coordinates. A region that only the regions table has is kept, with no roads."""
     merged = {region.id: region for region in (*network.regions, *regions)}
     limits.at_most(len(merged), limits.REGIONS, "regions", network.file)
+    listed = list(merged)[: len(network.regions)]
+    for name in list(merged)[len(listed) :]:
+        problem = f"the regions table has {name!r}, which is not here, so it is out of reach"
+        findings.warnings.append(Fault(network.file, problem, suggest(name, listed)))
     minutes = np.pad(network.minutes, (0, len(merged) - len(network.regions)), constant_values=np.nan)
     return travel.Network(network.file, list(merged.values()), minutes)
 
@@ -142,9 +154,7 @@ def _unknown_ids(settings: Settings, known: Known, file: str) -> list[Fault]:
         for name in names
         if ids is not None and name not in ids
     ]
-    if known.services == {} and (
-        visits.windows or calls.batches or calls.per_hour or calls.per_hour_by_region
-    ):
+    if known.services == {} and (visits.windows or calls.batches or calls.per_hour or calls.per_hour_by_region):
         faults.append(Fault(file, "jobs are drawn, but there are no services", "Fill in the services table."))
     return faults
 
@@ -152,27 +162,19 @@ def _unknown_ids(settings: Settings, known: Known, file: str) -> list[Fault]:
 def _within_limits(scenario: Scenario, file: str) -> Scenario:
     settings, calls = scenario.settings, scenario.settings.emergencies
     usual = sum(batch.count for batch in calls.batches) + sum(calls.per_hour or ())
-    usual = (
-        (usual + sum(map(sum, calls.per_hour_by_region.values()))) * calls.scale * max(calls.weekdays or [1])
-    )
+    usual = (usual + sum(map(sum, calls.per_hour_by_region.values()))) * calls.scale * max(calls.weekdays or [1])
     booked = sum(window.count for window in settings.appointments.windows) + len(scenario.appointments)
     limits.at_most(usual + booked, limits.JOBS_A_DAY, "jobs a day", file)
     if calls.surges:
         drawn = usual * sum(surge.factor for surge in calls.surges)
         limits.at_most(drawn, 10 * limits.JOBS_A_DAY, "calls a day at the pace of the surges", file)
-        limits.at_most(
-            scenario.demand.arrivals.expected().sum() + booked, limits.JOBS_A_DAY, "jobs a day", file
-        )
+        limits.at_most(scenario.demand.arrivals.expected().sum() + booked, limits.JOBS_A_DAY, "jobs a day", file)
     vehicles = len({nurse.travel_factor for nurse in scenario.nurses})
-    limits.at_most(
-        vehicles * scenario.travel.size, limits.TRAVEL_CELLS, "travel times over all factors", file
-    )
+    limits.at_most(vehicles * scenario.travel.size, limits.TRAVEL_CELLS, "travel times over all factors", file)
     for closure in settings.closures:
         a, b = (scenario.region_numbers[name] for name in closure.between)
         if a == b or np.isnan(scenario.travel[[a, b], [b, a]]).all():
-            problem = (
-                f"a closure names {' to '.join(closure.between)}, which is not a road between two regions"
-            )
+            problem = f"a closure names {' to '.join(closure.between)}, which is not a road between two regions"
             raise refuse(file, problem, "Name a pair that the travel table lists.")
     if calls.scale != 1 and scenario.emergencies and not scenario.demand.arrivals.exists:
         problem = "emergencies.scale acts on drawn calls, and this scenario only lists calls"

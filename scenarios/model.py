@@ -74,7 +74,7 @@ class Job(NamedTuple):
     priority: str = ""
     severity: float = 1.0
 
-    __eq__, __ne__, __hash__ = object.__eq__, object.__ne__, object.__hash__
+    __eq__, __ne__, __hash__ = object.__eq__, object.__ne__, object.__hash__  # type: ignore[misc]
 
     def __repr__(self) -> str:
         return f"<{self.kind} {self.id}>"

@@ -72,9 +72,7 @@ class Traffic:
 class Roads:
     """Expected travel as the roads stand. `minutes[vehicles[nurse]]` is a nurse's table, without traffic."""
 
-    def __init__(
-        self, listed: Floats, minutes: Floats, vehicles: Sequence[int], traffic: Traffic | None
-    ) -> None:
+    def __init__(self, listed: Floats, minutes: Floats, vehicles: Sequence[int], traffic: Traffic | None) -> None:
         self.listed, self.minutes, self.vehicles, self.traffic = listed, minutes, tuple(vehicles), traffic
         minutes.flags.writeable = False
         # Tuples are quickest to index, but four times the size of the array that they copy.

@@ -71,15 +71,15 @@ class Priority(Section):
     share: Weight = 1.0
     target_minutes: Minutes | None = None
     weight: Weight | None = None
-    severity: float | None = Field(None, gt=0, le=1000)
+    severity: float | None = Field(default=None, gt=0, le=1000)
 
 
 class Mix(Section):
     extra_service_probability: float = Field(
-        0.0, ge=0, le=0.5, description="Chance that a job needs one more service, again and again."
+        default=0.0, ge=0, le=0.5, description="Chance that a job needs one more service, again and again."
     )
-    regions: Shares = Field({}, description="Where jobs fall: a list, or id = share. Empty: all alike.")
-    services: Shares = Field({}, description="What jobs need: a list, or id = share. Empty: all alike.")
+    regions: Shares = Field(default={}, description="Where jobs fall: a list, or id = share. Empty: all alike.")
+    services: Shares = Field(default={}, description="What jobs need: a list, or id = share. Empty: all alike.")
 
     @model_validator(mode="after")
     def _shares_are_not_all_zero(self) -> Self:
@@ -90,85 +90,83 @@ class Mix(Section):
 
 class Appointments(Mix):
     windows: list[Batch] = Field(
-        [], description='Appointments drawn for each window: { from = "07:00", to = "09:00", count = 10 }.'
+        default=[], description='Appointments drawn for each window: { from = "07:00", to = "09:00", count = 10 }.'
     )
 
 
 class Emergencies(Mix):
-    scale: float = Field(1.0, ge=0, le=limits.SCALE, description="Multiplies the number of drawn calls.")
-    target_minutes: Minutes = Field(90.0, description="The target of a call that names no other.")
+    scale: float = Field(default=1.0, ge=0, le=limits.SCALE, description="Multiplies the number of drawn calls.")
+    target_minutes: Minutes = Field(default=90.0, description="The target of a call that names no other.")
     batches: list[Batch] = Field(
-        [], description='A set number of calls, spread evenly: { from = "07:00", to = "14:30", count = 8 }.'
+        default=[], description='A set number of calls, spread evenly: { from = "07:00", to = "14:30", count = 8 }.'
     )
-    per_hour: Hours | None = Field(None, description="Poisson calls an hour: one rate, or 24 from midnight.")
-    per_hour_by_region: dict[str, Hours] = Field({}, description="Further Poisson calls: id = rate or rates.")
+    per_hour: Hours | None = Field(default=None, description="Poisson calls an hour: one rate, or 24 from midnight.")
+    per_hour_by_region: dict[str, Hours] = Field(default={}, description="Further Poisson calls: id = rate or rates.")
     weekdays: list[Annotated[float, Field(ge=0, le=7)]] | None = Field(
-        None, min_length=7, max_length=7, description="Seven factors from Monday on. Day 1 is a Monday."
+        default=None, min_length=7, max_length=7, description="Seven factors from Monday on. Day 1 is a Monday."
     )
     surges: list[Surge] = Field(
-        [], description='More calls: { from = "18:00", to = "20:00", factor = 3, regions = ["1"] }.'
+        default=[], description='More calls: { from = "18:00", to = "20:00", factor = 3, regions = ["1"] }.'
     )
 
 
 class Uncertainty(Section):
-    travel_cv: Spread = Field(0.0, description="Standard deviation of a trip's time, as a share of its mean.")
-    service_cv: Spread = Field(0.0, description="The same for the time spent with a patient.")
+    travel_cv: Spread = Field(default=0.0, description="Standard deviation of a trip's time, as a share of its mean.")
+    service_cv: Spread = Field(default=0.0, description="The same for the time spent with a patient.")
     service_distribution: Literal["lognormal", "exponential"] = Field(
-        "lognormal", description='"lognormal", or "exponential", which ignores service_cv.'
+        default="lognormal", description='"lognormal", or "exponential", which ignores service_cv.'
     )
-    nurse_cv: Spread = Field(0.0, description="How much a job's expected minutes differ from nurse to nurse.")
-    no_show_probability: Chance = Field(0.0, description="Chance that nobody is home for an appointment.")
-    no_show_minutes: Minutes = Field(5.0, description="How long a nurse then stays at the door.")
-    sick_probability: Chance = Field(0.0, description="Chance that a nurse goes off sick on a given day.")
+    nurse_cv: Spread = Field(default=0.0, description="How much a job's expected minutes differ from nurse to nurse.")
+    no_show_probability: Chance = Field(default=0.0, description="Chance that nobody is home for an appointment.")
+    no_show_minutes: Minutes = Field(default=5.0, description="How long a nurse then stays at the door.")
+    sick_probability: Chance = Field(default=0.0, description="Chance that a nurse goes off sick on a given day.")
     sick_mid_shift_share: Chance = Field(
-        0.0, description="Share of those who leave in mid-shift, not at its start."
+        default=0.0, description="Share of those who leave in mid-shift, not at its start."
     )
 
 
 class Travel(Section):
     speed_kmh: float | None = Field(
-        None, ge=1, le=1000, description="With no travel table: speed along a straight line between regions."
+        default=None, ge=1, le=1000, description="With no travel table: speed along a straight line between regions."
     )
     within_region_minutes: Minutes | None = Field(
-        None, description="The trip between two addresses in a region for which the table lists none, or 0."
+        default=None, description="The trip between two addresses in a region for which the table lists none, or 0."
     )
-    one_way: bool = Field(False, description="true: a road listed with no way back really has none.")
+    one_way: bool = Field(default=False, description="true: a road listed with no way back really has none.")
 
 
 class Settings(Section):
-    format: Literal[1] = Field(1, description="The version of this file's format.")
-    name: str = Field("", description="The name that reports show.")
-    notes: str = Field("", description="Sources and assumptions. Reports repeat them.")
+    format: Literal[1] = Field(default=1, description="The version of this file's format.")
+    name: str = Field(default="", description="The name that reports show.")
+    notes: str = Field(default="", description="Sources and assumptions. Reports repeat them.")
     commute: Literal["unpaid", "paid"] = Field(
-        "unpaid", description='"unpaid": a shift starts at the first door. "paid": base to base in the shift.'
+        default="unpaid", description='"unpaid": a shift starts at the first door. "paid": base to base in the shift.'
     )
     late_limit_minutes: Minutes = Field(
-        0.0, description="A nurse still sets out if she expects to be this late."
+        default=0.0, description="A nurse still sets out if she expects to be this late."
     )
-    overtime_minutes: Minutes = Field(0.0, description="She may plan to finish this long after her shift.")
-    diversion: bool = Field(False, description="true: a nurse on her way may be sent elsewhere.")
+    overtime_minutes: Minutes = Field(default=0.0, description="She may plan to finish this long after her shift.")
+    diversion: bool = Field(default=False, description="true: a nurse on her way may be sent elsewhere.")
     emergency_deadline: Literal["arrive", "finish"] = Field(
-        "arrive", description='What must happen within a call\'s target: "arrive" or "finish".'
+        default="arrive", description='What must happen within a call\'s target: "arrive" or "finish".'
     )
-    emergency_weight: Weight = Field(3.0, description="Loss for each missed emergency.")
-    appointment_weight: Weight = Field(1.0, description="Loss for each missed appointment.")
+    emergency_weight: Weight = Field(default=3.0, description="Loss for each missed emergency.")
+    appointment_weight: Weight = Field(default=1.0, description="Loss for each missed appointment.")
     day_starts: Time | None = Field(
-        None, le=1440, description="Earlier times mean the next morning. Unset: taken from the night shifts."
+        default=None, le=1440, description="Earlier times mean the next morning. Unset: taken from the night shifts."
     )
-    encoding: str | None = Field(
-        None, description='Code page of CSV files that are not Unicode, as "cp1253".'
-    )
+    encoding: str | None = Field(default=None, description='Code page of CSV files that are not Unicode, as "cp1253".')
     rush_hours: list[RushHour] = Field(
-        [], description='Slow traffic: { from = "07:30", to = "09:30", factor = 1.3 }.'
+        default=[], description='Slow traffic: { from = "07:30", to = "09:30", factor = 1.3 }.'
     )
     closures: list[Closure] = Field(
-        [], description='{ between = ["1", "2"], from = "10:00", to = "12:00", probability = 0.1 }.'
+        default=[], description='{ between = ["1", "2"], from = "10:00", to = "12:00", probability = 0.1 }.'
     )
-    travel: Travel = Field(Travel(), description="How travel times are completed.")
-    appointments: Appointments = Field(Appointments(), description="Appointments drawn anew each day.")
-    emergencies: Emergencies = Field(Emergencies(), description="Calls drawn anew each day.")
-    uncertainty: Uncertainty = Field(Uncertainty(), description="What does not go to plan.")
+    travel: Travel = Field(default=Travel(), description="How travel times are completed.")
+    appointments: Appointments = Field(default=Appointments(), description="Appointments drawn anew each day.")
+    emergencies: Emergencies = Field(default=Emergencies(), description="Calls drawn anew each day.")
+    uncertainty: Uncertainty = Field(default=Uncertainty(), description="What does not go to plan.")
     priorities: dict[str, Priority] = Field(
-        {},
+        default={},
         description="Classes of call: urgent = { share = 1, target_minutes = 45, weight = 5, severity = 4 }.",
     )

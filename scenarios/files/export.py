@@ -15,6 +15,14 @@ from .toml import raw_settings
 from .writing import csv_bytes, workbook_bytes
 
 Sheet = list[list[object]]
+_GUIDE = """\
+# A callout scenario. `callout check` tells you what to mend. The tables beside this file are:
+#   nurses        the roster; services are separated by spaces, or `all`; times are HH:MM
+#   services      the minutes that each takes
+#   travel        minutes from the row's region to the column's; the diagonal is a trip within a region
+#   regions       optional names, and coordinates for the map
+#   appointments  optional visits, the same every day, to start after `earliest` and finish by `latest`
+#   emergencies   optional calls, the same every day"""
 
 
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
@@ -32,7 +40,7 @@ def scenario_workbook(scenario: Scenario) -> bytes:
 
 
 def settings_text(settings: Any) -> str:
-    lines, current = ["# A callout scenario. Its tables are the files beside this one."], ""
+    lines, current = [_GUIDE], ""
     for section, key, value, about in _entries(settings):
         if section != current:
             lines += ["", f"[{(current := section)}]"]
@@ -51,7 +59,7 @@ def _entries(settings: Any) -> Iterator[tuple[str, str, Any, str]]:
     for section, part in sections.items():
         for key, field in type(part).model_fields.items():
             if section or key not in sections:
-                yield section, key, (raw[section] if section else raw).get(key), field.description
+                yield section, key, (raw[section] if section else raw).get(key), field.description or ""
 
 
 def _long_entry(key: str, value: list[Any] | dict[str, Any]) -> str:
@@ -69,9 +77,7 @@ def _key(name: str) -> str:
 def _inline(value: Any) -> str:
     """A value on one line, which tomli-w does not offer for tables and lists."""
     if isinstance(value, dict):
-        return (
-            "{ " + ", ".join(f"{_key(k)} = {_inline(v)}" for k, v in value.items()) + " }" if value else "{}"
-        )
+        return "{ " + ", ".join(f"{_key(k)} = {_inline(v)}" for k, v in value.items()) + " }" if value else "{}"
     if isinstance(value, list):
         return f"[{', '.join(map(_inline, value))}]"
     if isinstance(value, float):
@@ -114,8 +120,9 @@ def _without_plain_columns(rows: Sheet, defaults: dict[str, object]) -> Sheet:
 def _tables(scenario: Scenario) -> dict[str, Sheet]:
     ids = [region.id for region in scenario.regions]
     travel: Sheet
-    if np.isnan(scenario.travel).mean() > 0.5:
-        pairs = np.argwhere(~np.isnan(scenario.travel)).tolist()
+    if np.isnan(scenario.travel).any():
+        # Regions are numbered as they first appear, and draws follow the numbers, so the diagonal goes first.
+        pairs = sorted(np.argwhere(~np.isnan(scenario.travel)).tolist(), key=lambda pair: pair[0] != pair[1])
         travel = [
             ["from", "to", "minutes"],
             *([ids[a], ids[b], float(scenario.travel[a, b])] for a, b in pairs),
@@ -126,16 +133,14 @@ def _tables(scenario: Scenario) -> dict[str, Sheet]:
     for job in scenario.appointments:
         window = write_time(job.time), write_time(job.limit or 0)
         appointments.append([job.id, ids[job.region], _service_list(job.services), *window, job.minutes])
-    calls: Sheet = [
-        ["emergency", "region", "services", "called", "target_minutes", "priority", "minutes", "day"]
-    ]
+    calls: Sheet = [["emergency", "region", "services", "called", "target_minutes", "priority", "minutes", "day"]]
     for job in scenario.emergencies:
         place = job.id, ids[job.region], _service_list(job.services)
         calls.append([*place, write_time(job.time), job.limit, job.priority, job.minutes, job.day])
     return {
         "nurses": nurse_rows(scenario),
-        "services": [["service", "name", "minutes"], *map(list, scenario.services)],
-        "regions": [["region", "name", "latitude", "longitude"], *map(list, scenario.regions)],
+        "services": [[*row] for row in (("service", "name", "minutes"), *scenario.services)],
+        "regions": [[*row] for row in (("region", "name", "latitude", "longitude"), *scenario.regions)],
         "travel": travel,
         "appointments": appointments,
         "emergencies": _without_plain_columns(calls, {"day": None}),

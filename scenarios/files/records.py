@@ -72,9 +72,7 @@ def read_nurses(table: Table, known: Known) -> list[Nurse]:
         everything = record.label("services").casefold() == "all"
         services = (known.services or ()) if everything else record.services("services", known.services)
         weight = record.optional_number("weight", high=limits.WEIGHT)
-        factors = [
-            record.optional_number(f"{kind}_factor", 0.01, 100) or 1.0 for kind in ("travel", "service")
-        ]
+        factors = [record.optional_number(f"{kind}_factor", 0.01, 100) or 1.0 for kind in ("travel", "service")]
         nurse = (len(nurses), name, base, start, end, frozenset(services))
         nurses.append(Nurse(*nurse, *rest, 1.0 if weight is None else weight, *factors))
     return nurses
@@ -95,9 +93,7 @@ def _read_break(record: Record, start: float, end: float) -> tuple[float, float,
         remedy = f"Keep it within {show_time(start)} to {show_time(end)}."
         record.fault(column, "the break's window is not inside the shift", remedy)
     elif record.sound and closes - opens < minutes - EPSILON:
-        record.fault(
-            "break_minutes", "the break is longer than its window", "Widen the window or shorten it."
-        )
+        record.fault("break_minutes", "the break is longer than its window", "Widen the window or shorten it.")
     return minutes, opens, closes
 
 
@@ -119,7 +115,9 @@ def read_appointments(table: Table, known: Known) -> list[Listed]:
 
 def _check_window(record: Record, opens: float, closes: float, needed: float) -> None:
     if closes - opens < needed - EPSILON:
-        problem = f"the window of {closes - opens:g} minutes is shorter than the visit of {needed:g}, so it will be missed"
+        problem = (
+            f"the window of {closes - opens:g} minutes is shorter than the visit of {needed:g}, so it will be missed"
+        )
         record.warn("latest", problem, "`latest` is when the visit must be finished: make it later.")
     elif closes > DAY and closes - opens > DAY / 2 and record.time("latest") < opens:
         problem = "it is before `earliest`, and too long after it to mean the next morning"
@@ -137,9 +135,7 @@ def read_emergencies(table: Table, known: Known) -> list[Listed]:
         limits.at_most(len(seen[day]), limits.JOBS_A_DAY, "calls in one day", table.file)
         priority = read_id(record.label("priority"))
         if priority and known.priorities and priority not in known.priorities:
-            record.fault(
-                "priority", f"{priority!r} is not under [priorities]", suggest(priority, known.priorities)
-            )
+            record.fault("priority", f"{priority!r} is not under [priorities]", suggest(priority, known.priorities))
         region, services = (
             record.lookup("region", known.regions, A_REGION),
             record.services("services", known.services),

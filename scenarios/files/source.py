@@ -9,6 +9,8 @@ from .table import Columns, Table
 from .text import read_bytes
 
 BUILTIN = Path(__file__).parent.parent / "builtin"
+WORKBOOK_NAME = "scenario.xlsx"
+"""A folder that holds just this workbook stands for it."""
 # A built-in that is named here takes the tables that it lacks from another.
 _BORROWS = {"attica-live": "attica"}
 
@@ -22,6 +24,8 @@ def locate(source: str | Path) -> Path:
     if isinstance(source, str) and source in builtin_names():
         return BUILTIN / source
     path = Path(source)
+    if (path / WORKBOOK_NAME).is_file() and not any(path.glob("[Nn]urses.*")):
+        return path / WORKBOOK_NAME
     if path.is_dir() or (path.is_file() and path.suffix.lower() in WORKBOOKS):
         return path
     if path.is_file() and path.suffix.lower() == ".toml":
@@ -58,9 +62,7 @@ class Source:
 
     def grid(self, name: str, columns: Columns) -> Grid | None:
         part = self.find(name)
-        return (
-            read_grid(part, self.findings, columns.names, self.code_page) if isinstance(part, Path) else part
-        )
+        return read_grid(part, self.findings, columns.names, self.code_page) if isinstance(part, Path) else part
 
     def table(self, name: str, columns: Columns) -> Table | None:
         grid = self.grid(name, columns)

@@ -14,6 +14,7 @@ from . import cells
 from .grid import HEAD_ROWS, Grid, Line, header_key, used_width
 
 _TIME_COLUMNS = ("start", "end", "break_from", "break_to", "earliest", "latest", "called", "free_at")
+_TOTALS = ("total", "totals", "grand_total", "sum", "σύνολο", "συνολο")
 _TEXT_COLUMNS = ("services", "name", "region", "base", "nurse", "service", "appointment", "emergency")
 
 
@@ -40,9 +41,7 @@ def find_header(grid: Grid, names: Collection[str] = ()) -> Line:
 
 def overflow_fault(file: str, number: int, row: list[str], width: int) -> Fault:
     problem = f"it has {used_width(row)} cells but the header has {width}"
-    remedy = (
-        "Put quotes round a cell that holds the delimiter, such as a decimal comma or a list of services."
-    )
+    remedy = "Put quotes round a cell that holds the delimiter, such as a decimal comma or a list of services."
     return Fault(file, problem, remedy, number)
 
 
@@ -71,9 +70,7 @@ class Table:
                 faults.append(Fault(self.file, "it is missing", remedy, self.header_row, name))
             elif name not in keys and close:
                 problem = f"it is not a known column, so it was ignored. Did you mean {name!r}"
-                self.findings.warnings.append(
-                    Fault(self.file, problem, "If so, rename it.", self.header_row, close[0])
-                )
+                self.findings.warnings.append(Fault(self.file, problem, "If so, rename it.", self.header_row, close[0]))
         if faults:
             raise InputError(*faults)
         return {name: keys.index(name) for name in columns.names if name in keys}
@@ -95,6 +92,8 @@ class Table:
         for number, row in self.lines:
             if len(row) > self.width and used_width(row) > self.width:
                 self.findings.faults.append(overflow_fault(self.file, number, row, self.width))
+            elif number == self.lines[-1][0] and header_key(next(filter(str.strip, row))).rstrip(":") in _TOTALS:
+                self.findings.faults.append(Fault(self.file, "it is a row of totals", "Delete it.", number))
             else:
                 yield Record(self, number, row)
 
@@ -172,6 +171,4 @@ def split_services(text: str, known: Collection[str]) -> tuple[str, ...]:
     if (whole := cells.read_id(text)) in known and not ("," in text and "0" in known and text not in known):
         return (whole,)
     parts = [cells.read_id(part) for part in re.split(r"[,;\n]", text)]
-    return tuple(
-        cells.read_id(word) for part in parts for word in ([part] if part in known else part.split())
-    )
+    return tuple(cells.read_id(word) for part in parts for word in ([part] if part in known else part.split()))

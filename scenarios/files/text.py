@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from .. import limits
-from ..errors import Fault, Findings, refuse
+from ..errors import Fault, Findings, InputError, refuse
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
@@ -47,6 +47,7 @@ def find_encoding(raw: bytes, file: str, findings: Findings, code_page: str | No
         if not _decodes(raw, code_page):
             raise refuse(file, f"it is not {code_page} text", f"Correct `encoding`. Or: {_SAVE_AGAIN}")
         return code_page
+    _refuse_mixed(raw, file)
     guess = _western_or_greek(raw)
     if guess is None:
         raise refuse(file, "its encoding is not UTF-8, UTF-16, Windows-1252 or Windows-1253", _SAVE_AGAIN)
@@ -55,6 +56,15 @@ def find_encoding(raw: bytes, file: str, findings: Findings, code_page: str | No
     problem = f"it is not Unicode, so it was read as Windows-{guess[2:]} (as in {sample!r})"
     findings.warnings.append(Fault(file, problem, f"If that looks wrong, set `encoding`. Or: {_SAVE_AGAIN}"))
     return guess
+
+
+def _refuse_mixed(raw: bytes, file: str) -> None:
+    """UTF-8 with a few bytes pasted in from elsewhere is no code page, and reading it as one would garble it."""
+    text = raw.decode(errors="replace")
+    stray = text.count("\ufffd")
+    if len(text) - len(text.encode("ascii", "ignore")) - stray > 2 * stray:
+        row = text.count("\n", 0, text.index("\ufffd")) + 1
+        raise InputError(Fault(file, "the file is UTF-8, but a character here is not", "Type it again.", row))
 
 
 def _first_high_byte(raw: bytes) -> int:

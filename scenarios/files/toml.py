@@ -4,7 +4,7 @@ import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from copy import deepcopy
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
@@ -12,13 +12,14 @@ from ..errors import Fault, InputError, refuse, suggest
 from ..settings import FORMAT, Settings
 from .table import Columns, Table
 
+Model = TypeVar("Model", bound=BaseModel)
 SHEET = Columns(("key", "value"))
 _TEXT_KEYS = ("name", "notes", "encoding")
 
 
 def parse_toml(text: str, file: str) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(text.replace("\xa0", " "))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         remedy = 'Write key = value, with text and times in straight quotes ("07:30") and a decimal point.'
         raise refuse(file, f"it is not valid TOML: {error}", remedy) from None
@@ -53,9 +54,7 @@ def override(data: Mapping[str, Any], changes: Mapping[str, Any], source: str) -
                 holder = holder[_index(part)] if isinstance(holder, list) else holder.setdefault(part, {})
             holder[_index(last) if isinstance(holder, list) else last] = value
         except (ValueError, IndexError, TypeError, AttributeError):
-            raise refuse(
-                source, f"there is no setting {key!r}", "See docs/formats.md for the keys."
-            ) from None
+            raise refuse(source, f"there is no setting {key!r}", "See docs/formats.md for the keys.") from None
     return result
 
 
@@ -70,31 +69,32 @@ def raw_settings(settings: Settings) -> dict[str, Any]:
 def validate(data: Mapping[str, Any], file: str, text: str = "") -> Settings:
     """`text` is the file's own, to tell the row of a fault."""
     if isinstance(version := data.get("format"), int) and version > FORMAT:
-        raise refuse(
-            file, f"it has format {version}, and this callout reads up to {FORMAT}", "Upgrade callout."
-        )
+        raise refuse(file, f"it has format {version}, and this callout reads up to {FORMAT}", "Upgrade callout.")
+    return validate_as(Settings, data, file, text)
+
+
+def validate_as(model: type[Model], data: object, file: str, text: str) -> Model:
     try:
-        return Settings.model_validate(data)
+        return model.model_validate(data)
     except ValidationError as error:
-        raise InputError(*dict.fromkeys(_fault(item, file, text) for item in error.errors())) from None
+        raise InputError(*dict.fromkeys(_fault(model, item, file, text) for item in error.errors())) from None
 
 
-def _fault(item: Any, file: str, text: str) -> Fault:
+def _fault(model: type[BaseModel], item: Any, file: str, text: str) -> Fault:
     path = item["loc"]
     key = ".".join(str(part + 1) if isinstance(part, int) else part for part in path)
     word = next((part for part in reversed(path) if isinstance(part, str)), "")
     found = re.search(rf"^[^#\n]*\b{re.escape(word)}\b\"?\s*[=\]]", text, re.MULTILINE)
     row = text.count("\n", 0, found.start()) + 1 if found else None
     if item["type"] == "extra_forbidden":
-        return Fault(file, f"{key!r} is not a setting", suggest(word, _keys_at(path[:-1])), row)
+        return Fault(file, f"{key!r} is not a setting", suggest(word, _keys_at(model, path[:-1])), row)
     if item["type"] == "missing":
         return Fault(file, f"{key!r} is missing", "Add it.")
     message = item["msg"].removeprefix("Value error, ").replace("Input should", "It should")
     return Fault(file, f"{key} cannot be {item['input']!r:.60}", f"{message[0].upper()}{message[1:]}.", row)
 
 
-def _keys_at(path: Iterable[str | int]) -> list[str]:
-    section: type[BaseModel] = Settings
+def _keys_at(section: type[BaseModel], path: Iterable[str | int]) -> list[str]:
     for part in path:
         if part in section.model_fields:
             kind = section.model_fields[str(part)].annotation

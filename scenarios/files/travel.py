@@ -15,11 +15,12 @@ from ..model import Region
 from ..roads import Floats, shortest_paths
 from ..settings import Travel
 from . import cells
-from .grid import HEAD_ROWS, Grid, header_key, used_width
+from .grid import HEAD_ROWS, Grid, Line, header_key, used_width
 from .table import Columns, Table, find_header, overflow_fault
 from .text import read_text
 
 EDGES = Columns(("from", "to", "minutes"))
+_MATRIX = "Give a square matrix with region ids along the top and the left, or columns from, to, minutes."
 EARTH_RADIUS_KM = 6371.0
 
 
@@ -55,46 +56,69 @@ def _read_edges(table: Table) -> Network:
 
 def _read_matrix(grid: Grid, findings: Findings) -> Network:
     header_row, header = find_header(grid)
+    header = [cells.read_id(cell) for cell in header[: used_width(header)]]
+    limits.at_most(len(header) - 1, limits.REGIONS, "regions", grid.file)
     lines = [line for line in grid.lines() if line[0] > header_row]
-    margin = min((next(n for n, cell in enumerate(row) if cell.strip()) for _, row in lines), default=0)
-    width = used_width(header)
-    ids = [cells.read_id(cell) for cell in header[margin + 1 : width]]
-    limits.at_most(len(ids), limits.REGIONS, "regions", grid.file)
-    numbers = {name: number for number, name in enumerate(ids)}
-    if not ids or "" in numbers or len(numbers) < len(ids):
-        twice = next((name for number, name in enumerate(ids) if numbers[name] != number), "")
-        problem = f"the header names region {twice!r} twice" if twice else "the header lacks a region id"
-        remedy = "Give a square matrix with region ids along the top and left, or columns from, to, minutes."
-        raise InputError(Fault(grid.file, problem, remedy, header_row))
-    mark = cells.decimal_mark({cell for _, row in lines for cell in row[margin + 1 :]}, grid.delimiter)
+    for number, row in lines:
+        if used_width(row) > len(header):
+            findings.faults.append(overflow_fault(grid.file, number, row, len(header)))
+        row += [""] * (len(header) - len(row))
+    names_at, places = _matrix_columns(grid.file, (header_row, header), lines, findings)
+    ids = list(places)
+    mark = cells.decimal_mark({row[place] for _, row in lines for place in places.values()}, grid.delimiter)
     read = cache(lambda cell: cells.read_number(cell, mark, 0, limits.MINUTES) if cell.strip() else np.nan)
-    listed = np.full((len(ids), len(ids)), np.nan)
+    listed, numbers = np.full((len(ids), len(ids)), np.nan), {name: n for n, name in enumerate(ids)}
     seen: dict[str, int] = {}
     for number, row in lines:
-        name = cells.read_id(row[margin])
+        name, column = cells.read_id(row[names_at]), header[names_at] or str(names_at + 1)
         if name not in numbers:
             problem = f"region {name!r} has a row but no column, so the matrix is not square"
-            findings.faults.append(Fault(grid.file, problem, suggest(name, ids), number, "1"))
+            findings.faults.append(Fault(grid.file, problem, suggest(name, ids), number, column))
         elif seen.setdefault(name, number) != number:
-            problem = f"region {name!r} already has row {seen[name]}"
-            findings.faults.append(Fault(grid.file, problem, "Keep one.", number, "1"))
-        elif used_width(row) > width:
-            findings.faults.append(overflow_fault(grid.file, number, row, width))
+            findings.faults.append(
+                Fault(grid.file, f"region {name!r} already has row {seen[name]}", "Keep one.", number, column)
+            )
         else:
-            if len(row) < width:
-                problem = "it is shorter than the header, so its last trips take the shortest path"
-                findings.warnings.append(Fault(grid.file, problem, "Check that no cell is left out.", number))
             times = listed[numbers[name]]
-            for place, cell in enumerate(row[margin + 1 : width]):
+            for n, place in enumerate(places.values()):
                 try:
-                    times[place] = read(cell)
+                    times[n] = read(row[place])
                 except cells.CellError as error:
-                    findings.faults.append(Fault(grid.file, error.problem, error.remedy, number, ids[place]))
+                    findings.faults.append(Fault(grid.file, error.problem, error.remedy, number, ids[n]))
     for name in ids:
         if name not in seen:
             problem = f"region {name!r} has a column but no row, so the matrix is not square"
-            findings.faults.append(Fault(grid.file, problem, "Add its row.", header_row, name))
+            findings.faults.append(Fault(grid.file, problem, "Add its row, or delete the column.", header_row, name))
+    if len(blanks := np.argwhere(np.isnan(listed) & ~np.eye(len(ids), dtype=bool))):
+        problem = f"{len(blanks):,} cell(s) are empty, such as this one, so those trips take the shortest path"
+        findings.warnings.append(
+            Fault(grid.file, problem, "Fill in any that should not.", seen.get(ids[blanks[0][0]]), ids[blanks[0][1]])
+        )
     return Network(grid.file, [Region(name, name) for name in ids], listed)
+
+
+def _matrix_columns(file: str, header: Line, lines: list[Line], findings: Findings) -> tuple[int, dict[str, int]]:
+    """Where the rows' region ids are, and each region's column. A column of remarks is left aside."""
+    row_number, titles = header
+    filled = [n for n in range(len(titles)) if any(row[n].strip() for _, row in lines)]
+    names_at = next((n for n in filled if header_key(titles[n]) == "region"), min(filled, default=0))
+    names = [cells.read_id(row[names_at]) for _, row in lines]
+    spelling = {name.casefold(): name for name in names} | {name: name for name in names}
+    places: dict[str, int] = {}
+    for n, title in enumerate(titles):
+        name = spelling.get(title) or spelling.get(title.casefold())
+        if n == names_at or not (title or n in filled):
+            continue
+        if not name and not any(row[n].strip()[:1].isdigit() for _, row in lines) and lines:
+            findings.warnings.append(
+                Fault(file, "it is no region, so it was ignored", "If it is one, add its row.", row_number, title)
+            )
+        elif not title or places.setdefault(name or title, n) != n:
+            problem = f"the header names region {title!r} twice" if title else "the header lacks a region id"
+            raise InputError(Fault(file, problem, _MATRIX, row_number, str(n + 1)))
+    if not places:
+        raise InputError(Fault(file, "the header names no region", _MATRIX, row_number))
+    return names_at, places
 
 
 def read_osrm(path: Path, regions: Sequence[Region], findings: Findings) -> Network:
@@ -118,9 +142,7 @@ def read_osrm(path: Path, regions: Sequence[Region], findings: Findings) -> Netw
         raise refuse(path, problem, "List one region for each point, in the order of the request.")
     for a, row in enumerate(rows, 1):
         for b, seconds in enumerate(row, 1):
-            if seconds is not None and not (
-                type(seconds) in (int, float) and 0 <= seconds <= 60 * limits.MINUTES
-            ):
+            if seconds is not None and not (type(seconds) in (int, float) and 0 <= seconds <= 60 * limits.MINUTES):
                 raise InputError(
                     Fault(str(path), f"{seconds!r} is not a duration", "Give seconds, or null.", a, str(b))
                 )
@@ -155,19 +177,13 @@ def settle_gaps(network: Network, options: Travel, findings: Findings) -> Floats
     """Fill in the diagonal, and the way back along a road that has no other. Neither is done in silence."""
     listed, diagonal = network.minutes.copy(), network.minutes.diagonal()
     if options.within_region_minutes is None and (missing := np.isnan(diagonal)).any():
-        problem = (
-            f"{missing.sum()} region(s) have no time for a trip within the region, so it takes 0 minutes"
-        )
-        findings.warnings.append(
-            Fault(network.file, problem, "List it, or set travel.within_region_minutes.")
-        )
+        problem = f"{missing.sum()} region(s) have no time for a trip within the region, so it takes 0 minutes"
+        findings.warnings.append(Fault(network.file, problem, "List it, or set travel.within_region_minutes."))
     np.fill_diagonal(listed, np.where(diagonal > 0, diagonal, options.within_region_minutes or 0.0))
     if not options.one_way and (one_sided := np.isnan(listed) & ~np.isnan(listed.T)).any():
         stranded = one_sided & np.isinf(shortest_paths(listed))
         if stranded.any():
             listed[stranded] = listed.T[stranded]
             problem = f"{stranded.sum()} road(s) have no way back, so they take the same time both ways"
-            findings.warnings.append(
-                Fault(network.file, problem, "List both ways, or set travel.one_way = true.")
-            )
+            findings.warnings.append(Fault(network.file, problem, "List both ways, or set travel.one_way = true."))
     return listed

@@ -5,14 +5,22 @@ import io
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from .cells import FORMULA_STARTS
 
 Rows = Iterable[Sequence[object]]
 # Excel needs the mark to read a CSV file as UTF-8, but it trips plain readers: add it only beyond ASCII.
 BOM = "\ufeff"
+
+
+class Figure(NamedTuple):
+    """A number for a workbook, with Excel's pattern for showing it."""
+
+    value: float
+    pattern: str
 
 
 @contextmanager
@@ -52,24 +60,24 @@ def csv_bytes(rows: Rows) -> bytes:
     return (text if text.isascii() else BOM + text).encode()
 
 
-def workbook_bytes(sheets: Mapping[str, Rows], formats: Mapping[str, Sequence[str]] | None = None) -> bytes:
-    """A workbook whose sheets each start with a header. `formats` gives a sheet's number formats by column."""
+def workbook_bytes(sheets: Mapping[str, Rows]) -> bytes:
+    """A workbook whose sheets each start with a header. Text is never taken for a formula or a link."""
     import xlsxwriter
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True, "bottom": 1})
+        style = cache(lambda pattern: book.add_format({"num_format": pattern}))
         for name, rows in sheets.items():
             sheet = book.add_worksheet(name)
-            styles = {
-                n: book.add_format({"num_format": f}) for n, f in enumerate((formats or {}).get(name, ()))
-            }
             for r, row in enumerate(rows):
                 for c, value in enumerate(row):
                     if isinstance(value, str) and value:
                         sheet.write_string(r, c, value, None if r else bold)
                     elif isinstance(value, int | float) and value == value:
-                        sheet.write_number(r, c, value, styles.get(c))
+                        sheet.write_number(r, c, value)
+                    elif isinstance(value, Figure):
+                        sheet.write_number(r, c, value.value, style(value.pattern))
             sheet.freeze_panes(1, 0)
             sheet.autofit()
     return content.getvalue()
