@@ -3,8 +3,12 @@
 from .planning import plan
 from .protocols import Decision, Dispatcher, Planner, Policy, PolicyError, Routes, View
 from .state import NurseState
+from .studies.compare import compare
+from .studies.reproduce import reproduce
 from .studies.run import run
 from .studies.runner import Runner
+from .studies.staff import staff
+from .studies.stress import stress
 
 __all__ = [
     "Decision",
@@ -16,6 +20,10 @@ __all__ = [
     "Routes",
     "Runner",
     "View",
+    "compare",
     "plan",
+    "reproduce",
     "run",
+    "staff",
+    "stress",
 ]

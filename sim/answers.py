@@ -30,11 +30,7 @@ class _BrokenRuleError(Exception):
 
 
 def _where(policy: object, view: View) -> str:
-    when = (
-        f"planning day {view.day}"
-        if view.trigger == "plan"
-        else f"on day {view.day} at {show_time(view.now)}"
-    )
+    when = f"planning day {view.day}" if view.trigger == "plan" else f"on day {view.day} at {show_time(view.now)}"
     return f"{type(policy).__name__}, {when},"
 
 
@@ -65,12 +61,10 @@ def check(answer: object, policy: object, view: View, jobs: Sequence[Job], holde
 
 def _check_shape(decision: Decision) -> None:
     for part in (decision.routes, decision.moves, decision.considered):
-        if not (type(part) is dict or isinstance(part, Mapping)):
-            raise _BrokenRuleError(
-                f"it gave {part!r:.80} where a mapping such as {{nurse id: [jobs]}} belongs"
-            )
+        if not isinstance(part, (dict, Mapping)):
+            raise _BrokenRuleError(f"it gave {part!r:.80} where a mapping such as {{nurse id: [jobs]}} belongs")
     for names in (decision.divert, *decision.considered.values()):
-        if not isinstance(names, tuple | list | set | frozenset) or not all(type(n) is str for n in names):
+        if not isinstance(names, (list, tuple, set, frozenset)) or not {*map(type, names)} <= {str}:
             raise _BrokenRuleError(f"it gave {names!r:.80} where a list of nurse ids belongs")
 
 
@@ -96,7 +90,7 @@ def _routes(
     view: View, decision: Decision, divert: list[int], jobs: Sequence[Job], holders: Sequence[int]
 ) -> dict[int, Route]:
     routes, seen = {}, set()
-    freed = [view.nurses[number].job for number in divert]
+    freed, count = [view.nurses[number].job for number in divert], len(jobs)
     for name, route in decision.routes.items():
         number = _number(view, name)
         state = view.nurses[number]
@@ -105,26 +99,20 @@ def _routes(
         if route and state.activity == OFF:
             raise _BrokenRuleError(f"nurse {name} is off duty, and can take no job")
         for job in route:
-            if type(job) is not Job or not (0 <= job.number < len(jobs) and jobs[job.number] is job):
+            if type(job) is not Job or not (0 <= (own := job.number) < count and jobs[own] is job):
                 raise _BrokenRuleError(f"a route holds jobs from the view, and {job!r:.80} is not one")
-            holder = holders[job.number]
+            holder = holders[own]
             if holder == CLOSED and job not in freed:
-                raise _BrokenRuleError(
-                    f"{job.kind} {job.id} is not open: a nurse has left for it, or it is over"
-                )
+                raise _BrokenRuleError(f"{job.kind} {job.id} is not open: a nurse has left for it, or it is over")
             if job.minutes_by_nurse[number] is None:
                 lacking = ", ".join(s for s in job.services if s not in state.nurse.services) or "for it"
-                raise _BrokenRuleError(
-                    f"nurse {name} lacks the service {lacking} that {job.kind} {job.id} needs"
-                )
-            if job.number in seen:
+                raise _BrokenRuleError(f"nurse {name} lacks the service {lacking} that {job.kind} {job.id} needs")
+            if own in seen:
                 raise _BrokenRuleError(f"{job.kind} {job.id} is listed twice, and one nurse does a job once")
             if holder >= 0 and holder != number and view.nurses[holder].id not in decision.routes:
                 other = view.nurses[holder].id
-                raise _BrokenRuleError(
-                    f"{job.kind} {job.id} is still on the route of nurse {other}: give hers too"
-                )
-            seen.add(job.number)
+                raise _BrokenRuleError(f"{job.kind} {job.id} is still on the route of nurse {other}: give hers too")
+            seen.add(own)
         if tuple(route) != state.route:
             routes[number] = tuple(route)
     return routes

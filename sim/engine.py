@@ -1,6 +1,6 @@
 """Plays one day: the control room, between the nurses, the calls and the policy."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import groupby
 from math import inf
 from operator import attrgetter
@@ -41,6 +41,8 @@ class Operation:
         self.eve = eve_of(scenario, day, policy.foresight)
         self.env, self.timetable = Environment(), self.eve.timetable
         self.diversion = scenario.settings.diversion
+        self.eventful_trips = self.diversion or bool(day.luck)
+        self._ignored = getattr(policy.dispatcher, "ignores", lambda _: ())(self.eve.scenario)
         self.jobs = day.appointments + day.calls
         self.log = Log(scenario, day, self.jobs, self.eve)
         self.states = list(self.eve.nurses)
@@ -93,7 +95,11 @@ class Operation:
             self.timetable = Timetable(self.scenario.settings, self.scenario.roads.without(pairs))
             for shift in self.shifts:
                 shift.wake()
-            self.consult("roads")
+            self.tell("roads")
+
+    def tell(self, trigger: str, new: tuple[Job, ...] = ()) -> None:
+        if trigger not in self._ignored:
+            self.consult(trigger, new)
 
     def consult(self, trigger: str, new: tuple[Job, ...] = (), now: float | None = None) -> View:
         """Show the dispatcher the present, and carry out its answer."""
@@ -101,9 +107,7 @@ class Operation:
         if now > self._next_expiry:
             self._expire(now)
             new = tuple(job for job in new if self.holders[job.number] == UNASSIGNED)
-        view = _new(
-            View, (now, trigger, tuple(self.states), self.waiting, new, self.timetable, *self.eve[6:])
-        )
+        view = _new(View, (now, trigger, tuple(self.states), self.waiting, new, self.timetable, *self.eve[6:]))
         self._ask(self.policy.dispatcher, "dispatch", view)
         return view
 
@@ -124,24 +128,21 @@ class Operation:
                 holders[job.number] = number
                 taken_off.append(job)
             self.shifts[number].divert(view.now)
-        placed, for_a_call = set(), False
+        placed, for_a_call = set[Job](), False
         for number, route in orders.routes.items():
             taken_off += view.nurses[number].route
             placed.update(route)
             for job in route:
-                if (holder := holders[job.number]) != number:
-                    holders[job.number] = number
+                if view is not self.eve and (holder := holders[job.number]) != number:
                     for_a_call = for_a_call or job.kind == EMERGENCY
-                    if view is not self.eve:
-                        made = view, job, number, orders.considered.get(job), holder if holder >= 0 else None
-                        self.log.assignments.append(Assignment(*made))
+                    made = view, job, number, orders.considered.get(job), holder if holder >= 0 else None
+                    self.log.assignments.append(_new(Assignment, made))
+                holders[job.number] = number
             self.shifts[number].reroute(route)
         self.waiting = tuple([job for job in self.waiting if job not in placed])
-        dropped = [job for job in taken_off if job not in placed]
-        self.log.incidents += [
-            Incident(view.now, "unassigned", holders[job.number], job.number) for job in dropped
-        ]
-        self._add_waiting(dropped)
+        if dropped := [job for job in taken_off if job not in placed]:
+            self.log.incidents += [Incident(view.now, "unassigned", holders[job.number], job.number) for job in dropped]
+            self._add_waiting(dropped)
         self._note_causes(view, orders, dropped, for_a_call)
         for number, region in orders.moves.items():
             self.shifts[number].send_to(int(region))
@@ -153,18 +154,14 @@ class Operation:
                 self._causes[job.number] = "nurse_sick" if view.trigger == "sick" else "displaced"
             elif self.scenario.has_surprises:
                 self._causes.setdefault(job.number, "ran_late")
-        if for_a_call:
-            for number, route in orders.routes.items():
-                pushed = [job for job in route if job not in view.new]
-                if self.scenario.has_surprises:
-                    before = self.timetable.on_time(view.nurses[number], view.nurses[number].route, view.now)
-                    pushed = [
-                        *before.intersection(route)
-                        - self.timetable.on_time(self.states[number], route, view.now)
-                    ]
-                for job in pushed:
-                    if job.kind != EMERGENCY:
-                        self._causes[job.number] = "displaced"
+        for number, route in orders.routes.items() if for_a_call else ():
+            pushed: Collection[Job] = route
+            if self.scenario.has_surprises:
+                before = self.timetable.on_time(view.nurses[number], view.nurses[number].route, view.now)
+                pushed = before.intersection(route) - self.timetable.on_time(self.states[number], route, view.now)
+            for job in pushed:
+                if job.kind != EMERGENCY:
+                    self._causes[job.number] = "displaced"
 
     def _guard_against_loops(self, view: View) -> None:
         self._changes_at_once = self._changes_at_once + 1 if view.now <= self._last_change + EPSILON else 0
@@ -198,7 +195,7 @@ class Operation:
         refusals = {(number, job.number, now) for job in jobs}
         if not jobs or not refusals <= self._refusals:
             self._refusals |= refusals
-            self.consult(trigger, jobs)
+            self.tell(trigger, jobs)
 
     def _add_waiting(self, jobs: Sequence[Job]) -> None:
         if jobs:
@@ -215,10 +212,8 @@ class Operation:
         self._add_waiting([job for job in jobs if now <= job.deadline + self.timetable.late_limit + EPSILON])
 
     def _explain_misses(self, planned: View) -> None:
-        kept = {visit.job for visit in self.log.visits if not visit.lateness(self.jobs[visit.job])}
-        for job in self.jobs:
-            if job.number not in kept:
-                cause = self._causes.get(job.number)
-                self.log.reasons[job.number] = cause or diagnose(
-                    job, self._first_views.get(job.number, planned)
-                )
+        jobs = self.jobs
+        kept = {visit.job for visit in self.log.visits if not visit.lateness(jobs[visit.job])}
+        for number in sorted({*range(len(jobs))} - kept):
+            cause = self._causes.get(number)
+            self.log.reasons[number] = cause or diagnose(jobs[number], self._first_views.get(number, planned))

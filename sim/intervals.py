@@ -13,10 +13,7 @@ Estimate = dict[str, float | None]
 
 
 def estimate(mean: float | None, low: float | None = None, high: float | None = None) -> Estimate:
-    return {
-        key: None if v is None else float(f"{v:.10g}")
-        for key, v in (("mean", mean), ("low", low), ("high", high))
-    }
+    return {key: None if v is None else float(f"{v:.10g}") for key, v in (("mean", mean), ("low", low), ("high", high))}
 
 
 @cache
@@ -65,9 +62,7 @@ def share_estimate(sums: Floats, days: int, varies: bool = True) -> Estimate:
     pull = t_quantile(days) ** 2 / jobs
     middle = (share + pull / 2) / (1 + pull)
     half = sqrt(pull * share * (1 - share) + pull * pull / 4) / (1 + pull)
-    return estimate(
-        share, max(0.0, min(share, round(middle - half, 14))), min(1.0, max(share, middle + half))
-    )
+    return estimate(share, max(0.0, min(share, round(middle - half, 14))), min(1.0, max(share, middle + half)))
 
 
 def amount_estimate(values: Floats, unit: float = 0.0) -> Estimate:
@@ -99,9 +94,7 @@ def quantile_estimate(values: NDArray[np.float32], counts: Floats, level: float)
     return estimate(round(point, 4), round(min(low, point), 4), round(max(high, point), 4))
 
 
-def paired_difference(
-    first: tuple[Floats, Floats], second: tuple[Floats, Floats], comparisons: int = 1
-) -> Estimate:
+def paired_difference(first: tuple[Floats, Floats], second: tuple[Floats, Floats], comparisons: int = 1) -> Estimate:
     """One ratio less another, each given as its daily (top, bottom) on the same days."""
     if not (first[1].sum() and second[1].sum()):
         return estimate(None)

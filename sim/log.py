@@ -28,7 +28,10 @@ class Visit(NamedTuple):
 
 
 class Span(NamedTuple):
-    """Time that belongs to no visit. `kind` is "shift", "break", "move", "home" or "diverted"."""
+    """Time that belongs to no visit. `kind` is "shift", "break", "move", "home" or "visit".
+
+    A trip to a visit is a span only if it was `diverted`, and then `job` is the one that she had left for.
+    """
 
     kind: str
     nurse: int
@@ -36,10 +39,12 @@ class Span(NamedTuple):
     end: float
     origin: int
     destination: int
+    diverted: bool = False
+    job: int | None = None
 
 
 class Incident(NamedTuple):
-    """`kind` is "sick", "closed", "reopened", "no_show", "handed_back" or "unassigned"."""
+    """`kind` is "sick", "closed", "reopened", "no_show", "diverted", "handed_back" or "unassigned"."""
 
     time: float
     kind: str

@@ -11,6 +11,7 @@ from ..scenarios.files.toml import raw_settings
 from ..scenarios.roads import Floats
 from . import intervals
 from .intervals import Estimate, moments
+from .protocols import Policy
 from .reasons import REASONS
 from .tally import NURSE_SUMS, Groups, Tally
 
@@ -38,9 +39,7 @@ def daily_ratio(tally: Tally, metric: str) -> tuple[Floats, Floats]:
 
 
 def miss_rate(scenario: Scenario, tally: Tally, metric: str) -> Estimate:
-    return intervals.share_estimate(
-        moments(*daily_ratio(tally, metric)), len(tally.daily), scenario.demand.varies
-    )
+    return intervals.share_estimate(moments(*daily_ratio(tally, metric)), len(tally.daily), scenario.demand.varies)
 
 
 def measure(scenario: Scenario, tally: Tally) -> dict[str, Estimate]:
@@ -74,7 +73,7 @@ def measure(scenario: Scenario, tally: Tally) -> dict[str, Estimate]:
     }
 
 
-def run_document(scenario: Scenario, policy: str, seed: int, tally: Tally) -> Document:
+def run_document(scenario: Scenario, policy: Policy, seed: int, tally: Tally) -> Document:
     days = len(tally.daily)
     reasons = [
         {"reason": reason, "emergencies": int(calls), "appointments": int(visits)}
@@ -83,7 +82,7 @@ def run_document(scenario: Scenario, policy: str, seed: int, tally: Tally) -> Do
     ]
     return heading("run") | {
         "scenario": scenario.name,
-        "policy": policy,
+        "policy": policy.name,
         "seed": seed,
         "days": days,
         "metrics": measure(scenario, tally),
@@ -91,6 +90,7 @@ def run_document(scenario: Scenario, policy: str, seed: int, tally: Tally) -> Do
         "by": _breakdowns(scenario, tally),
         "nurses": _nurses(scenario, tally),
         "reached_within": _reached_within(scenario, tally),
+        "notes": policy.notes(scenario),
         "resolved": resolved(scenario),
     }
 
@@ -124,9 +124,7 @@ def _breakdowns(scenario: Scenario, tally: Tally) -> dict[str, list[Document]]:
                 )
                 if by != "priority":
                     tables[by][-1] |= {"appointments": int(visits[1]), "appointments_missed": int(visits[0])}
-                    tables[by][-1] |= {
-                        "appointment_miss_rate": intervals.share_estimate(visits, days, varies)
-                    }
+                    tables[by][-1] |= {"appointment_miss_rate": intervals.share_estimate(visits, days, varies)}
     tables["hour"].sort(key=lambda row: (int(row["hour"][:2]) - scenario.day_starts // 60) % 24)
     return tables
 
@@ -153,9 +151,7 @@ def _reached_within(scenario: Scenario, tally: Tally) -> Document | None:
     if not calls:
         return None
     usual = scenario.settings.emergencies.target_minutes
-    targets = {
-        usual if p.target_minutes is None else p.target_minutes for p in scenario.settings.priorities.values()
-    }
+    targets = {usual if p.target_minutes is None else p.target_minutes for p in scenario.settings.priorities.values()}
     listed = {row.limit for row in scenario.emergencies}
     targets = (targets or ({usual} if scenario.demand.arrivals.exists or None in listed else set())) | {
         t for t in listed if t is not None

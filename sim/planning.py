@@ -22,9 +22,7 @@ def plan(scenario: Scenario, planner: Planner, *, seed: int = 0, day: int = 1, n
         answer = planner.plan(view)
     except Exception as error:
         raise answers.raised(planner, view, error) from error
-    routes = answers.check(
-        answer, planner, view, view.waiting, [answers.UNASSIGNED] * len(view.waiting)
-    ).routes
+    routes = answers.check(answer, planner, view, view.waiting, [answers.UNASSIGNED] * len(view.waiting)).routes
     names = {service.id: service.name for service in scenario.services}
     visits: list[Document] = []
     breaks: list[Document] = []

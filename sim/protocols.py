@@ -83,3 +83,7 @@ class Policy(NamedTuple):
     dispatcher: Dispatcher
     name: str = "custom"
     foresight: bool = False
+
+    def notes(self, scenario: Scenario) -> list[str]:
+        """What either half has to say about a scenario, if it has a method `note`."""
+        return [note for half in self[:2] if hasattr(half, "note") and (note := half.note(scenario))]

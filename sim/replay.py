@@ -13,9 +13,7 @@ def replay_document(scenario: Scenario, days: Sequence[tuple[str, Log]]) -> Docu
     points = map_points(scenario).round(4).tolist()
     return heading("replay") | {
         "from_coordinates": has_coordinates(scenario),
-        "regions": [
-            {"id": r.id, "name": r.name, "x": x, "y": y} for r, (x, y) in zip(scenario.regions, points)
-        ],
+        "regions": [{"id": r.id, "name": r.name, "x": x, "y": y} for r, (x, y) in zip(scenario.regions, points)],
         "nurses": [nurse.id for nurse in scenario.nurses],
         "days": [_day(label, log) for label, log in days],
     }

@@ -13,8 +13,8 @@ if TYPE_CHECKING:
 class Result:
     """`summary` is what `--json` prints."""
 
-    def __init__(self, summary: Document, scenario: Scenario | None = None) -> None:
-        self.summary, self.scenario = summary, scenario
+    def __init__(self, summary: Document, *scenarios: Scenario) -> None:
+        self.summary, self.scenarios = summary, scenarios
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.summary.get('scenario', '')!r}>"
@@ -22,7 +22,7 @@ class Result:
 
 def flat(row: Document) -> Document:
     """An estimate under `name` becomes the columns name, name_low and name_high."""
-    columns = {}
+    columns: Document = {}
     for name, value in row.items():
         if isinstance(value, dict):
             columns |= {name if part == "mean" else f"{name}_{part}": item for part, item in value.items()}

@@ -13,7 +13,7 @@ from ..scenarios.clock import EPSILON
 from ..scenarios.model import Luck
 from ..scenarios.streams import Purpose, lognormal, stream
 from .log import Incident, Span, Visit
-from .state import BEFORE_SHIFT, MOVING, OFF, RESTING, TRAVELLING, TREATING, WAITING, NurseState, Route, Trip
+from .state import BEFORE_SHIFT, MOVING, OFF, ON_A_JOB, RESTING, WAITING, NurseState, Route, Trip
 from .timetable import Stop
 
 if TYPE_CHECKING:
@@ -53,16 +53,14 @@ class Shift:
         self.at_base, first_place = self.door is None, self.here
         self._show(WAITING, self.here, nurse.start)
         yield Timeout(env, 0)
-        operation.consult("shift_start")
+        operation.tell("shift_start")
         while not self.sick:
-            if self.move is not None:
-                yield from self._drive_empty("move", self.move)
-                continue
-            step, time, stop = self._next_step(env.now)
-            if time > env.now + EPSILON:
+            now = env.now
+            step, time, stop = self._next_step(now)
+            if time > now + EPSILON:
                 try:
                     self._asleep = True
-                    yield Timeout(env, time - env.now) if time < inf else Event(env)
+                    yield Timeout(env, time - now) if time < inf else Event(env)
                     self._asleep = False
                 except Interrupt:
                     continue
@@ -70,8 +68,8 @@ class Shift:
                 yield from self._visit(stop)
             elif step == "rest":
                 yield from self._rest()
-            elif step == "home":
-                yield from self._drive_empty("home", nurse.base)
+            elif step in ("move", "home"):
+                yield from self._drive_empty(step, nurse.base if self.move is None else self.move)
             elif step == "hand_back":
                 operation.hand_back(self, self.route[:1], "handed_back")
             elif step == "off":
@@ -81,11 +79,17 @@ class Shift:
 
     def _next_step(self, now: float) -> tuple[str, float, Stop | None]:
         """What she does next, when, and the stop if it is a visit."""
+        if self.move is not None:
+            return "move", now, None
         if not self.route:
             return *self._step_with_no_jobs(now), None
         nurse, job, timetable = self.nurse, self.route[0], self.operation.timetable
         stop = timetable.attempt(nurse, self.here, now, self.door, job, self.break_owed)
-        if self.break_owed and (stop is None or stop.finish > nurse.break_from):
+        if (
+            self.break_owed
+            and (stop is None or stop.finish > nurse.break_from)
+            and timetable.may_rest_first(nurse, now, job)
+        ):
             stops = timetable.forecast(self.operation.states[nurse.number], self.route, now)
             if len(stops) > 1 and stops[0].job is None and stops[1].job is job:
                 return "rest", stops[0].start, None
@@ -102,9 +106,7 @@ class Shift:
             if leave == -inf:
                 return self._step_when_cut_off()
             return "home", leave
-        leave_to_rest = roads.departure(
-            nurse.number, self.here, nurse.base, nurse.break_to - nurse.break_minutes
-        )
+        leave_to_rest = roads.departure(nurse.number, self.here, nurse.base, nurse.break_to - nurse.break_minutes)
         if rest + nurse.break_minutes > leave + EPSILON and leave_to_rest >= now - EPSILON:
             return "home", leave_to_rest
         return "rest", rest
@@ -115,50 +117,55 @@ class Shift:
         return ("off", self.nurse.end) if never else ("wait", inf)
 
     def _visit(self, stop: Stop) -> Story:
-        job, operation, env, number = stop.job, self.operation, self.env, self.nurse.number
+        job, left, arrived, finished, _ = stop
+        operation, env, origin, door = self.operation, self.env, self.here, self.door
         assert job is not None
-        luck = operation.luck.get(job.number, _AS_EXPECTED)
-        origin, left, arrived = self.here, stop.leave, stop.start
-        self.route = self.route[1:]
+        self.route, self.door, started = self.route[1:], None, arrived
         operation.commit(job, stop)
-        if job is not self.door:
-            if luck.travel != 1.0:
+        # Her arrival is an event of its own only if she could be turned round before it, or it could surprise.
+        if operation.eventful_trips:
+            luck = operation.luck.get(job.number, _AS_EXPECTED)
+            if job is not door:
                 arrived = self._arrival(job.region, left, luck.travel)
-            self.door = None
-            trip = self._trip(job.region, left, stop.start) if operation.diversion else None
-            self._show(TRAVELLING, job.region, stop.finish, job, trip)
-            try:
-                yield Timeout(env, max(0.0, arrived - env.now))
-            except Interrupt:
-                yield from self._turn_round(trip, arrived)
-                return
-        self.here, self.door, self.at_base = job.region, None, False
-        started, minutes = max(arrived, job.released), stop.finish - stop.start
-        self._show(TREATING, job.region, started + minutes, job)
-        finished = stop.finish if luck is _AS_EXPECTED else started + minutes * luck.service
-        if luck.no_show:
-            finished = started + min(minutes, operation.scenario.settings.uncertainty.no_show_minutes)
-            self.log.incidents.append(Incident(finished, "no_show", number, job.number))
-        yield Timeout(env, max(0.0, finished - env.now))
-        self.log.visits.append(_new(Visit, (job.number, number, origin, left, arrived, started, finished)))
+                trip = self._trip(job.region, left, stop.start) if operation.diversion else None
+                self._show(ON_A_JOB, job.region, finished, job, trip)
+                try:
+                    yield Timeout(env, max(0.0, arrived - env.now))
+                except Interrupt:
+                    yield from self._turn_round("visit", trip, arrived, job.number)
+                    return
+            started = max(arrived, job.released)
+            finished = self._treat(job, started, finished - stop.start, luck)
+        else:
+            self._show(ON_A_JOB, job.region, finished, job)
+        yield Timeout(env, finished - env.now if finished > env.now else 0)
+        self.here, self.at_base = job.region, False
+        self.log.visits.append(_new(Visit, (job.number, self.nurse.number, origin, left, arrived, started, finished)))
         self._show(WAITING, job.region, finished)
-        operation.consult("completion")
+        operation.tell("completion")
+
+    def _treat(self, job: Job, started: float, minutes: float, luck: Luck) -> float:
+        """Shows when she expects to finish, and gives when she really will."""
+        self._show(ON_A_JOB, job.region, started + minutes, job)
+        if not luck.no_show:
+            return started + minutes * luck.service
+        finished = started + min(minutes, self.operation.scenario.settings.uncertainty.no_show_minutes)
+        self.log.incidents.append(Incident(finished, "no_show", self.nurse.number, job.number))
+        return finished
 
     def _rest(self) -> Story:
         nurse, start = self.nurse, self.env.now
         self.break_owed = False
         self._show(RESTING, self.here, start + nurse.break_minutes)
         yield Timeout(self.env, nurse.break_minutes)
-        self._arrive_from("break", start, self.here, "break_end")
+        self._come_free("break", start, self.here)
 
     def _drive_empty(self, kind: str, region: int) -> Story:
         left, day = self.env.now, self.log.day
         self.move, self.door, luck = None, None, 1.0
         if cv := self.operation.scenario.settings.uncertainty.travel_cv:
             self._empty_trips += 1
-            draws = stream(day.seed, day.number, Purpose.EMPTY_TRIPS, self.nurse.number).random(
-                self._empty_trips
-            )
+            draws = stream(day.seed, day.number, Purpose.EMPTY_TRIPS, self.nurse.number).random(self._empty_trips)
             luck = lognormal(float(draws[-1]), cv)
         expected, arrived = self._arrival(region, left, 1.0), self._arrival(region, left, luck)
         trip = self._trip(region, left, expected) if self.operation.diversion else None
@@ -166,24 +173,25 @@ class Shift:
         try:
             yield Timeout(self.env, arrived - left if arrived > left else 0)
         except Interrupt:
-            yield from self._turn_round(trip, arrived)
+            yield from self._turn_round(kind, trip, arrived, None)
             return
         self.at_base = region == self.nurse.base
-        self._arrive_from(kind, left, region, "arrival")
+        self._come_free(kind, left, region)
 
-    def _turn_round(self, trip: Trip | None, arrival: float) -> Story:
+    def _turn_round(self, kind: str, trip: Trip | None, arrival: float, job: int | None) -> Story:
         assert trip is not None
         now = self.env.now
         point = trip.turning_point(now)
+        self.log.incidents.append(Incident(now, "diverted", self.nurse.number, job))
         yield Timeout(self.env, trip.time_at(point, now, arrival) - now)
         self.at_base = self.at_base and point == 0
-        self._arrive_from("diverted", trip.left, trip.path[point], "arrival")
+        self._come_free(kind, trip.left, trip.path[point], True, job)
 
-    def _arrive_from(self, kind: str, start: float, region: int, trigger: str) -> None:
-        self.log.spans.append(Span(kind, self.nurse.number, start, self.env.now, self.here, region))
+    def _come_free(self, kind: str, start: float, region: int, diverted: bool = False, job: int | None = None) -> None:
+        self.log.spans.append(Span(kind, self.nurse.number, start, self.env.now, self.here, region, diverted, job))
         self.here = region
         self._show(WAITING, region, self.env.now)
-        self.operation.consult(trigger)
+        self.operation.tell("break_end" if kind == "break" else "arrival")
 
     def _arrival(self, region: int, left: float, luck: float) -> float:
         roads = self.operation.timetable.roads

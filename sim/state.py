@@ -6,8 +6,7 @@ from ..scenarios import Job, Nurse
 
 BEFORE_SHIFT = "before_shift"
 WAITING = "waiting"
-TRAVELLING = "travelling"
-TREATING = "treating"
+ON_A_JOB = "on_a_job"
 RESTING = "resting"
 MOVING = "moving"
 OFF = "off"

@@ -13,13 +13,6 @@ JOB_COLUMNS = (
     *("departed", "arrived", "started", "finished", "outcome", "reason", "priority"),
 )
 EVENT_COLUMNS = ("day", "time", "event", "nurse", "job", "kind", "region", "detail")
-_SPAN_EVENTS = {
-    "shift": ("shift_start", "shift_end"),
-    "break": ("break_start", "break_end"),
-    "move": ("move_start", "move_end"),
-    "home": ("home_start", "home_end"),
-    "diverted": ("diverted_start", "diverted_end"),
-}
 # Events of the same minute are listed in the order in which they can happen.
 _ORDER = (
     "shift_start",
@@ -79,9 +72,7 @@ def event_rows(log: Log) -> list[tuple[object, ...]]:
     regions, nurses, jobs = log.scenario.regions, log.scenario.nurses, log.jobs
     rows: list[tuple[float, int, tuple[object, ...]]] = []
 
-    def add(
-        time: float, event: str, nurse: int | None, job: Job | None, region: int | None, detail: str = ""
-    ) -> None:
+    def add(time: float, event: str, nurse: int | None, job: Job | None, region: int | None, detail: str = "") -> None:
         who, where = (
             None if nurse is None else nurses[nurse].id,
             None if region is None else regions[region].id,
@@ -116,9 +107,13 @@ def event_rows(log: Log) -> list[tuple[object, ...]]:
         add(visit.departed, "departed", visit.nurse, job, visit.origin)
         for event, time in zip(("arrived", "started", "finished"), visit[4:]):
             add(time, event, visit.nurse, job, job.region)
-    for span in log.spans:
-        add(span.start, _SPAN_EVENTS[span.kind][0], span.nurse, None, span.origin)
-        add(span.end, _SPAN_EVENTS[span.kind][1], span.nurse, None, span.destination)
+    for span in sorted(log.spans, key=lambda span: span.nurse):
+        aim = None if span.job is None else jobs[span.job]
+        add(span.start, "departed" if aim else f"{span.kind}_start", span.nurse, aim, span.origin)
+        since = f"since {_minutes(span.start)} in {regions[span.origin].id}"
+        add(
+            span.end, "diverted_end" if span.diverted else f"{span.kind}_end", span.nurse, None, span.destination, since
+        )
     for job in jobs:
         if job.kind == EMERGENCY:
             add(job.released, "called", None, job, job.region, job.priority)

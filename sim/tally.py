@@ -161,15 +161,12 @@ class Counter:
         staff = self._staff(
             day[served], nurse, is_call[served], arrived - departed, finished - started, finished - departed
         )
-        daily = {name: np.bincount(day, values, days) for name, values in sums.items()} | {
-            "reassigned": reassigned
-        }
+        daily = {name: np.bincount(day, values, days) for name, values in sums.items()} | {"reassigned": reassigned}
         daily = {name: values.sum(axis=1) for name, values in staff.items()} | daily
 
         cells = (day * self.groups.count + self.groups.of(region, released, priority)).ravel()
         by_group = [
-            np.bincount(cells, np.tile(v, 4), days * self.groups.count).reshape(days, -1)
-            for v in counts.values()
+            np.bincount(cells, np.tile(v, 4), days * self.groups.count).reshape(days, -1) for v in counts.values()
         ]
         return Tally(
             np.column_stack([daily[name] for name in DAILY]).astype(float),

@@ -12,7 +12,7 @@ from ..scenarios.clock import EPSILON
 from ..scenarios.model import APPOINTMENT, EMERGENCY
 from ..scenarios.roads import Roads
 from ..scenarios.settings import Settings
-from .state import BEFORE_SHIFT, NurseState
+from .state import BEFORE_SHIFT, RESTING, NurseState
 
 
 class Stop(NamedTuple):
@@ -46,9 +46,7 @@ class Timetable:
         leave = self.roads.departure(nurse.number, region, nurse.base, end)
         if not break_owed:
             return leave
-        rest_at_base = self.roads.departure(
-            nurse.number, region, nurse.base, nurse.break_to - nurse.break_minutes
-        )
+        rest_at_base = self.roads.departure(nurse.number, region, nurse.base, nurse.break_to - nurse.break_minutes)
         rest_here = min(leave, nurse.break_to) - nurse.break_minutes
         return max(rest_at_base, rest_here) if rest_here >= nurse.break_from - EPSILON else rest_at_base
 
@@ -67,14 +65,20 @@ class Timetable:
         late = (start + minutes if job.by_finish else start) - job.deadline
         return _new(Stop, (job, leave, start, start + minutes, late if late > EPSILON else 0.0))
 
-    def attempt(
-        self, nurse: Nurse, here: int, free: float, door: Job | None, job: Job, owed: bool
-    ) -> Stop | None:
+    def attempt(self, nurse: Nurse, here: int, free: float, door: Job | None, job: Job, owed: bool) -> Stop | None:
         """The same, but None unless she may set out: within the late limit, her break and her shift."""
         stop = self.expect(nurse, here, free, door, job)
         if stop is None or stop.late > self.late_limit + EPSILON:
             return None
         return stop if stop.finish <= self.latest_finish(nurse, job.region, owed) + EPSILON else None
+
+    def may_rest_first(self, nurse: Nurse, free: float, job: Job) -> bool:
+        """A quick test that spares most forecasts: whether a break now would end in time to do the job at all."""
+        rested = max(free, nurse.break_from) + nurse.break_minutes
+        last = min(
+            job.deadline + self.late_limit, nurse.end + self.overtime - (job.minutes_by_nurse[nurse.number] or 0)
+        )
+        return rested <= last + EPSILON
 
     def forecast(self, state: NurseState, route: Sequence[Job], now: float) -> list[Stop]:
         """How a route is expected to go. Jobs that she would not set out for are left out.
@@ -88,18 +92,11 @@ class Timetable:
         options = []
         for place, job in enumerate(route):
             stop = self.attempt(nurse, here, free, door, job, owed)
-            if owed and (stop is None or stop.finish > nurse.break_from):
+            if owed and (stop is None or stop.finish > nurse.break_from) and self.may_rest_first(nurse, free, job):
                 rest = max(free, nurse.break_from)
-                if rest <= job.deadline + self.late_limit:
-                    rested = state._replace(
-                        activity="",
-                        region=here,
-                        door=door,
-                        free_at=rest + nurse.break_minutes,
-                        break_owed=False,
-                    )
-                    if after := self.forecast(rested, route[place:], now):
-                        options.append([*stops, Stop(None, rest, rest, rested.free_at, 0.0), *after])
+                rested = NurseState(nurse, RESTING, here, rest + nurse.break_minutes, False, door=door)
+                if after := self.forecast(rested, route[place:], now):
+                    options.append([*stops, Stop(None, rest, rest, rested.free_at, 0.0), *after])
             if stop:
                 stops.append(stop)
                 here, free, door = job.region, stop.finish, None
@@ -107,6 +104,13 @@ class Timetable:
 
     def arrival(self, state: NurseState, route: Sequence[Job], job: Job, now: float) -> float:
         """When she would start `job`, which is in `route`. Infinite if she would not set out for it."""
+        if len(route) == 1 and job.kind == EMERGENCY:
+            # The commonest question of all. Going at once beats resting first, so no forecast is needed.
+            free = now if now > state.free_at else state.free_at
+            if first := self.attempt(state.nurse, state.region, free, None, job, state.break_owed):
+                return first.start
+            if not (state.break_owed and self.may_rest_first(state.nurse, free, job)):
+                return inf
         for stop in self.forecast(state, route, now):
             if stop.job is job:
                 return stop.start

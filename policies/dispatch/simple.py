@@ -1,14 +1,15 @@
 """The three rules of thumb: reserve, nearest and insert."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from math import inf
 from typing import NamedTuple
 
-from ...scenarios import Job
+from ...scenarios import Job, Scenario
+from ...scenarios.clock import EPSILON
 from ...scenarios.model import EMERGENCY
 from ...sim import Decision, NurseState, View
-from ...sim.state import Route
+from ...sim.state import OFF, Route
 
 
 class Offer(NamedTuple):
@@ -30,9 +31,7 @@ def insertions(view: View, state: NurseState, job: Job) -> Iterator[Offer]:
             break
         trial = (*route[:place], job, *route[place:])
         after = {stop.job: stop for stop in view.forecast(state, trial)}
-        if job in after and all(
-            other in after and after[other].late <= late for other, late in before.items()
-        ):
+        if job in after and all(other in after and after[other].late <= late for other, late in before.items()):
             cost = after[job].late, timetable.travel(state, trial) - travel, after[job].start
             yield Offer(cost, state.nurse.number, trial)
 
@@ -43,25 +42,30 @@ def in_the_running(view: View, states: Sequence[NurseState], job: Job) -> list[N
     return [
         state
         for state in states
-        if state.nurse.start <= latest
-        and soonest <= state.nurse.end
-        and state.available
-        and job.suits(state.nurse)
+        if state.activity != OFF
+        and (nurse := state.nurse).start <= latest
+        and soonest <= nurse.end
+        and job.minutes_by_nurse[nurse.number] is not None
     ]
 
 
 class Insert:
     """Puts a call where it adds least travel and breaks no appointment. If there is no such place, it is missed."""
 
+    def ignores(self, scenario: Scenario) -> Collection[str]:
+        return () if scenario.has_surprises else ("completion", "shift_start", "break_end", "arrival", "handed_back")
+
     def dispatch(self, view: View) -> Decision | None:
-        # On a day with surprises, a call that fitted nobody may fit somebody later.
-        jobs = [*view.new, *view.calls] if view.scenario.has_surprises else view.new
-        if not jobs:
-            return None
+        jobs = view.new
+        if view.scenario.has_surprises and view.trigger != "call":
+            # A call that fitted nobody may fit a nurse who is free sooner than expected.
+            jobs += tuple(call for call in view.calls if call not in jobs)
         states, routes, considered, divert = list(view.nurses), {}, {}, []
-        for job in dict.fromkeys(jobs):
+        for job in jobs:
             if job.kind == EMERGENCY:
                 candidates = self._candidates(view, states, job)
+                if job not in view.new and view.trigger != "roads":
+                    candidates = [state for state in candidates if state.idle and state.free_at > view.now - EPSILON]
                 offer = self._best_offer(view, candidates, job)
             elif view.trigger == "sick":
                 candidates = in_the_running(view, states, job)
@@ -73,8 +77,9 @@ class Insert:
                 if offer.divert:
                     state = state.diverted(view.now) or state
                     divert.append(state.id)
-                states[offer.number] = state._replace(route=offer.route)
-                routes[state.id], considered[job] = offer.route, [other.id for other in candidates]
+                if job is not jobs[-1]:
+                    states[offer.number] = state._replace(route=offer.route)
+                routes[state.id], considered[job] = offer.route, [other.nurse.id for other in candidates]
         return Decision(routes, {}, divert, considered) if routes else None
 
     def _candidates(self, view: View, states: Sequence[NurseState], call: Job) -> list[NurseState]:
@@ -88,17 +93,17 @@ class Nearest(Insert):
     """Sends whoever can arrive first, after her current job and earlier calls. Appointments give way."""
 
     def _best_offer(self, view: View, candidates: Sequence[NurseState], call: Job) -> Offer | None:
-        soonest, best = inf, None
+        soonest, best, timetable = inf, None, view.timetable
         for state in candidates:
             if state.free_at >= soonest and state.trip is None:
                 continue
             calls = [job for job in state.route if job.kind == EMERGENCY]
-            ways = [state]
+            if (arrival := timetable.arrival(state, [*calls, call], call, view.now)) < soonest:
+                soonest, best = arrival, (state, calls, False)
             if state.trip and not (state.job and state.job.kind == EMERGENCY):
-                ways.append(state.diverted(view.now) or state)
-            for way in ways:
-                if (arrival := view.timetable.arrival(way, [*calls, call], call, view.now)) < soonest:
-                    soonest, best = arrival, (state, calls, way is not state)
+                turned = state.diverted(view.now) or state
+                if (arrival := timetable.arrival(turned, [*calls, call], call, view.now)) < soonest:
+                    soonest, best = arrival, (state, calls, True)
         if best is None:
             return None
         state, calls, divert = best
@@ -115,4 +120,5 @@ class Reserve(Nearest):
         for state in sorted(states, key=lambda state: -state.nurse.weight):
             if state.available:
                 shifts[state.nurse.start, state.nurse.end].append(state)
-        return in_the_running(view, [state for shift in shifts.values() for state in shift[:2]], call)
+        seniors = sorted((state for shift in shifts.values() for state in shift[:2]), key=lambda s: s.nurse.number)
+        return in_the_running(view, seniors, call)

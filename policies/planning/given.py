@@ -5,7 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from ...scenarios import Fault, InputError, Job
+from ...scenarios import Fault, InputError, Job, Scenario
 from ...scenarios.clock import show_time
 from ...scenarios.errors import Findings, suggest
 from ...scenarios.files.grid import read_grid
@@ -39,16 +39,17 @@ class PlanFile:
         for record in table:
             started = 0.0
             if "started" in table.places:
-                started = (
-                    record.time("started") if ":" in record.label("started") else record.number("started")
-                )
+                started = record.time("started") if ":" in record.label("started") else record.number("started")
             rows.append(_Row(started, record.row, record.new_id("job", seen), record.id("nurse")))
         findings.raise_faults()
-        self.rows = tuple(rows)
+        self.rows, self._warnings = tuple(rows), findings.warnings
         self.source_digest = hashlib.sha256(repr(rows).encode()).hexdigest()
 
     def __deepcopy__(self, _: object) -> "PlanFile":
         return self
+
+    def note(self, _: Scenario) -> str:
+        return " ".join(map(str, self._warnings))
 
     def plan(self, view: View) -> Routes:
         jobs, numbers = {job.id: job for job in view.waiting}, view.scenario.nurse_numbers
@@ -57,13 +58,9 @@ class PlanFile:
         day_starts = view.scenario.day_starts
         for _, row, job, nurse in sorted(self.rows, key=lambda r: (r.started < day_starts, r.started, r.row)):
             if job not in jobs:
-                faults.append(
-                    Fault(self.file, f"{job!r} is not an appointment", suggest(job, jobs), row, "job")
-                )
+                faults.append(Fault(self.file, f"{job!r} is not an appointment", suggest(job, jobs), row, "job"))
             elif nurse not in numbers:
-                faults.append(
-                    Fault(self.file, f"{nurse!r} is not a nurse", suggest(nurse, numbers), row, "nurse")
-                )
+                faults.append(Fault(self.file, f"{nurse!r} is not a nurse", suggest(nurse, numbers), row, "nurse"))
             else:
                 routes[nurse][jobs[job]] = row
         for nurse, route in routes.items():
@@ -87,14 +84,17 @@ class PlanFile:
                 lacking = ", ".join(service for service in job.services if service not in nurse.services)
                 problem = f"lacks the skill for service {lacking}, which appointment {job.id} needs"
             elif stop.late:
-                problem = f"would finish appointment {job.id} at {show_time(stop.finish)}, after its window closes at {show_time(job.deadline)}"
+                problem = (
+                    f"would finish appointment {job.id} at {show_time(stop.finish)}, "
+                    f"after its window closes at {show_time(job.deadline)}"
+                )
             elif stop.finish > view.timetable.latest_finish(nurse, job.region, False):
-                problem = f"would finish appointment {job.id} at {show_time(stop.finish)}, too late for the end of her shift"
+                problem = (
+                    f"would finish appointment {job.id} at {show_time(stop.finish)}, too late for the end of her shift"
+                )
             else:
                 problem = f"would have no time for her break with appointment {job.id}"
             faults.append(
-                Fault(
-                    self.file, f"nurse {nurse.id} {problem}", "Change the nurse or the order.", row, "nurse"
-                )
+                Fault(self.file, f"nurse {nurse.id} {problem}", "Change the nurse or the order.", row, "nurse")
             )
         return faults

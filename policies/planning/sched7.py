@@ -33,9 +33,7 @@ def _append(timetable: Timetable, nurse: Nurse, tail: Tail, job: Job) -> Tail | 
     if stop.finish < timetable.latest_finish(nurse, job.region, owed) - EPSILON:
         return job.region, stop.finish, owed
     if owed:
-        return _append(
-            timetable, nurse, (last, max(free, nurse.break_from) + nurse.break_minutes, False), job
-        )
+        return _append(timetable, nurse, (last, max(free, nurse.break_from) + nurse.break_minutes, False), job)
     return None
 
 
@@ -52,9 +50,7 @@ class Sched7:
         for job in sorted(view.waiting, key=attrgetter("released")):
             if window != (job.released, job.deadline):
                 window = job.released, job.deadline
-                on_duty = [
-                    n for n in nurses if n.start < job.deadline and job.released < n.end + timetable.overtime
-                ]
+                on_duty = [n for n in nurses if n.start < job.deadline and job.released < n.end + timetable.overtime]
             least, best, region, by_nurse = inf, None, job.region, job.minutes_by_nurse
             for nurse in on_duty:
                 number = nurse.number
@@ -63,11 +59,7 @@ class Sched7:
                     cost = nurse.weight * tables[number][nurse.base][region] if timetable.paid else 0.0
                 else:
                     cost = nurse.weight * tables[number][last][region]
-                fits = (
-                    cost < least
-                    and (minutes := by_nurse[number]) is not None
-                    and free + minutes < job.deadline
-                )
+                fits = cost < least and (minutes := by_nurse[number]) is not None and free + minutes < job.deadline
                 if fits and (after := _append(timetable, nurse, tail, job)):
                     least, best = cost, (nurse, after)
             if best:
@@ -97,10 +89,7 @@ def _rotate_if_better(
     view: View, routes: list[list[Job]], costs: list[float], trio: Sequence[int], spots: Sequence[int]
 ) -> None:
     jobs = [routes[number][spot] for number, spot in zip(trio, spots)]
-    trials = [
-        [*routes[n][:spot], jobs[i - 1], *routes[n][spot + 1 :]]
-        for i, (n, spot) in enumerate(zip(trio, spots))
-    ]
+    trials = [[*routes[n][:spot], jobs[i - 1], *routes[n][spot + 1 :]] for i, (n, spot) in enumerate(zip(trio, spots))]
     trial_costs = [_weighted_travel(view, number, trial) for number, trial in zip(trio, trials)]
     better = sum(new - costs[number] for number, new in zip(trio, trial_costs)) < -EPSILON
     if better and all(_fits(view, number, trial) for number, trial in zip(trio, trials)):

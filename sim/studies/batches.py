@@ -1,7 +1,9 @@
 """A batch of days: the unit of work for a worker, and of saved progress."""
 
+import gc
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from copy import deepcopy
 from functools import lru_cache
 from typing import NamedTuple
@@ -66,6 +68,18 @@ def split(days: range) -> list[range]:
     return [days[first : first + size] for first in range(0, len(days), size)]
 
 
+@contextmanager
+def _rare_garbage_collection() -> Iterator[None]:
+    """A day makes thousands of small tuples, and looking among them for cycles takes a tenth of the time."""
+    usual = gc.get_threshold()
+    gc.set_threshold(20_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*usual)
+
+
+@_rare_garbage_collection()
 def play_batch(arm: Arm, seed: int, days: range) -> Batch:
     counter, jobs, events = Counter(arm.scenario), [], []
     for day in days:

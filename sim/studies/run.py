@@ -15,7 +15,7 @@ from ..protocols import Policy
 from ..replay import replay_document
 from ..results import Result, frame, frame_of
 from ..tables import EVENT_COLUMNS, JOB_COLUMNS
-from ..tally import DAILY, Tally
+from ..tally import DAILY, Groups, Tally
 from .batches import Arm, Batch
 from .runner import Runner, check_days, running
 
@@ -32,16 +32,14 @@ class Run(Result):
     reasons = frame_of("reasons")
 
     def __init__(self, arm: Arm, seed: int, tally: Tally, files: dict[str, IO[bytes]]) -> None:
-        super().__init__(run_document(arm.scenario, arm.policy.name, seed, tally), arm.scenario)
+        super().__init__(run_document(arm.scenario, arm.policy, seed, tally), arm.scenario)
         self._arm, self._tally, self.files = arm, tally, files
         for file in files.values():
             weakref.finalize(self, file.close)
 
     @property
     def metrics(self) -> "pd.DataFrame":
-        return frame(
-            {"metric": name, **values} for name, values in self.summary["metrics"].items()
-        ).set_index("metric")
+        return frame({"metric": name, **values} for name, values in self.summary["metrics"].items()).set_index("metric")
 
     def by(self, group: str) -> "pd.DataFrame":
         """A breakdown by "region", "hour", "shift" or "priority"."""
@@ -50,9 +48,7 @@ class Run(Result):
     @property
     def days(self) -> "pd.DataFrame":
         """Totals, a row a day."""
-        return frame(
-            {"day": n, **dict(zip(DAILY, row))} for n, row in enumerate(self._tally.daily.tolist(), 1)
-        )
+        return frame({"day": n, **dict(zip(DAILY, row))} for n, row in enumerate(self._tally.daily.tolist(), 1))
 
     @cached_property
     def jobs(self) -> "pd.DataFrame":
@@ -98,14 +94,8 @@ def run(
     arm = Arm(scenario, policy, None, keep, event_days if keep else 0)
     files: dict[str, IO[bytes]] = {}
     if keep:
-        rows = (*scenario.regions, *scenario.nurses, *scenario.appointments, *scenario.emergencies)
-        text = "".join(
-            [
-                *(row.id for row in rows),
-                *scenario.settings.priorities,
-                *(c.priority for c in scenario.emergencies),
-            ]
-        )
+        tables_with_ids = scenario.regions, scenario.nurses, scenario.appointments, scenario.emergencies
+        text = "".join([*(row.id for table in tables_with_ids for row in table), *Groups(scenario).priorities])
         for name, columns in (("jobs.csv", JOB_COLUMNS), ("events.csv", EVENT_COLUMNS)):
             files[name] = SpooledTemporaryFile(2_000_000)  # noqa: SIM115 (the result closes it)
             files[name].write(f"{'' if text.isascii() else BOM}{csv_text([columns])}".encode())

@@ -28,9 +28,7 @@ _SECONDS_WORTH_SHARING = 4.0
 
 def check_days(days: int, seed: int) -> range:
     if days < 1 or seed < 0:
-        raise refuse(
-            "--days" if days < 1 else "--seed", "it is too low", "Days count from 1, and seeds from 0."
-        )
+        raise refuse("--days" if days < 1 else "--seed", "it is too low", "Days count from 1, and seeds from 0.")
     limits.at_most(days, limits.DAYS, "days", "--days")
     return range(1, days + 1)
 
@@ -166,9 +164,7 @@ def _pack(arm: Arm) -> bytes:
     try:
         return bytes(cloudpickle.dumps(arm))
     except Exception as error:
-        raise PolicyError(
-            f"{arm.policy.name} cannot be sent to workers ({error}). Run it with --workers 1."
-        ) from error
+        raise PolicyError(f"{arm.policy.name} cannot be sent to workers ({error}). Run it with --workers 1.") from error
 
 
 def _load(path: Path | None) -> Batch | None:

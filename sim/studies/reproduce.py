@@ -1,0 +1,96 @@
+"""The thesis's five trials, by its own test and played out live on the same days."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from ...scenarios import Scenario, load_scenario, with_settings
+from ..intervals import moments, share_estimate
+from ..log import Log
+from ..metrics import Document, heading, measure
+from ..protocols import Policy
+from ..results import Result, frame_of
+from .batches import Arm
+from .runner import Runner, check_days, running
+
+
+class Trial(NamedTuple):
+    """`base` is that of the nurses' weights, and the last two are the rates that the thesis prints."""
+
+    services: str
+    base: int
+    appointments: float
+    emergencies: float
+
+
+TRIALS = (
+    Trial("observed mix", 10, 0.008, 0.0259),
+    Trial("observed mix", 3, 0.008, 0.027),
+    Trial("uniform", 10, 0.018, 0.121),
+    Trial("uniform", 3, 0.018, 0.123),
+    Trial("uniform", 1, 0.041, 0.98),
+)
+EXPLANATION = (
+    "The thesis does not play calls out in time. It counts a call as served if two senior nurses have enough "
+    "free minutes in total over the shift, wherever and whenever those minutes fall. Live, calls overlap, "
+    "travel counts against a 90-minute target, late calls run into the end of the shift, and a nurse who "
+    "answers one drops her own appointments. With all weights 1 the thesis's test is the harsher one, "
+    "because it never lets a call take the place of an appointment."
+)
+_SENIORS = (("1", "5"), ("2", "4"))
+
+
+class Reproduction(Result):
+    trials = frame_of("trials")
+
+
+def free_minutes_test(log: Log) -> tuple[float, float]:
+    """Appointments left unplanned, and calls missed by the test of thesis 3.6.
+
+    The thesis's program looks travel up by a job's place in a list, and not by its region. So does this.
+    """
+    travel, numbers = log.scenario.minutes, log.scenario.nurse_numbers
+    missed = 0
+    for shift, seniors in enumerate(_SENIORS):
+        routes = [log.plan[numbers[name]] for name in seniors]
+        free = sum(
+            480 - sum(job.minutes for job in r) - sum(travel[i - 1, i] for i in range(1, len(r))) for r in routes
+        )
+        calls = log.day.calls[8 * shift : 8 * shift + 8]
+        needed = sum(call.minutes for call in calls) + sum(
+            travel[i - 1, i] for i in range(8 * shift + 1, 8 * shift + 8)
+        )
+        for i, call in enumerate(calls):
+            if needed > free:
+                missed += 1
+                needed -= call.minutes
+                needed -= travel[i, i + 1] if needed > 0 else 0
+    return len(log.day.appointments) - sum(map(len, log.plan)), missed
+
+
+def _scenario(attica: Scenario, trial: Trial) -> Scenario:
+    if trial.services == "uniform":
+        attica = with_settings(attica, {"appointments.services": []})
+    # Attica's weights are powers of ten, and the trials keep their exponents.
+    return attica.with_nurses(
+        replace(n, weight=float(trial.base ** (len(f"{n.weight:.0f}") - 1))) for n in attica.nurses
+    )
+
+
+def reproduce(policy: Policy, *, days: int = 10_000, seed: int = 0, runner: Runner | None = None) -> Reproduction:
+    """`policy` should be the thesis's, sched7+reserve."""
+    attica, span = load_scenario("attica"), check_days(days, seed)
+    arms = [Arm(_scenario(attica, trial), policy, free_minutes_test) for trial in TRIALS]
+    with running(runner) as player:
+        tallies = player.play(arms, seed, span)
+    trials = []
+    for trial, arm, tally in zip(TRIALS, arms, tallies):
+        live = measure(arm.scenario, tally)
+        row = {"services": trial.services, "weights": f"{trial.base}^x" if trial.base > 1 else "all 1"}
+        more: Document = {}
+        for n, (kind, jobs) in enumerate((("appointment", "appointments"), ("emergency", "emergencies"))):
+            rate, name = share_estimate(moments(tally.extra[:, n], tally.column(jobs)), days), f"{kind}_miss_rate"
+            more |= {name: rate["mean"], f"{name}_low": rate["low"], f"{name}_high": rate["high"]}
+            more |= {f"thesis_{name}": getattr(trial, jobs), f"live_{name}": live[name]["mean"]}
+        trials.append(row | more)
+    summary = heading("reproduce") | {"scenario": "attica", "policy": policy.name, "seed": seed, "days": days}
+    return Reproduction(summary | {"trials": trials, "explanation": EXPLANATION}, attica)

@@ -1,0 +1,116 @@
+"""How miss rates answer to the call rate, or to any one setting, and where each policy breaks."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import TYPE_CHECKING, Any
+
+from ...scenarios import Scenario, with_settings
+from ...scenarios.errors import refuse
+from ..metrics import Document, heading, measure, resolved
+from ..protocols import Policy
+from ..results import Result, frame, frame_of
+from .batches import Arm
+from .runner import Runner, check_days, running
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+SCALE = "emergencies.scale"
+MISS_RATES = ("emergency_miss_rate", "appointment_miss_rate")
+
+
+class Stress(Result):
+    breaking_points = frame_of("breaking_points")
+
+    @property
+    def curves(self) -> "pd.DataFrame":
+        return frame(
+            {"policy": c["policy"], "value": p["value"], **p["metrics"]}
+            for c in self.summary["curves"]
+            for p in c["points"]
+        )
+
+
+def check_target(target: float, metric: str = MISS_RATES[0]) -> None:
+    if not 0 <= target < 1:
+        raise refuse("--target", f"{target:g} is not a share from 0 up to 1", "Write 10% as 0.10.")
+    if metric not in MISS_RATES:
+        raise refuse("--metric", f"{metric!r} is not a miss rate", f"Use {' or '.join(MISS_RATES)}.")
+
+
+def stress(
+    scenario: Scenario,
+    policies: Sequence[Policy],
+    values: Sequence[Any] = (0.5, 1, 1.5, 2, 3),
+    *,
+    setting: str = SCALE,
+    target: float = 0.10,
+    metric: str = MISS_RATES[0],
+    days: int = 100,
+    seed: int = 0,
+    runner: Runner | None = None,
+) -> Stress:
+    """Play the same days at each value of a setting. For the default, values multiply the scenario's call rate."""
+    check_target(target, metric)
+    span, numeric = check_days(days, seed), all(type(value) in (int, float) for value in values)
+    if not values or (setting == SCALE and not numeric):
+        raise refuse("--scale", "it must be a list of numbers", "Write it as 0.5,1,2.")
+    if setting == SCALE and not scenario.demand.arrivals.exists:
+        remedy = "Set emergencies.per_hour, or make a demand model with `callout fit`."
+        raise refuse(scenario.name, "it draws no calls, so there is no rate to scale", remedy)
+    values = sorted(set(values)) if numeric else list(values)
+    factor = scenario.settings.emergencies.scale if setting == SCALE else 1
+
+    def points(player: Runner, pairs: list[tuple[Policy, Any]]) -> list[Document]:
+        worlds = {repr(v): with_settings(scenario, {setting: v * factor if numeric else v}) for _, v in pairs}
+        arms = [Arm(worlds[repr(value)], policy) for policy, value in pairs]
+        tallies = player.play(arms, seed, span)
+        return [{"value": v, "metrics": measure(arm.scenario, t)} for (_, v), arm, t in zip(pairs, arms, tallies)]
+
+    with running(runner) as player:
+        grid = points(player, [(policy, value) for policy in policies for value in values])
+        curves = [grid[n * len(values) : (n + 1) * len(values)] for n in range(len(policies))]
+        breaks = []
+        for policy, curve in zip(policies, curves if numeric else ()):
+            finer = list(curve)
+            # A straight line between far points would misplace a curve's crossing, so play two more near it.
+            for _ in range(2):
+                guess = _crossing(finer, metric, "mean", target)
+                if guess is not None and float(f"{guess:.3g}") not in [point["value"] for point in finer]:
+                    finer = sorted(finer + points(player, [(policy, float(f"{guess:.3g}"))]), key=lambda p: p["value"])
+            breaks.append({"policy": policy.name} | _breaking_point(finer, metric, target, setting == SCALE))
+    summary = heading("stress") | {"scenario": scenario.name, "seed": seed, "days": days, "setting": setting}
+    summary |= {"values": values, "metric": metric, "target": target}
+    summary |= {"calls_per_day": round(float(scenario.demand.arrivals.expected().sum()), 6)}
+    summary |= {"curves": [{"policy": policy.name, "points": curve} for policy, curve in zip(policies, curves)]}
+    return Stress(summary | {"breaking_points": breaks, "resolved": resolved(scenario)}, scenario)
+
+
+def _line(points: list[Document], metric: str, part: str) -> list[tuple[float, float]]:
+    return [(p["value"], p["metrics"][metric][part]) for p in points if p["metrics"][metric][part] is not None]
+
+
+def _crossing(points: list[Document], metric: str, part: str, target: float) -> float | None:
+    for (x0, y0), (x1, y1) in pairwise(_line(points, metric, part)):
+        if (y0 > target) != (y1 > target):
+            return x0 + (target - y0) / (y1 - y0) * (x1 - x0)
+    return None
+
+
+def _breaking_point(points: list[Document], metric: str, target: float, rises: bool) -> Document:
+    """The interval runs between the crossings of the curve's own interval. None: beyond the values tried."""
+    line, value = _line(points, metric, "mean"), _crossing(points, metric, "mean", target)
+    starts_past = bool(line) and line[0][1] > target
+    # More calls never bring a policy back within its target: a dip below it is noise.
+    if value is None or (rises and starts_past):
+        return {"status": "already_past" if starts_past else "not_reached", "value": None, "low": None, "high": None}
+    low, high = (
+        _crossing(points, metric, part, target) for part in (("low", "high") if starts_past else ("high", "low"))
+    )
+    ends = [None if end is None else round(pick(end, value), 6) for end, pick in ((low, min), (high, max))]
+    return {
+        "status": "recovers" if starts_past else "breaks",
+        "value": round(value, 6),
+        "low": ends[0],
+        "high": ends[1],
+    }
