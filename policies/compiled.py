@@ -1,0 +1,107 @@
+"""Numba set-up that all compiled code shares. Only a policy that needs Numba imports this."""
+
+import hashlib
+import os
+import sys
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numba.core import event
+from numpy.typing import NDArray
+from platformdirs import user_cache_path
+
+F = TypeVar("F", bound=Callable[..., Any])
+Array = NDArray[Any]
+
+
+@cache
+def _cache_folder() -> str | None:
+    """A folder named after our sources, outside the install, which may be read-only.
+
+    Numba's own check looks at one file, and would miss a change to a function that another file calls.
+    """
+    texts = [path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))]
+    digest = hashlib.sha256(
+        b"".join(text for text in texts if b"compiled import" in text or b"import numba" in text)
+    ).hexdigest()[:16]
+    # Cache files are code, so a shared temporary folder is used only if it is ours alone.
+    owner = getattr(os, "geteuid", lambda: 0)()
+    spare = Path(tempfile.gettempdir()) / f"callout-{owner}"
+    for root in (Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("callout")), spare):
+        try:
+            root.mkdir(mode=0o700, parents=True, exist_ok=True)
+            if root != spare or root.stat().st_uid == owner:
+                (root / digest).mkdir(exist_ok=True)
+                tempfile.TemporaryFile(dir=root / digest).close()
+                return str(root / digest)
+        except OSError:
+            continue
+    return None
+
+
+def _compile(function: F, **options: Any) -> F:
+    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder() or ""
+    try:
+        cached = options.pop("cache") and _cache_folder() is not None
+        return cast(F, numba.njit(function, cache=cached, error_model="numpy", no_cfunc_wrapper=True, **options))
+    finally:
+        numba.config.CACHE_DIR = theirs
+
+
+def entry(function: F) -> F:
+    """Compiled code that Python calls. It works in its caller's arrays, and so counts no references."""
+    return _compile(function, cache=True, _nrt=False, nogil=True)
+
+
+def allocating(function: F) -> F:
+    """Compiled code that Python calls, and that makes arrays of its own."""
+    return _compile(function, cache=True, nogil=True)
+
+
+def kernel(function: F) -> F:
+    """Compiled code that only compiled code calls."""
+    return _compile(function, cache=False, _nrt=False, no_cpython_wrapper=True)
+
+
+def inlined(function: F) -> F:
+    """A small kernel of an inner loop."""
+    return _compile(function, cache=False, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+
+
+def dice(seed: int) -> Array:
+    """The state of a stream for `uniform`. Numba's own generator is global, and would be shared."""
+    return np.array([seed % 2**64], np.uint64)
+
+
+@inlined
+def uniform(state: Array) -> float:
+    """The next number of Steele, Lea and Flood's SplitMix64, from 0 up to 1."""
+    state[0] += np.uint64(0x9E3779B97F4A7C15)
+    mixed = (state[0] ^ (state[0] >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64((mixed ^ (mixed >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
+
+
+@inlined
+def below(state: Array, count: int) -> int:
+    return int(uniform(state) * count)
+
+
+class _Notice(event.Listener):  # type: ignore[misc]
+    said = False
+
+    def on_start(self, compiling: Any) -> None:
+        if not self.said and compiling.data["dispatcher"].py_func.__module__.startswith("callout."):
+            self.said = True
+            print("Compiling the search for this machine. This happens once, in under 30 seconds.", file=sys.stderr)
+
+    def on_end(self, compiling: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Notice())

@@ -1,0 +1,102 @@
+"""The `lookahead` dispatcher."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from math import inf
+
+import numpy as np
+
+from ...scenarios import Scenario
+from ...scenarios.clock import EPSILON
+from ...sim import Decision, View
+from ..routing import variants
+from ..routing.futures import Futures
+from ..routing.router import Draft, Router
+from .replan import Replan
+
+_MINUTES_BETWEEN_REVIEWS = 45.0
+_NURSES_TRIED = 6
+_POSTS_A_NURSE, _MOST_POSTS = 3, 12
+
+
+@dataclass
+class Lookahead(Replan):
+    """Chooses among several good answers by playing sampled futures against each, and moves idle nurses.
+
+    The futures come from the scenario's demand model, after Bent and Van Hentenryck's multiple scenario
+    approach. With no such model this is `replan`.
+    """
+
+    futures: int = 256
+    _futures: Futures | None = field(default=None, init=False, repr=False)
+    _last_review: float = field(default=-inf, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not 8 <= self.futures <= 10_000:
+            raise ValueError("futures must be from 8 to 10,000")
+
+    def note(self, scenario: Scenario) -> str | None:
+        if scenario.demand.arrivals.exists:
+            return None
+        return "lookahead acts as replan here: the scenario has no demand model, and listed calls are the future."
+
+    def _new_router(self, view: View) -> Router:
+        self._futures = Futures(view, self.futures) if view.scenario.demand.arrivals.exists else None
+        self._last_review = -inf
+        return Router(view, imagined=self._futures.calls if self._futures else ())
+
+    def dispatch(self, view: View) -> Decision | None:
+        router, futures = self._router_for(view), self._futures
+        if futures is None or not futures.have_calls_soon(view.now):
+            return super().dispatch(view)
+        review = view.trigger == "call" or view.now >= self._last_review + _MINUTES_BETWEEN_REVIEWS
+        posts = _posts(router, view)
+        if not (review or posts):
+            return super().dispatch(view)
+        draft, divert = self._search(router, view, self._budget(view))
+        if review:
+            self._last_review = view.now
+            drafts = list({round(d.cost, 6): d for d in self._alternatives(router, futures, draft)}.values())
+            draft = drafts[futures.best(router, drafts)]
+        places = {state.id: place for place, state in enumerate(router.states)}
+        options: list[tuple[Draft, dict[str, int]]] = [(draft, {})]
+        for name, region in posts:
+            if after := variants.moved(router, draft, places[name], region):
+                options.append((after, {name: region}))
+        draft, moves = options[futures.best(router, [option for option, _ in options])]
+        return Decision(router.changes(draft, view), moves, divert)
+
+    def _alternatives(self, router: Router, futures: Futures, best: Draft) -> Iterator[Draft]:
+        """The routes as they stand, and the best found: as such, for each likely taker of a call, and sparing each."""
+        view, budget, states = router.view, self.iterations // 6, router.states
+        yield from (router.improve(router.current, 0), best)
+        for call in view.new[:1]:
+            arrivals = sorted((view.arrival(state, call), place) for place, state in enumerate(states))
+            yield from (
+                variants.given_to(router, best, call, place, budget)
+                for time, place in arrivals[:_NURSES_TRIED]
+                if time < inf
+            )
+        on_duty = [
+            place for place, state in enumerate(states) if state.nurse.start <= view.now + _MINUTES_BETWEEN_REVIEWS
+        ]
+        for place in futures.rng.permutation(on_duty)[:_NURSES_TRIED]:
+            yield variants.sparing(router, best, place, budget)
+
+
+def _posts(router: Router, view: View) -> list[tuple[str, int]]:
+    """Regions nearer to the calls, for nurses with time to go there: one who has just come free, or any at a call."""
+    reach, roads, found = router.tariff.reach, view.timetable.roads, []
+    for state in view.nurses:
+        if state.idle and (state.free_at >= view.now - EPSILON or view.trigger == "call"):
+            nurse, stops = state.nurse, view.forecast(state)
+            trips = roads.minutes[roads.vehicles[nurse.number], state.region]
+            gains = (reach[state.region] - reach) * ((stops[0].leave if stops else nurse.end) - view.now - trips).clip(
+                0
+            )
+            for region in np.argsort(-gains)[:_POSTS_A_NURSE].tolist():
+                arrival = roads.arrival(nurse.number, state.region, region, view.now)
+                if gains[region] > 0 and arrival <= view.timetable.latest_finish(nurse, region, state.break_owed):
+                    found.append((-gains[region], state.id, region))
+    return [(name, region) for _, name, region in sorted(found)[:_MOST_POSTS]]

@@ -1,0 +1,77 @@
+"""The `replan` dispatcher."""
+
+from dataclasses import dataclass, field
+
+from ...sim import Decision, View
+from ..routing.router import Draft, Router
+
+# Searches centre on the jobs that open within this many minutes. Later ones can still move.
+_HORIZON = 180.0
+_NEWS = ("call", "sick", "roads", "handed_back")
+
+
+@dataclass
+class Replan:
+    """At each call or disruption, re-optimises all that is not yet committed, across nurses.
+
+    Moving a job to another nurse has a price, so routes change only for a gain. A visit that took more or
+    less time than expected is a small disruption, and gets a share of the `iterations`.
+    """
+
+    iterations: int = 600
+    _router: Router | None = field(default=None, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        if type(self.iterations) is not int or self.iterations < 0:
+            raise ValueError("iterations must be a whole number from 0")
+
+    def dispatch(self, view: View) -> Decision | None:
+        if not (budget := self._budget(view)):
+            return None
+        router = self._router_for(view)
+        draft, divert = self._search(router, view, budget)
+        return Decision(router.changes(draft, view), {}, divert)
+
+    def _budget(self, view: View) -> int:
+        if view.trigger in _NEWS:
+            return 1 + self.iterations
+        return 1 + self.iterations // 10 if view.scenario.has_surprises and view.trigger == "completion" else 0
+
+    def _router_for(self, view: View) -> Router:
+        """Studies copy a policy for each day, but a caller who does not must not be given yesterday's jobs."""
+        if self._router is None or self._router.view.seed != view.seed or self._router.view.now > view.now + 1:
+            self._router = self._new_router(view)
+        return self._router
+
+    def _new_router(self, view: View) -> Router:
+        return Router(view)
+
+    def _search(self, router: Router, view: View, budget: int) -> tuple[Draft, list[str]]:
+        """The best routes, and whom they divert. The router is left looking at the view that they belong to."""
+        draft = _improve(router, view, budget)
+        best: tuple[Draft, View, list[str]] = draft, view, []
+        if draft.lost and view.trigger == "call":
+            for number in _worth_diverting(view):
+                state = view.nurses[number]
+                turned = (state.diverted(view.now) or state)._replace(route=(*filter(None, [state.job]), *state.route))
+                other = view._replace(nurses=(*view.nurses[:number], turned, *view.nurses[number + 1 :]))
+                if (trial := _improve(router, other, budget // 2)).lost < best[0].lost - 1e-9:
+                    best = trial, other, [state.id]
+        if router.view is not best[1]:
+            router.look(best[1], _HORIZON)
+        return best[0], best[2]
+
+
+def _improve(router: Router, view: View, budget: int) -> Draft:
+    router.look(view, _HORIZON)
+    return router.improve(router.current, budget)
+
+
+def _worth_diverting(view: View) -> list[int]:
+    """The two travelling nurses who could soonest reach a new call."""
+    arrivals = [
+        (min(view.arrival(turned, call) for call in view.new), state.nurse.number)
+        for state in view.nurses
+        if view.new and (turned := state.diverted(view.now))
+    ]
+    return [number for arrival, number in sorted(arrivals)[:2] if arrival < float("inf")]

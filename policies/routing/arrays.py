@@ -1,0 +1,106 @@
+"""The arrays that the search works on.
+
+A route's break is no stop of its own. Each stop carries its times twice, with the break still owed and with
+it taken, which covers every place for the break and keeps an insertion check constant in time.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..compiled import Array
+
+NEVER = 1e18
+NOWHERE = -1
+ANY_DOOR = -2
+"""The `door` of a nurse who will start her shift at her first appointment, whichever that is."""
+
+JOB = np.dtype(
+    [
+        ("released", "f8"),
+        ("deadline", "f8"),
+        ("leave_after", "f8"),  # nobody leaves for a call before it is made
+        ("weight", "f8"),
+        ("haste", "f8"),  # cost of each minute by which it starts after its release
+        ("region", "i4"),
+        ("promised", "i4"),  # the nurse who has it now, or NOWHERE
+        ("by_finish", "?"),
+        ("is_call", "?"),
+    ],
+    align=True,
+)
+NURSE = np.dtype(
+    [
+        ("start", "f8"),
+        ("end", "f8"),  # with overtime
+        ("break_minutes", "f8"),
+        ("break_from", "f8"),
+        ("break_to", "f8"),
+        ("care_price", "f8"),
+        ("travel_price", "f8"),
+        ("base", "i4"),
+        ("vehicle", "i4"),
+    ],
+    align=True,
+)
+STOP = np.dtype(
+    [
+        ("free_owed", "f8"),  # the earliest that she is done here
+        ("free_rested", "f8"),
+        ("latest_owed", "f8"),  # the latest start here that keeps the rest of the route
+        ("latest_rested", "f8"),
+        ("variance", "f8"),  # of the time at which she is done here
+        ("job", "i4"),
+        ("region", "i4"),
+    ],
+    align=True,
+)
+# `risk` is the weight that a route is expected to miss through delays. Its price is part of `cost`.
+ROUTE = np.dtype([("cost", "f8"), ("risk", "f8"), ("length", "i4"), ("door", "i4"), ("touched", "?")], align=True)
+
+
+class Prices(NamedTuple):
+    """What things cost, in minutes of travel. `miss` and `risk` are for each unit of a job's weight."""
+
+    miss: float
+    risk: float
+    change: float
+    travel_cv: float
+    service_cv: float
+    temperature: float
+
+
+class Problem(NamedTuple):
+    """`minutes` is jobs by nurses, and NaN without the skill. `traffic` has the three lists of `Traffic`.
+
+    `idle_price` is the cost of a minute's waiting in each region.
+    """
+
+    jobs: Array
+    nurses: Array
+    minutes: Array
+    travel: Array
+    traffic: Array
+    idle_price: Array
+    paid: bool
+    prices: Prices
+
+
+class Solution(NamedTuple):
+    """`stops[nurse, 0]` is where and when she is next free, and her visits follow."""
+
+    stops: Array
+    routes: Array
+
+    def copy(self) -> "Solution":
+        return Solution(self.stops.copy(), self.routes.copy())
+
+
+class Bench(NamedTuple):
+    """Working space. `holder` gives each job's nurse, `loose` lists jobs to insert, and `dice` is the stream."""
+
+    holder: Array
+    loose: Array
+    keys: Array
+    places: Array
+    dice: Array

@@ -1,0 +1,61 @@
+"""Sampled futures, and the race that picks the routes which lose least in them."""
+
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+
+import numpy as np
+
+from ...scenarios import Job
+from ...sim import View
+from .rollout import future_loss
+from .router import Draft, Router
+
+# Fewer futures are drawn where each is large, to keep time and memory bounded.
+_MOST_CALLS = 8000
+# How far to look: this many minutes, or this many calls where they come so fast that a choice is soon forgotten.
+_MINUTES_AHEAD, _CALLS_AHEAD = 150.0, 10
+# Sampling is noisy, so the search's own prices keep a say: this much loss for the price of one miss.
+_PRICES_SAY = 3.0
+
+
+class Futures:
+    """Days that might be, from the scenario's demand model and the policy's own stream."""
+
+    def __init__(self, view: View, count: int) -> None:
+        self.rng, demand = np.random.default_rng(view.seed), view.scenario.demand
+        count = int(min(count, max(8, _MOST_CALLS / max(1.0, demand.arrivals.expected().sum()))))
+        days = [demand.sample_calls(self.rng, view.day) for _ in range(count)]
+        self.calls: list[Job] = [call for day in days for call in day]
+        self._ranges = np.array(list(pairwise(accumulate(map(len, days), initial=0))), np.int64)
+        self._times = np.sort([call.released for call in self.calls])
+        self._weight = float(np.mean([call.weight for call in self.calls] or [0]))
+
+    def _until(self, now: float) -> float:
+        ahead = int(np.searchsorted(self._times, now, "right")) + _CALLS_AHEAD * len(self._ranges)
+        return min(now + _MINUTES_AHEAD, float(self._times[ahead]) if ahead < len(self._times) else np.inf)
+
+    def have_calls_soon(self, now: float) -> bool:
+        first, last = np.searchsorted(self._times, [now, self._until(now)], "right")
+        return bool(first < last)
+
+    def best(self, router: Router, drafts: Sequence[Draft]) -> int:
+        """Which draft loses least, now and later. The worse half drops out after each round of futures."""
+        now, prices = router.view.now, router.tariff.prices
+        known = np.array(
+            [d.lost + d.risk + _PRICES_SAY * ((d.cost - d.risk * prices.risk) / prices.miss - d.lost) for d in drafts]
+        )
+        futures, until = self.rng.permutation(self._ranges), self._until(now)
+        alive, lost, played = list(np.argsort(known, kind="stable")), np.zeros(len(drafts)), 0
+        for upto in (len(futures) // 8, len(futures) // 4, len(futures) // 2, len(futures)):
+            if len(alive) == 1:
+                break
+            for n in alive:
+                lost[n] += future_loss(
+                    router.problem, drafts[n].solution, *router.spares, router.bench, futures[played:upto], now, until
+                )
+            played, score = upto, known + lost / upto
+            alive.sort(key=score.__getitem__)
+            # A draft that trails by more than luck could explain is out at once.
+            near = score[alive[0]] + self._weight / played**0.5
+            alive = [n for n in alive[: max(2, (len(alive) + 1) // 2)] if score[n] <= near]
+        return int(alive[0])

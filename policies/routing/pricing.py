@@ -1,0 +1,60 @@
+"""What the search pays for. Prices follow from the scenario's own trips and demand, not from any one map."""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from ...scenarios import Scenario
+from ..compiled import Array
+from .arrays import Prices
+
+# In usual trips or visits: a missed appointment, an expected one, and a job moved to another nurse.
+_MISS, _RISK, _CHANGE = 100.0, 18.0, 0.2
+# In minutes of travel, for each minute: of a nurse who alone could take every call, of waiting twice as far from
+# the calls as one might, and by which a visit or a call starts after its release.
+_SKILL, _REMOTE, _VISIT_DELAY, _CALL_DELAY = 1.5, 0.5, 0.1, 1.0
+
+
+class Tariff(NamedTuple):
+    """`care` and `travel` are the price of a minute of each nurse's time. `haste` is for visits, then calls."""
+
+    prices: Prices
+    care: Array
+    travel: Array
+    idle: Array
+    haste: tuple[float, float]
+    reach: Array
+    """The mean trip from each region to a call."""
+
+
+@lru_cache(maxsize=16)
+def tariff(scenario: Scenario, objective: str) -> Tariff:
+    nurses, minutes = len(scenario.nurses), scenario.minutes
+    trips = minutes[np.isfinite(minutes) & (minutes > 0)]
+    usual = float(trips.mean()) if len(trips) else 1.0
+    nothing = np.zeros(len(minutes))
+    if objective == "travel":
+        miss = 1e4 * float(trips.max(initial=1.0)) / max(scenario.settings.appointment_weight, 0.01)
+        prices = Prices(miss, 0.0, 0.0, 0.0, 0.0, usual)
+        return Tariff(prices, np.zeros(nurses), np.ones(nurses), nothing, (0.0, 0.0), nothing)
+    chance, calls = scenario.settings.uncertainty, scenario.demand.arrivals.expected().sum(axis=0)
+    service_cv = 1.0 if chance.service_distribution == "exponential" else chance.service_cv
+    unit = scenario.settings.appointment_weight or scenario.settings.emergency_weight or 1.0
+    span = max(usual, float(np.mean([service.minutes for service in scenario.services] or [0])))
+    risk = _RISK * span / unit if scenario.has_random_times else 0.0
+    prices = Prices(_MISS * span / unit, risk, _CHANGE * usual, chance.travel_cv, service_cv, usual)
+    if not calls.any():
+        return Tariff(prices, np.zeros(nurses), np.ones(nurses), nothing, (0.0, _CALL_DELAY), nothing)
+    reach = np.minimum(minutes, trips.max(initial=1.0)) @ calls / calls.sum()
+    skill = _share_of_calls(scenario)
+    care = _SKILL * (skill - skill.min(initial=1.0))
+    idle = _REMOTE * (reach - reach.min()) / (reach.mean() or 1.0)
+    return Tariff(prices, care, 1 + care, idle, (_VISIT_DELAY, _CALL_DELAY), reach)
+
+
+def _share_of_calls(scenario: Scenario) -> Array:
+    """The share of calls that each nurse has the skill for, by their first service."""
+    urn = scenario.demand.call_mix.urn
+    offered = [[service.id in nurse.services for service in scenario.services] for nurse in scenario.nurses]
+    return np.asarray(np.reshape(offered, (-1, len(urn.weights))) @ urn.weights / urn.total)

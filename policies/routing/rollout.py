@@ -1,0 +1,133 @@
+"""Plays sampled futures against a set of routes, with a quick stand-in for the dispatcher."""
+
+from ..compiled import Array, entry, inlined, kernel
+from .anneal import recreate
+from .arrays import ANY_DOOR, NEVER, NOWHERE, Bench, Problem, Solution
+from .route import cheapest_insertion, copy_all, copy_route, cut, put, refresh
+from .timing import SLACK, drive, free_times, start_time, trip
+
+
+@inlined
+def _leaves_at(problem: Problem, solution: Solution, number: int, place: int) -> float:
+    """When she leaves for the stop after `place`: just in time, and after her break if that must come first."""
+    before, stop = solution.stops[number, place], solution.stops[number, place + 1]
+    job, door = problem.jobs[stop.job], solution.routes[number].door if place == 0 else NOWHERE
+    road = trip(problem, problem.nurses[number], before.region, door, stop.job)
+    rests_later = start_time(problem, job, before.free_owed, road) <= stop.latest_owed + SLACK
+    return float(max(before.free_owed if rests_later else before.free_rested, drive(problem, job.released, -road)))
+
+
+@kernel
+def _advance(problem: Problem, solution: Solution, number: int, now: float) -> None:
+    """Commit what she has left for by `now`."""
+    nurse, route, start = problem.nurses[number], solution.routes[number], solution.stops[number, 0]
+    if now < nurse.start or now < min(start.free_owed, start.free_rested):
+        return
+    if route.door == ANY_DOOR:
+        first = solution.stops[number, 1]
+        at_door = route.length > 0 and not problem.jobs[first.job].is_call
+        route.door, start.region = (first.job, first.region) if at_door else (NOWHERE, start.region)
+    done = 0
+    while done < route.length and _leaves_at(problem, solution, number, done) < now:
+        done += 1
+    if done:
+        solution.stops[number, 0] = solution.stops[number, done]
+        # By then she knows how the earlier visits went.
+        start.variance = min(start.variance, (problem.prices.service_cv * problem.minutes[start.job, number]) ** 2)
+        route.door = NOWHERE
+        cut(solution, number, 1, done)
+    start.free_rested = max(start.free_rested, now)
+    start.free_owed = max(start.free_owed, now) if now <= nurse.break_to - nurse.break_minutes else NEVER
+    refresh(problem, solution, number)
+
+
+@kernel
+def _force(problem: Problem, solution: Solution, bench: Bench, number: int, call: int) -> int:
+    """Put a call after her earlier calls, and cut loose what then no longer fits. -1 if she cannot take it."""
+    stops, route, nurse = solution.stops[number], solution.routes[number], problem.nurses[number]
+    place = 0
+    while place < route.length and problem.jobs[stops[place + 1].job].is_call:
+        place += 1
+    road = trip(problem, nurse, stops[place].region, NOWHERE, call)
+    reached = free_times(problem, nurse, problem.jobs[call], stops[place], road, problem.minutes[call, number])
+    if reached[1] >= NEVER or route.length + 1 == len(stops):
+        return -1
+    put(problem, solution, number, place, call)
+    stops[place + 1].free_owed, stops[place + 1].free_rested = reached
+    count, place = 0, place + 2
+    while place <= route.length:
+        before, stop = stops[place - 1], stops[place]
+        road, minutes = problem.travel[nurse.vehicle, before.region, stop.region], problem.minutes[stop.job, number]
+        stop.free_owed, stop.free_rested = free_times(problem, nurse, problem.jobs[stop.job], before, road, minutes)
+        if stop.free_rested < NEVER:
+            place += 1
+        else:
+            bench.loose[count] = stop.job
+            count += 1
+            cut(solution, number, place, 1)
+    refresh(problem, solution, number)
+    return count
+
+
+@kernel
+def _answer(problem: Problem, day: Solution, trial: Solution, bench: Bench, call: int) -> float:
+    """Serve a call as cheaply as insertion allows, displacing others if need be. Gives the weight lost."""
+    number, place = cheapest_insertion(problem, day, call, bench.dice, 0.0)
+    if number != NOWHERE:
+        put(problem, day, number, place, call)
+        refresh(problem, day, number)
+        return 0.0
+    copy_all(day, trial)
+    least, best = problem.prices.miss * problem.jobs[call].weight, NOWHERE
+    for number in range(len(day.routes)):
+        count = _force(problem, trial, bench, number, call)
+        if count >= 0:
+            change = recreate(problem, trial, bench, count, 0.0)
+            for other in range(len(day.routes)):
+                if trial.routes[other].touched:
+                    change += trial.routes[other].cost - day.routes[other].cost
+                    copy_route(day, trial, other)
+            if change < least:
+                least, best = change, number
+    if best == NOWHERE:
+        return float(problem.jobs[call].weight)
+    count = _force(problem, day, bench, best, call)
+    return recreate(problem, day, bench, count, 0.0) / problem.prices.miss
+
+
+@inlined
+def _risk_of(day: Solution) -> float:
+    risk = 0.0
+    for number in range(len(day.routes)):
+        risk += day.routes[number].risk
+    return risk
+
+
+@entry
+def future_loss(
+    problem: Problem,
+    routes: Solution,
+    day: Solution,
+    trial: Solution,
+    bench: Bench,
+    futures: Array,
+    now: float,
+    until: float,
+) -> float:
+    """The weight lost, over all `futures`, to their calls between `now` and `until`.
+
+    Each future is a range of jobs in the order of their calls. Nobody acts on a call before it comes.
+    """
+    lost = 0.0
+    for future in range(len(futures)):
+        copy_all(routes, day)
+        for call in range(futures[future, 0], futures[future, 1]):
+            called = problem.jobs[call].released
+            if called > until:
+                break
+            if called > now:
+                for number in range(len(day.routes)):
+                    _advance(problem, day, number, called)
+                lost -= _risk_of(day)
+                lost += _answer(problem, day, trial, bench, call) + _risk_of(day)
+    return lost

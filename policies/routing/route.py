@@ -1,0 +1,208 @@
+"""One route: its times, its cost, and the constant-time test of an insertion."""
+
+from math import sqrt
+
+from ..compiled import Array, entry, inlined, kernel, uniform
+from .arrays import NEVER, NOWHERE, Problem, Solution
+from .timing import SLACK, Record, due, free_times, latest_finishes, latest_leave, start_time, trip
+
+# Skipping a place now and then keeps greedy insertion from rebuilding the same routes.
+BLINK = 0.01
+
+
+@inlined
+def _risk(slack: float, variance: float) -> float:
+    """Close to the chance that a normal delay of this variance passes the slack."""
+    reach = 2.4 * sqrt(variance)
+    return 0.5 * (1 - slack / reach) ** 2 if slack < reach and variance > 0 else 0.0
+
+
+@inlined
+def _variances(problem: Problem, before: float, waited: float, road: float, minutes: float) -> tuple[float, float]:
+    """Of her arrival and of her finish. Waiting soaks up earlier delays."""
+    arrival = max(0.0, before - waited * waited) + (problem.prices.travel_cv * road) ** 2
+    return arrival, arrival + (problem.prices.service_cv * minutes) ** 2
+
+
+@inlined
+def _fixed_cost(problem: Problem, number: int, job: Record, minutes: float) -> float:
+    changed = job.promised != NOWHERE and job.promised != number
+    return float(problem.nurses[number].care_price * minutes + (problem.prices.change if changed else 0.0))
+
+
+@inlined
+def _exposure(
+    problem: Problem, job: Record, before: Record, start: float, road: float, minutes: float
+) -> tuple[float, float]:
+    """The weight that a job is expected to miss through delays, and the variance of its finish."""
+    if problem.prices.risk == 0:
+        return 0.0, 0.0
+    waited = start - road - min(before.free_owed, before.free_rested)
+    arrival, done = _variances(problem, before.variance, waited, road, minutes)
+    return job.weight * _risk(due(job, minutes) - start, done if job.by_finish else arrival), done
+
+
+@inlined
+def _way_home(problem: Problem, nurse: Record, region: int, has_left: bool) -> float:
+    if problem.paid and (has_left or region != nurse.base):
+        return float(min(problem.travel[nurse.vehicle, region, nurse.base], 1e9))
+    return 0.0
+
+
+@kernel
+def refresh(problem: Problem, solution: Solution, number: int) -> None:
+    """Work out a route's times and cost anew. One that breaks a rule costs NEVER."""
+    nurse, route, stops = problem.nurses[number], solution.routes[number], solution.stops[number]
+    cost, route.risk, door = 0.0, 0.0, route.door
+    for place in range(1, route.length + 1):
+        before, stop = stops[place - 1], stops[place]
+        job, minutes = problem.jobs[stop.job], problem.minutes[stop.job, number]
+        road = trip(problem, nurse, before.region, door, stop.job)
+        stop.free_owed, stop.free_rested = free_times(problem, nurse, job, before, road, minutes)
+        start = min(stop.free_owed, stop.free_rested) - minutes
+        risk, stop.variance = _exposure(problem, job, before, start, road, minutes)
+        route.risk += risk
+        waited = start - road - min(before.free_owed, before.free_rested)
+        cost += road * nurse.travel_price + _fixed_cost(problem, number, job, minutes)
+        cost += job.haste * (start - job.released) + problem.prices.risk * risk
+        cost += waited * problem.idle_price[before.region if road else job.region]
+        door = NOWHERE
+    last = stops[route.length]
+    cost += _way_home(problem, nurse, last.region, route.length > 0) * nurse.travel_price
+    cost += max(0.0, nurse.end - min(last.free_owed, last.free_rested)) * problem.idle_price[last.region]
+    route.cost = cost if route.length == 0 or last.free_rested < NEVER else NEVER
+    _look_back(problem, solution, number)
+
+
+@inlined
+def _look_back(problem: Problem, solution: Solution, number: int) -> None:
+    nurse, stops = problem.nurses[number], solution.stops[number]
+    leave_owed = leave_rested = NEVER
+    for place in range(solution.routes[number].length, 0, -1):
+        stop = stops[place]
+        job, minutes = problem.jobs[stop.job], problem.minutes[stop.job, number]
+        limit_owed, limit_rested = latest_finishes(problem, nurse, job.region)
+        if leave_rested - nurse.break_minutes >= nurse.break_from - SLACK:
+            leave_owed = max(leave_owed, leave_rested - nurse.break_minutes)
+        stop.latest_owed = min(due(job, minutes), min(limit_owed, leave_owed) - minutes)
+        stop.latest_rested = min(due(job, minutes), min(limit_rested, leave_rested) - minutes)
+        road = problem.travel[nurse.vehicle, stops[place - 1].region, job.region]
+        leave_owed = latest_leave(problem, job, stop.latest_owed, road)
+        leave_rested = latest_leave(problem, job, stop.latest_rested, road)
+
+
+@inlined
+def _room_after(problem: Problem, after: Record, owed: float, rested: float, road: float) -> float:
+    """Minutes to spare at the next stop. Negative if the rest of the route would break."""
+    job = problem.jobs[after.job]
+    room = after.latest_rested - start_time(problem, job, rested, road)
+    if owed < NEVER:
+        room = max(room, after.latest_owed - start_time(problem, job, owed, road))
+    return float(room)
+
+
+@inlined
+def cheapest_place(
+    problem: Problem, solution: Solution, number: int, new: int, bound: float, dice: Array, blink: float
+) -> tuple[float, int]:
+    """The cost and the stop to follow, of the best place for a job in one route. NOWHERE if none beats `bound`."""
+    nurse, route, stops = problem.nurses[number], solution.routes[number], solution.stops[number]
+    job, minutes, best = problem.jobs[new], problem.minutes[new, number], NOWHERE
+    if not job.released + minutes <= nurse.end + SLACK or route.length + 1 == len(stops):
+        return bound, best
+    fixed, latest = _fixed_cost(problem, number, job, minutes), due(job, minutes) + SLACK
+    for place in range(route.length + 1):
+        before, after, is_last = stops[place], stops[place + 1], place == route.length
+        if min(before.free_owed, before.free_rested) > latest:
+            break
+        if not is_last and max(after.latest_owed, after.latest_rested) + SLACK < job.released + minutes:
+            continue
+        door = route.door if place == 0 else NOWHERE
+        road = trip(problem, nurse, before.region, door, new)
+        if is_last:
+            onward = _way_home(problem, nurse, job.region, True)
+            saved = _way_home(problem, nurse, before.region, place > 0)
+        else:
+            onward = problem.travel[nurse.vehicle, job.region, after.region]
+            saved = trip(problem, nurse, before.region, door, after.job)
+        cost = fixed + (road + onward - saved) * nurse.travel_price
+        if not cost < bound:
+            continue
+        owed, rested = free_times(problem, nurse, job, before, road, minutes)
+        if rested >= NEVER:
+            continue
+        start = min(owed, rested) - minutes
+        risk, variance = _exposure(problem, job, before, start, road, minutes)
+        if not is_last:
+            room = _room_after(problem, after, owed, rested, onward)
+            if not room >= -SLACK:
+                continue
+            risk += problem.jobs[after.job].weight * _risk(room, 2 * variance)
+        cost += job.haste * (start - job.released) + problem.prices.risk * risk
+        if cost < bound and (blink == 0 or uniform(dice) >= blink):
+            bound, best = cost, place
+    return bound, best
+
+
+@kernel
+def cheapest_insertion(problem: Problem, solution: Solution, job: int, dice: Array, blink: float) -> tuple[int, int]:
+    """The best nurse and place for a job, or NOWHERE."""
+    bound, nurse, place = NEVER, NOWHERE, NOWHERE
+    for number in range(len(solution.routes)):
+        bound, found = cheapest_place(problem, solution, number, job, bound, dice, blink)
+        if found != NOWHERE:
+            nurse, place = number, found
+    return nurse, place
+
+
+@inlined
+def put(problem: Problem, solution: Solution, number: int, place: int, job: int) -> None:
+    """Insert a job after stop `place`. The caller refreshes the route, as it does after `cut`."""
+    stops, route = solution.stops[number], solution.routes[number]
+    for later in range(route.length, place, -1):
+        stops[later + 1].job, stops[later + 1].region = stops[later].job, stops[later].region
+    stops[place + 1].job, stops[place + 1].region = job, problem.jobs[job].region
+    route.length += 1
+    route.touched = True
+
+
+@inlined
+def cut(solution: Solution, number: int, first: int, count: int) -> None:
+    stops, route = solution.stops[number], solution.routes[number]
+    for later in range(first + count, route.length + 1):
+        stops[later - count].job, stops[later - count].region = stops[later].job, stops[later].region
+    route.length -= count
+    route.touched = True
+
+
+@inlined
+def copy_route(source: Solution, target: Solution, number: int) -> None:
+    source.routes[number].touched = False
+    target.routes[number] = source.routes[number]
+    for place in range(source.routes[number].length + 1):
+        target.stops[number, place] = source.stops[number, place]
+
+
+@kernel
+def copy_all(source: Solution, target: Solution) -> None:
+    for number in range(len(source.routes)):
+        copy_route(source, target, number)
+
+
+@entry
+def load(problem: Problem, solution: Solution, jobs: Array, nurses: Array) -> None:
+    """Give each nurse her jobs in order, less those that no longer fit."""
+    for number in range(len(solution.routes)):
+        solution.routes[number].length = 0
+    for n in range(len(jobs)):
+        number = int(nurses[n])
+        route, job, minutes = solution.routes[number], jobs[n], problem.minutes[jobs[n], number]
+        before, nurse = solution.stops[number, route.length], problem.nurses[number]
+        road = trip(problem, nurse, before.region, route.door if route.length == 0 else NOWHERE, job)
+        owed, rested = free_times(problem, nurse, problem.jobs[job], before, road, minutes)
+        if rested < NEVER and route.length + 1 < solution.stops.shape[1]:
+            put(problem, solution, number, route.length, job)
+            stop = solution.stops[number, route.length]
+            stop.free_owed, stop.free_rested = owed, rested
+    for number in range(len(solution.routes)):
+        refresh(problem, solution, number)

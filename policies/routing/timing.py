@@ -1,0 +1,96 @@
+"""The compiled twin of `sim.timetable`."""
+
+from typing import Any
+
+from ...scenarios.clock import EPSILON
+from ..compiled import Array, inlined, kernel
+from .arrays import ANY_DOOR, NEVER, Problem
+
+Record = Any
+# A little under the engine's tolerance, so that rounding never makes it refuse what the search accepts.
+SLACK = EPSILON / 2
+
+
+@kernel
+def _through_traffic(traffic: Array, time: float, minutes: float) -> float:
+    i = 0
+    while i + 1 < traffic.shape[1] and traffic[0, i + 1] <= time:
+        i += 1
+    goal = traffic[2, i] + (time - traffic[0, i]) / traffic[1, i] + minutes
+    while i + 1 < traffic.shape[1] and traffic[2, i + 1] <= goal:
+        i += 1
+    while i > 0 and traffic[2, i] > goal:
+        i -= 1
+    return float(traffic[0, i] + (goal - traffic[2, i]) * traffic[1, i])
+
+
+@inlined
+def drive(problem: Problem, time: float, minutes: float) -> float:
+    """When a trip begun at `time` ends, or with negative minutes, when one that ends then began."""
+    if problem.traffic.shape[1] == 0 or abs(time) >= NEVER / 2:
+        return time + minutes
+    return _through_traffic(problem.traffic, time, minutes)
+
+
+@inlined
+def trip(problem: Problem, nurse: Record, origin: int, door: int, job: int) -> float:
+    """Minutes of open road to a job. `door` is NOWHERE from any stop but the start of a route."""
+    if door == job or (door == ANY_DOOR and not problem.jobs[job].is_call):
+        return 0.0
+    return float(problem.travel[nurse.vehicle, origin, problem.jobs[job].region])
+
+
+@inlined
+def start_time(problem: Problem, job: Record, free: float, minutes: float) -> float:
+    return float(max(drive(problem, max(free, job.leave_after), minutes), job.released))
+
+
+@inlined
+def due(job: Record, minutes: float) -> float:
+    """The latest start that is on time."""
+    return float(job.deadline - minutes if job.by_finish else job.deadline)
+
+
+@inlined
+def latest_finishes(problem: Problem, nurse: Record, region: int) -> tuple[float, float]:
+    """With the break owed, and with it taken."""
+    last_rest = nurse.break_to - nurse.break_minutes
+    if not problem.paid:
+        return last_rest, nurse.end
+    home = problem.travel[nurse.vehicle, region, nurse.base]
+    leave, rest_at_base = drive(problem, nurse.end, -home), drive(problem, last_rest, -home)
+    rest_here = min(leave - nurse.break_minutes, last_rest)
+    return (max(rest_at_base, rest_here) if rest_here >= nurse.break_from - SLACK else rest_at_base), leave
+
+
+@inlined
+def after_break(nurse: Record, free: float) -> float:
+    return float(max(free, nurse.break_from) + nurse.break_minutes)
+
+
+@inlined
+def free_times(
+    problem: Problem, nurse: Record, job: Record, before: Record, road: float, minutes: float
+) -> tuple[float, float]:
+    """When she is done with a job after stop `before`, with the break owed and taken. NEVER if she cannot be."""
+    limit_owed, limit_rested = latest_finishes(problem, nurse, job.region)
+    on_time = due(job, minutes) + minutes
+    owed = rested = NEVER
+    if before.free_rested < NEVER:
+        finish = start_time(problem, job, before.free_rested, road) + minutes
+        if finish <= min(on_time, limit_rested) + SLACK:
+            rested = finish
+    if before.free_owed < NEVER:
+        finish = start_time(problem, job, before.free_owed, road) + minutes
+        if finish <= min(on_time, limit_owed) + SLACK:
+            owed, rested = finish, min(rested, after_break(nurse, finish))
+    return owed, rested
+
+
+@inlined
+def latest_leave(problem: Problem, job: Record, latest_start: float, road: float) -> float:
+    """The latest that she may leave for a job, to start it by `latest_start`."""
+    if latest_start < job.released - SLACK:
+        return -NEVER
+    leave = drive(problem, latest_start, -road)
+    return leave if leave >= job.leave_after - SLACK else -NEVER
