@@ -1,0 +1,55 @@
+"""Any rescue method as a live dispatcher."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...scenarios import Job
+from ...scenarios.rescue import RescueInstance
+from ...sim import NurseState, Routes, View
+from .solve import Options, solve
+
+# Budgets for one decision, of which a day has dozens.
+_ITERATIONS = {"auto": 1500, "montecarlo": 2000, "mc": 2000}
+_NEWS = ("call", "sick", "roads", "handed_back", "shift_start")
+
+
+@dataclass(frozen=True)
+class RescueDispatcher:
+    """Solves anew for all that is not yet committed, at each call and disruption, and when a unit falls idle.
+
+    It minimises harm, and knows nothing of windows or shifts: the engine hands back what does not fit.
+    """
+
+    method: str = "auto"
+    iterations: int | None = None
+
+    def dispatch(self, view: View) -> Routes | None:
+        idle = view.scenario.has_surprises and any(
+            s.idle and not s.route and s.free_at >= view.now - 1e-6 for s in view.nurses
+        )
+        if not (idle or (view.trigger in _NEWS and (view.waiting or view.trigger == "roads"))):
+            return None
+        states = [state for state in view.nurses if state.available]
+        jobs = sorted([*view.waiting, *(job for state in states for job in state.route)], key=lambda job: job.number)
+        able = {job: [view.arrival(state, job) < np.inf for state in states] for job in jobs}
+        jobs = [job for job in jobs if any(able[job])]
+        if not jobs:
+            return None
+        instance = _instance(view, states, jobs, np.array([able[job] for job in jobs]).T)
+        options = Options(self.iterations or _ITERATIONS.get(self.method, 10), seed=view.seed, bound=False)
+        schedules = solve(instance, self.method, options).schedules
+        return {state.id: [jobs[j] for j in schedule] for state, schedule in zip(states, schedules)}
+
+
+def _instance(view: View, states: list[NurseState], jobs: list[Job], able: np.ndarray) -> RescueInstance:
+    """The wait until a unit is free counts as part of the trip from its depot."""
+    roads, places = view.timetable.roads, [job.region for job in jobs]
+    minutes = np.array([job.minutes_by_nurse for job in jobs], float).T[[state.nurse.number for state in states]]
+    travel = np.stack(
+        [roads.minutes[roads.vehicles[s.nurse.number]][np.ix_([s.region, *places], places)] for s in states]
+    )
+    travel[:, 0] += np.array([max(0.0, state.free_at - view.now) for state in states])[:, None]
+    return RescueInstance(
+        np.array([job.severity for job in jobs]), np.where(able, minutes, np.inf), travel.clip(0, 1e7)
+    )
