@@ -1,0 +1,6 @@
+"""What people read: sentences, tables, figures, the HTML report and the workbook."""
+
+from .saving import figures, load_summary, redraw, save
+from .words import answer
+
+__all__ = ["answer", "figures", "load_summary", "redraw", "save"]

@@ -1,0 +1,64 @@
+"""The rules and assumptions behind a result, in words, for the end of its report."""
+
+from collections.abc import Iterator
+
+from ..sim.metrics import Document
+from .formats import count, listing
+
+
+def assumptions(summary: Document) -> list[str]:
+    scenarios = {
+        run["resolved"]["digest"]: run["resolved"] for run in summary.get("policies", [summary]) if "resolved" in run
+    }
+    lines = [line for resolved in scenarios.values() for line in _scenario(resolved)]
+    if summary["kind"].startswith("rescue"):
+        lines.append("Harm is the sum, over incidents, of severity times the minutes until it is finished.")
+    if "days" in summary and "seed" in summary:
+        lines.append("A job is missed if it is late or not served. Response times cover served calls only.")
+        lines.append(
+            f"{count(summary['days'], 'day')} were simulated. "
+            "Intervals (95%) cover the luck of those days, not errors in the inputs."
+        )
+    if summary["kind"] == "compare":
+        lines.append(
+            "All policies met the same days. Intervals for differences are widened for their number (Bonferroni)."
+        )
+    return list(dict.fromkeys(lines + summary.get("warnings", [])))
+
+
+def _scenario(resolved: Document) -> Iterator[str]:
+    settings = resolved["settings"]
+    chance = settings["uncertainty"]
+    sizes = [count(resolved[f"{noun}s"], noun) for noun in ("nurse", "region", "service")]
+    yield f"{settings['name']} has {listing(sizes)}. {settings['notes']}".strip()
+    yield (
+        "Shifts run from base to base."
+        if settings["commute"] == "paid"
+        else "Travel to a first appointment, and home, is outside the shift."
+    )
+    yield (
+        "A nurse sets out if she expects to be at most "
+        f"{settings['late_limit_minutes']:g} minutes late and to need at most "
+        f"{settings['overtime_minutes']:g} minutes of overtime. "
+        f"She {'may' if settings['diversion'] else 'cannot'} be diverted on her way."
+    )
+    own = ", or its priority's own weight," if any("weight" in p for p in settings["priorities"].values()) else ""
+    yield (
+        f"Loss counts {settings['emergency_weight']:g}{own} for a missed emergency and "
+        f"{settings['appointment_weight']:g} for a missed appointment."
+    )
+    upsets = {
+        f"travel times that vary by {chance['travel_cv']:.0%}": chance["travel_cv"],
+        f"visit times that vary by {chance['service_cv']:.0%}": chance["service_cv"]
+        and chance["service_distribution"] == "lognormal",
+        "exponential visit times": chance["service_distribution"] == "exponential",
+        f"{chance['no_show_probability']:.0%} no-shows": chance["no_show_probability"],
+        f"{chance['sick_probability']:.0%} sickness": chance["sick_probability"],
+        "rush hours": settings["rush_hours"],
+        "road closures": settings["closures"],
+        "surges of calls": settings["emergencies"]["surges"],
+    }
+    modelled = [name for name, present in upsets.items() if present]
+    yield (
+        f"The model includes {listing(modelled)}." if modelled else "Trips and visits take exactly their listed times."
+    )

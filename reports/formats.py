@@ -1,0 +1,72 @@
+"""How numbers are written, the same in every report."""
+
+import re
+from typing import Any
+
+from ..scenarios.clock import show_time
+
+NONE = "–"
+METRICS = {
+    "emergency_miss_rate": ("Emergencies missed", "share"),
+    "appointment_miss_rate": ("Appointments missed", "share"),
+    "response_mean": ("Mean response, min", "tenths"),
+    "response_median": ("Median response, min", "tenths"),
+    "response_p90": ("90th percentile response, min", "tenths"),
+    "response_p95": ("95th percentile response, min", "tenths"),
+    "loss": ("Loss a day", "hundredths"),
+    "harm": ("Harm a day", "whole"),
+    "late_minutes": ("Lateness, min a day", "tenths"),
+    "travel_minutes": ("Travel, min a day", "whole"),
+    "overtime_minutes": ("Overtime, min a day", "tenths"),
+    "reassigned": ("Jobs moved to another nurse, a day", "tenths"),
+    "utilisation": ("Duty time spent on travel and care", "share"),
+}
+_PATTERNS = {
+    "share": ".1%",
+    "fine_share": ".2%",
+    "points": ".1%",
+    "whole": ",.0f",
+    "tenths": ",.1f",
+    "hundredths": ",.2f",
+    "ratio": ".3f",
+    "plain": ".3g",
+}
+
+
+def printable(text: str) -> str:
+    """Users' text without the control characters that a terminal would obey and XML forbids."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+
+
+def number(value: Any, kind: str) -> str:
+    if value is None:
+        return NONE
+    if kind == "text" or not isinstance(value, int | float):
+        return str(value)
+    if kind == "time":
+        return show_time(value)
+    # A rare miss must not read as none at all.
+    pattern = ".2%" if kind == "share" and 0 < abs(value) < 0.0005 else _PATTERNS[kind]
+    text = format(value, pattern)
+    text = text.lstrip("-") if not text.strip("-0.%") else text
+    return text.replace("%", " pts") if kind == "points" else text
+
+
+def interval(estimate: dict[str, Any], kind: str) -> str:
+    if estimate["low"] is None and estimate["high"] is None:
+        return ""
+    return f"{number(estimate['low'], kind)} to {number(estimate['high'], kind)}"
+
+
+def with_interval(estimate: dict[str, Any], kind: str) -> str:
+    span = interval(estimate, kind) if estimate["low"] != estimate["high"] else ""
+    return number(estimate["mean"], kind) + (f" ({span})" if span else "")
+
+
+def count(amount: float, noun: str) -> str:
+    text = f"{amount:,.1f}".removesuffix(".0")
+    return f"{text} {noun}{'' if text == '1' else 's'}"
+
+
+def listing(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -1,0 +1,167 @@
+"""The figures of a run. A figure with nothing to show is left out."""
+
+from collections.abc import Iterator, Sequence
+from textwrap import fill
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, MultipleLocator
+
+from ..scenarios.clock import show_time
+from ..sim.metrics import Document
+from ..sim.reasons import REASONS
+from . import canvas
+from .canvas import BLUE, GREEN, GREY, PALE, RED, WIDE, Chart, new_axes
+
+KINDS = (("emergencies", "Emergencies", RED), ("appointments", "Appointments", BLUE))
+SPANS = {
+    "shift": ("Free", PALE),
+    "travel": ("Travel", "#9a9a9a"),
+    "appointment": ("Appointment", BLUE),
+    "emergency": ("Emergency", RED),
+    "break": ("Break", GREEN),
+}
+Bar = tuple[int, float, float]
+
+
+def run_charts(summary: Document, replay: Document | None) -> Iterator[Chart]:
+    if summary["reached_within"] and summary["reached_within"]["share"][-1]:
+        yield Chart("response", "Share of all calls reached within a time", _response(summary["reached_within"]))
+    if summary["reasons"]:
+        yield Chart("reasons", "Why jobs are missed", _reasons(summary))
+        yield Chart("hours", "When jobs are missed, and who is on duty", _hours(summary))
+        if replay and len(replay["regions"]) > 1:
+            where = "" if replay["from_coordinates"] else " (laid out from travel times)"
+            yield Chart("map", f"Where jobs are missed{where}", _map(summary, replay))
+    if any(nurse["travel_minutes"] or nurse["care_minutes"] for nurse in summary["nurses"]):
+        yield Chart("workload", "Each nurse's work on an average day", _workload(summary["nurses"]))
+        if replay:
+            day = replay["days"][0]
+            bars = {
+                kind: [(n, s[1], s[2]) for n, row in enumerate(day["spans"]) for s in row if s[0] == kind]
+                for kind in SPANS
+            }
+            yield Chart("timeline", f"A typical day (day {day['day']})", timeline(replay["nurses"], bars))
+
+
+def _response(curve: Document) -> Figure:
+    figure, axes = new_axes()
+    axes.plot(curve["minutes"], curve["share"], color=BLUE, linewidth=2)
+    lines = [axes.axvline(target, color=RED, linestyle="--", linewidth=1) for target in curve["targets"]]
+    axes.set(
+        xlim=(0, curve["minutes"][-1]),
+        ylim=(0, 1.01),
+        xlabel="Minutes from the call to arrival",
+        ylabel="Calls reached",
+    )
+    canvas.as_percent(axes.yaxis)
+    axes.grid(axis="y")
+    if lines:
+        canvas.legend(figure, lines[:1], [f"Target: {', '.join(f'{t:g}' for t in curve['targets'])} minutes"])
+    return figure
+
+
+def _stacked(axes: Axes, parts: Sequence[tuple[str, str, Sequence[float]]], across: bool = True) -> list[object]:
+    base, bars = np.zeros(len(parts[0][2])), []
+    for label, colour, values in parts:
+        if any(values):
+            draw = axes.barh if across else axes.bar
+            bars.append(draw(range(len(values)), values, 0.75, base, color=colour, label=label, linewidth=0))
+            base = base + values
+    axes.grid(axis="x" if across else "y")
+    return list(bars)
+
+
+def _legend(figure: Figure, handles: Sequence[object]) -> None:
+    canvas.legend(figure, handles, [handle.get_label() for handle in handles], 5)  # type: ignore[attr-defined]
+
+
+def _reasons(summary: Document) -> Figure:
+    rows = summary["reasons"]
+    figure, axes = new_axes(max(2.2, 1.2 + 0.42 * len(rows)))
+    _legend(
+        figure, _stacked(axes, [(label, c, [row[key] / summary["days"] for row in rows]) for key, label, c in KINDS])
+    )
+    axes.set_yticks(range(len(rows)), [fill(REASONS[row["reason"]].capitalize(), 22) for row in rows])
+    axes.set(xlabel="Missed a day", ylim=(len(rows) - 0.4, -0.6))
+    return figure
+
+
+def _hours(summary: Document) -> Figure:
+    by_hour = {int(row["hour"][:2]): row for row in summary["by"]["hour"]}
+    first, last = next(iter(by_hour)), next(reversed(by_hour))
+    hours = [(first + n) % 24 for n in range((last - first) % 24 + 1)]
+
+    def column(key: str, days: int) -> list[float]:
+        return [by_hour.get(hour, {}).get(key, 0) / days for hour in hours]
+
+    figure, axes = new_axes()
+    bars = _stacked(axes, [(label, c, column(f"{key}_missed", summary["days"])) for key, label, c in KINDS], False)
+    step = 1 + len(hours) // 10
+    axes.set_xticks(range(0, len(hours), step), [f"{hour:02d}" for hour in hours[::step]])
+    axes.set(xlabel="Hour of the call, or when the window opens", ylabel="Missed a day")
+    staff, on_duty = axes.twinx(), column("on_duty", 1)
+    line = staff.stairs(on_duty, np.arange(len(hours) + 1) - 0.5, baseline=None, color="black", label="On duty")
+    staff.set(ylim=(0, 1.1 * max(*on_duty, 1)), ylabel="Nurses on duty")
+    staff.spines["right"].set_visible(True)
+    _legend(figure, [*bars, line])
+    return figure
+
+
+def _map(summary: Document, replay: Document) -> Figure:
+    missed = {
+        r["region"]: (r["emergencies_missed"] + r["appointments_missed"]) / summary["days"]
+        for r in summary["by"]["region"]
+    }
+    regions = sorted(replay["regions"], key=lambda region: -missed.get(region["id"], 0))
+    x, y, values = np.array([(r["x"], r["y"], missed.get(r["id"], 0)) for r in regions]).T
+    figure, axes = new_axes(1.2 + 2.9 * max(0.3, y.max()))
+    largest = 240 if len(regions) < 60 else 90
+    axes.scatter(x, y, 6, GREY, linewidths=0)
+    dots = axes.scatter(x, y, largest * values / values[0], RED, alpha=0.6, linewidths=0)
+    axes.set(xlim=(-0.15, x.max() + 0.15), ylim=(-0.07, y.max() + 0.07))
+    axes.set_aspect("equal")
+    axes.set_axis_off()
+    canvas.legend(figure, [dots], [f"Area: jobs missed. The largest is {values[0]:.2g} a day."])
+    canvas.label_points(axes, [(r["x"], r["y"], canvas.short(r["name"], 20)) for r in regions[:25]], 9)
+    return figure
+
+
+def _workload(nurses: list[Document]) -> Figure:
+    figure, axes = new_axes(canvas.rows_height(len(nurses), 25))
+    parts = [
+        (SPANS[k][0] if k == "travel" else "Care", SPANS[k][1], [n[key] / 60 for n in nurses])
+        for k, key in (("appointment", "care_minutes"), ("travel", "travel_minutes"))
+    ]
+    _legend(figure, _stacked(axes, parts))
+    canvas.name_rows(axes, [nurse["nurse"] for nurse in nurses], 25)
+    axes.set(xlabel="Hours", ylabel="Nurse")
+    return figure
+
+
+def timeline(
+    names: Sequence[str], bars: dict[str, list[Bar]], styles: dict[str, tuple[str, str]] = SPANS, clock: bool = True
+) -> Figure:
+    """A row for each name, with bars of (row, start, end) by kind."""
+    figure, axes = new_axes(canvas.rows_height(len(names)), WIDE)
+    shown = [kind for kind in bars if bars[kind]]
+    for kind in shown:
+        boxes = [[(a, row - 0.38), (b, row - 0.38), (b, row + 0.38), (a, row + 0.38)] for row, a, b in bars[kind]]
+        edge = 0.4 if len(names) <= 40 else 0
+        axes.add_collection(
+            PolyCollection(
+                boxes, facecolors=styles[kind][1], edgecolors="white", linewidths=edge, rasterized=len(boxes) > 500
+            )
+        )
+    axes.margins(x=0.01)
+    axes.autoscale_view()
+    canvas.name_rows(axes, names)
+    if clock:
+        axes.xaxis.set_major_locator(MultipleLocator(60 * (1 + np.ptp(axes.get_xlim()) // 780)))
+        axes.xaxis.set_major_formatter(FuncFormatter(lambda minutes, _: show_time(minutes)))
+    axes.set(xlabel="" if clock else "Minutes", ylabel="Nurse" if clock else "Unit")
+    canvas.legend(figure, [Patch(color=styles[kind][1]) for kind in shown], [styles[kind][0] for kind in shown], 6)
+    return figure

@@ -1,0 +1,230 @@
+"""The figures of the other studies."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import cycle
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ..scenarios.logs.fit import WEEKDAYS
+from ..sim.metrics import Document
+from . import canvas
+from .canvas import BLUE, GREEN, GREY, ORANGE, RED, SERIES, WIDE, Chart, new_axes
+from .formats import METRICS
+from .run_charts import SPANS, run_charts, timeline
+from .tables import ROSTERS, setting_name
+
+_RATES = ("emergency_miss_rate", "appointment_miss_rate")
+
+
+def charts(summary: Document, replay: Document | None = None) -> list[Chart]:
+    with canvas.styled():
+        return list(run_charts(summary, replay) if summary["kind"] == "run" else _CHARTS[summary["kind"]](summary))
+
+
+def _bounds(estimates: Sequence[Document]) -> np.ndarray:
+    """Rows of means, lows and highs. An interval that is not known has no width."""
+    return np.array(
+        [[e["mean"] if e[part] is None else e[part] for e in estimates] for part in ("mean", "low", "high")], float
+    )
+
+
+def _dots(rows: dict[str, Document], metric: str, target: float | None = None) -> Iterator[Chart]:
+    known = {label: row[metric] for label, row in rows.items() if metric in row and row[metric]["mean"] is not None}
+    if not known:
+        return
+    figure, axes = new_axes(1.2 + 0.34 * len(known))
+    mean, low, high = _bounds(list(known.values()))
+    axes.errorbar(
+        mean, range(len(known)), xerr=np.abs([mean - low, high - mean]), fmt="o", color=BLUE, capsize=3, clip_on=False
+    )
+    canvas.name_rows(axes, list(known))
+    if target is not None:
+        canvas.legend(figure, [axes.axvline(target, color=RED, linestyle="--", linewidth=1)], ["Target"])
+    axes.set(xlim=(0, 1.08 * max(high.max(), target or 0) or 1), xlabel=METRICS[metric][0])
+    axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    if metric in _RATES:
+        canvas.as_percent(axes.xaxis)
+    axes.grid(axis="x")
+    yield Chart(metric, f"{METRICS[metric][0]}, with 95% intervals", figure)
+
+
+def _series_legend(figure: Figure, handles: Sequence[object], labels: Sequence[str]) -> None:
+    columns = 2 if max(map(len, labels)) <= 22 else 1
+    figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(labels) // columns))
+    canvas.legend(figure, handles, [canvas.short(label, 50) for label in labels], columns)
+
+
+def _compare(summary: Document) -> Iterator[Chart]:
+    rows = {run["label"]: run["metrics"] for run in summary["policies"]}
+    seen = summary.get("hindsight", ())
+    rows |= {"hindsight" + (f": {row['scenario']}" if len(seen) > 1 else ""): row["metrics"] for row in seen}
+    for metric in ("loss", "harm", _RATES[0]):
+        yield from _dots(rows, metric)
+    if all(row[rate]["mean"] is not None for row in rows.values() for rate in _RATES):
+        figure, axes = new_axes()
+        handles = []
+        for row, (colour, marker) in zip(rows.values(), cycle(SERIES)):
+            y, x = (_bounds([row[rate]]) for rate in _RATES)
+            handles.append(
+                axes.errorbar(
+                    x[0], y[0], np.abs(y[1:] - y[0]), np.abs(x[1:] - x[0]), fmt=marker, color=colour, clip_on=False
+                )[0]
+            )
+        axes.set(xlim=(0, None), ylim=(0, None), xlabel="Appointments missed", ylabel="Emergencies missed")
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        canvas.as_percent(axes.xaxis)
+        canvas.as_percent(axes.yaxis)
+        axes.grid()
+        _series_legend(figure, handles, list(rows))
+        yield Chart("trade_off", "Emergencies against appointments missed (lower left is better)", figure)
+
+
+def _stress(summary: Document) -> Iterator[Chart]:
+    numeric = bool(summary["breaking_points"])
+    places = summary["values"] if numeric else [canvas.short(str(value), 12) for value in summary["values"]]
+    for metric in (*_RATES, "loss"):
+        if all(p["metrics"][metric]["mean"] is None for curve in summary["curves"] for p in curve["points"]):
+            continue
+        figure, axes = new_axes()
+        handles, labels = [], [curve["policy"] for curve in summary["curves"]]
+        for curve, (colour, marker) in zip(summary["curves"], cycle(SERIES)):
+            mean, low, high = _bounds([point["metrics"][metric] for point in curve["points"]])
+            handles += axes.plot(places, mean, color=colour, marker=marker, markersize=4)
+            axes.fill_between(places, low, high, color=colour, alpha=0.15, linewidth=0)
+        if metric == summary["metric"]:
+            handles.append(axes.axhline(summary["target"], color="black", linestyle="--", linewidth=1))
+            labels.append("Target")
+            if breaks := [point["value"] for point in summary["breaking_points"] if point["value"] is not None]:
+                handles += axes.plot(breaks, [summary["target"]] * len(breaks), "ko", markersize=9, fillstyle="none")
+                labels.append("Breaking point")
+        axes.set(ylim=(0, None), xlabel=setting_name(summary), ylabel=METRICS[metric][0])
+        if metric in _RATES:
+            canvas.as_percent(axes.yaxis)
+        axes.grid(axis="y")
+        _series_legend(figure, handles, labels)
+        yield Chart(metric, f"{METRICS[metric][0]}, with 95% intervals", figure)
+
+
+def _staff(summary: Document) -> Iterator[Chart]:
+    rows = {label: summary[key]["metrics"] for key, label in ROSTERS.items()}
+    for metric in _RATES:
+        yield from _dots(rows, metric, summary["target"] if metric == summary["metric"] else None)
+    if shifts := summary["best"]["shifts"]:
+        bars = {
+            "shift": [(n, s[1], s[2]) for n, s in enumerate(shifts)],
+            "break": [(n, s[3], s[4]) for n, s in enumerate(shifts) if s[4]],
+        }
+        styles = {"shift": ("On duty", BLUE), "break": ("Window for the break", ORANGE)}
+        yield Chart("roster", "The best roster found", timeline([shift[0] for shift in shifts], bars, styles))
+
+
+def _reproduce(summary: Document) -> Iterator[Chart]:
+    names = [f"{trial['services']}, {trial['weights']}" for trial in summary["trials"]]
+    for metric in _RATES:
+        figure, axes = new_axes()
+        bars = [
+            axes.barh(
+                np.arange(len(names)) + shift,
+                [trial[prefix + metric] for trial in summary["trials"]],
+                0.26,
+                color=colour,
+            )
+            for prefix, shift, colour in (("thesis_", -0.27, GREY), ("", 0, BLUE), ("live_", 0.27, RED))
+        ]
+        canvas.name_rows(axes, names)
+        canvas.as_percent(axes.xaxis)
+        axes.grid(axis="x")
+        canvas.legend(figure, bars, ["Printed", "By its test", "Live"])
+        yield Chart(metric, METRICS[metric][0], figure)
+
+
+def _plan(summary: Document) -> Iterator[Chart]:
+    rows = {nurse["nurse"]: n for n, nurse in enumerate(summary["nurses"])}
+    if summary["visits"]:
+        bars = {
+            "shift": [(rows[nurse["nurse"]], nurse["start"], nurse["end"]) for nurse in summary["nurses"]],
+            "travel": [(rows[v["nurse"]], v["departed"], v["started"]) for v in summary["visits"]],
+            "appointment": [(rows[v["nurse"]], v["started"], v["finished"]) for v in summary["visits"]],
+            "break": [(rows[b["nurse"]], b["started"], b["finished"]) for b in summary["breaks"]],
+        }
+        yield Chart("timeline", "The plan", timeline(list(rows), bars))
+
+
+def _rescue(summary: Document) -> Iterator[Chart]:
+    orders, rows = summary["orders"], {name: n for n, name in enumerate(summary["units"])}
+    if not orders:
+        return
+    middle = (min(o["severity"] for o in orders) + max(o["severity"] for o in orders)) / 2
+    styles = {
+        "travel": SPANS["travel"],
+        "mild": (f"Severity up to {middle:g}", BLUE),
+        "severe": (f"Severity above {middle:g}", RED),
+    }
+    bars = {"travel": [(rows[o["unit"]], o["departed"], o["arrived"]) for o in orders]}
+    for kind in ("mild", "severe"):
+        bars[kind] = [
+            (rows[o["unit"]], o["arrived"], o["finished"])
+            for o in orders
+            if (o["severity"] > middle) == (kind == "severe")
+        ]
+    figure, end = timeline(list(rows), bars, styles, clock=False), max(order["finished"] for order in orders)
+    for order in orders if len(rows) <= 40 else ():
+        name = canvas.short(order["incident"])
+        if order["finished"] - order["arrived"] > (len(name) + 1) * end / 115:
+            place = (order["arrived"] + order["finished"]) / 2, rows[order["unit"]]
+            figure.axes[0].text(*place, name, color="white", ha="center", va="center_baseline", fontsize=8)
+    yield Chart("timeline", "Each unit's incidents", figure)
+
+
+def _experiment(summary: Document) -> Iterator[Chart]:
+    ratios = {row["method"]: row["by_size"] for row in summary["methods"]}
+    groups = {
+        "all": ("Constructions and Monte Carlo", ("greedy", "greedy+3nmu", "sched1", "sched2", "sched7", "montecarlo")),
+        "best": ("SCHED7 and its improvements", ("sched7", "sched7+2nmu", "sched7+3nmu", "grasp:sched7+3nmu")),
+    }
+    for name, (title, methods) in groups.items():
+        figure, axes = new_axes(3.4)
+        handles = [
+            axes.plot(summary["sizes"], np.array(ratios[m]) - 1, color=c, marker=k, markersize=4)[0]
+            for m, (c, k) in zip(methods, SERIES)
+        ]
+        axes.set(ylim=(0, None), xlabel="Incidents x units", ylabel="Harm above the optimum")
+        axes.tick_params(axis="x", labelrotation=90)
+        canvas.as_percent(axes.yaxis)
+        axes.grid(axis="y")
+        _series_legend(figure, handles, methods)
+        yield Chart(name, title, figure)
+
+
+def _fit(summary: Document) -> Iterator[Chart]:
+    views: dict[str, tuple[str, Any, str, str]] = {
+        "by_hour": ("Calls by hour", range(24), "Hour of the day", "Calls an hour"),
+        "by_weekday": ("Calls by weekday", [day[:3] for day in WEEKDAYS], "", "Calls a day"),
+        "by_day": ("Calls day by day", range(1, summary["days"] + 1), f"Day, from {summary['first_day']}", "Calls"),
+    }
+    for key, (title, places, across, up) in views.items():
+        figure, axes = new_axes(2.8, WIDE if key == "by_day" else canvas.NARROW)
+        seen, fitted = summary["observed"][key], summary["fitted"][key]
+        many = len(seen) > 200
+        handles = [axes.plot(places, seen, "o", color=GREY, markersize=2 if many else 5, rasterized=many)[0]]
+        handles += axes.plot(places, fitted, color=GREEN, linewidth=0.6 if many else 1.8)
+        axes.set(ylim=(0, 1.1 * max(*seen, *fitted)), xlabel=across, ylabel=up)
+        axes.grid(axis="y")
+        canvas.legend(figure, handles, ["Observed", "Fitted"])
+        yield Chart(key, title, figure)
+
+
+_CHARTS: dict[str, Callable[[Document], Iterator[Chart]]] = {
+    "compare": _compare,
+    "stress": _stress,
+    "staff": _staff,
+    "reproduce": _reproduce,
+    "plan": _plan,
+    "dispatch": lambda _: iter(()),
+    "rescue": _rescue,
+    "rescue_experiment": _experiment,
+    "fit": _fit,
+}

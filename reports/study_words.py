@@ -1,0 +1,193 @@
+"""The sentences for studies of many simulated days."""
+
+from collections.abc import Iterator
+
+from ..sim.metrics import Document
+from ..sim.reasons import REASONS
+from .formats import count, interval, listing, number, with_interval
+
+_KINDS = (
+    ("emergencies", "emergency_miss_rate", "emergency calls"),
+    ("appointments", "appointment_miss_rate", "appointments"),
+)
+
+
+def _missed(summary: Document) -> int:
+    return int(sum(row["emergencies"] + row["appointments"] for row in summary["reasons"]))
+
+
+def run(summary: Document) -> Iterator[str]:
+    metrics = summary["metrics"]
+    for jobs, rate, noun in _KINDS:
+        if metrics[rate]["mean"] is None:
+            yield f"There are no {noun}."
+            continue
+        amounts = f"{metrics[f'{jobs}_missed']['mean']:,.1f} of {metrics[jobs]['mean']:,.1f} a day"
+        sure = metrics[rate]["low"] != metrics[rate]["high"]
+        how_sure = f" With 95% confidence the rate is {interval(metrics[rate], 'share')}." if sure else ""
+        yield f"{number(metrics[rate]['mean'], 'share')} of {noun} are missed: {amounts}.{how_sure}"
+    if metrics["response_mean"]["mean"] is not None:
+        mean, slow = (number(metrics[name]["mean"], "whole") for name in ("response_mean", "response_p90"))
+        yield f"Calls that are served wait {mean} minutes on average, and nine in ten wait at most {slow}."
+    if metrics["harm"]["mean"] is not None:
+        yield (
+            "Harm, severity times minutes until an incident is dealt with, "
+            f"is {with_interval(metrics['harm'], 'whole')} a day."
+        )
+    if _missed(summary):
+        yield from _why_where_when(summary)
+    if summary["days"] == 1:
+        yield "This is a single day, so nothing can be said about how sure the figures are."
+    yield from summary["notes"]
+
+
+def _why_where_when(summary: Document) -> Iterator[str]:
+    jobs, _, noun = next(kind for kind in _KINDS if any(row[kind[0]] for row in summary["reasons"]))
+    total = sum(row[jobs] for row in summary["reasons"])
+    reasons = sorted((row for row in summary["reasons"] if row[jobs]), key=lambda row: -row[jobs])[:2]
+    causes = [f"“{REASONS[row['reason']]}” ({row[jobs] / total:.0%})" for row in reasons]
+    yield (
+        f"The main reason{'s' * (len(causes) > 1)} for missed {noun} "
+        f"{'are' if len(causes) > 1 else 'is'} {listing(causes)}."
+    )
+    region, hour = (max(summary["by"][by], key=lambda row: row[f"{jobs}_missed"]) for by in ("region", "hour"))
+    shares = [f"{row[f'{jobs}_missed'] / total:.0%}" for row in (region, hour)]
+    place = region["name"] if region["name"] != region["region"] else f"region {region['name']}"
+    yield f"Of those misses, the most fall in {place} ({shares[0]}) and in the hour from {hour['hour']} ({shares[1]})."
+
+
+def _rates(metrics: Document) -> str:
+    parts = [
+        f"{number(metrics[rate]['mean'], 'share')} of {noun}"
+        for _, rate, noun in _KINDS
+        if metrics[rate]["mean"] is not None
+    ]
+    return listing(parts) or "nothing"
+
+
+def compare(summary: Document) -> Iterator[str]:
+    key = "harm" if all(run["metrics"]["harm"]["mean"] is not None for run in summary["policies"]) else "loss"
+    best, *rest = sorted(summary["policies"], key=lambda run: run["metrics"][key]["mean"])
+    kind = "whole" if key == "harm" else "hundredths"
+    least = f"the least {key}" if rest else f"a {key} of"
+    yield (
+        f"{best['label']} has {least}{',' * bool(rest)} {with_interval(best['metrics'][key], kind)} a day. "
+        f"It misses {_rates(best['metrics'])}."
+    )
+    for run in rest[:6]:
+        row = next(
+            d
+            for d in summary["differences"]
+            if d["metric"] == key and {d["first"], d["second"]} == {best["label"], run["label"]}
+        )
+        if row["better"]:
+            low, high = sorted([abs(row["low"]), abs(row["high"])])
+            gap = with_interval({"mean": abs(row["mean"]), "low": low, "high": high}, kind)
+            yield f"{run['label']} is worse by {gap} a day, and misses {_rates(run['metrics'])}."
+        else:
+            yield f"Against {run['label']} it is too close to call after {count(summary['days'], 'day')}."
+    for seen in summary.get("hindsight", ()):
+        row = min(seen["avoidable"], key=lambda row: row["loss"]["mean"])
+        loss, spare = (number(value["mean"], "hundredths") for value in (seen["metrics"]["loss"], row["loss"]))
+        yield (
+            f"With all calls known in advance, the best loss found is {loss} a day, "
+            f"so {spare} of the loss of {row['label']} "
+            "is avoidable with hindsight. This is a heuristic reference, not a proven limit."
+        )
+    if (precision := summary.get("precision")) and not precision["met"]:
+        yield (
+            f"The precision of {precision['asked']:g} was not reached within "
+            f"{count(summary['days'], 'day')}. Raise --max-days."
+        )
+    yield from dict.fromkeys(note for run in summary["policies"] for note in run["notes"])
+
+
+def stress(summary: Document) -> Iterator[str]:
+    scaled, values = summary["setting"] == "emergencies.scale", summary["values"]
+    noun = next(noun for _, rate, noun in _KINDS if rate == summary["metric"])
+    yield f"The target is to miss at most {number(summary['target'], 'share')} of {noun}."
+
+    def at(value: float) -> str:
+        if scaled:
+            return f"{value:.3g} times today's call rate ({count(value * summary['calls_per_day'], 'call')} a day)"
+        return f"{summary['setting']} = {value:.3g}"
+
+    for point in summary["breaking_points"]:
+        policy, value = point["policy"], point["value"]
+        if value is None:
+            past = point["status"] == "already_past"
+            yield (
+                f"{policy} is past it already, at {at(values[0])}."
+                if past
+                else f"{policy} stays within it up to {at(values[-1])}."
+            )
+            continue
+        low = f"below {values[0]:g}" if point["low"] is None else f"{point['low']:.3g}"
+        high = f"above {values[-1]:g}" if point["high"] is None else f"{point['high']:.3g}"
+        breaks = point["status"] == "breaks"
+        already = " It is past the target already at today's rate." if scaled and breaks and value < 1 else ""
+        yield (
+            f"{policy} {'breaks at' if breaks else 'meets it from'} {at(value)}; "
+            f"the 95% interval is {low} to {high}.{already}"
+        )
+
+
+def staff(summary: Document) -> Iterator[str]:
+    now, same, best = summary["current"], summary["same_hours"], summary["best"]
+    noun, target = (
+        next(noun for _, rate, noun in _KINDS if rate == summary["metric"]),
+        number(summary["target"], "share"),
+    )
+
+    def rate(roster: Document) -> str:
+        return f"{with_interval(roster['metrics'][summary['metric']], 'share')} of {noun}"
+
+    def size(roster: Document) -> str:
+        return f"{count(roster['nurses'], 'nurse')} and {count(roster['nurse_hours'], 'hour')}"
+
+    if best["met"]:
+        extra = best["nurse_hours"] - now["nurse_hours"]
+        cost = (
+            f"{count(abs(extra), 'hour')} {'more' if extra > 0 else 'less'} than today"
+            if extra
+            else "the same hours as today"
+        )
+        yield (
+            f"The leanest roster found for the target of {target} has {size(best)} a day, "
+            f"{cost}. It misses {rate(best)}."
+        )
+        if not best["sure"]:
+            yield "Its interval reaches above the target, so treat it as borderline."
+    else:
+        yield (
+            f"No roster that was tried reaches the target of {target}. "
+            f"The best, with {size(best)}, misses {rate(best)}."
+        )
+    yield f"Today's roster, with {size(now)}, misses {rate(now)}."
+    if same["changes"]:
+        yield f"With the same nurses and hours, moving starts, breaks and bases gives {rate(same)}."
+    else:
+        yield "Moving starts, breaks or bases alone brought no clear gain."
+    if (lesson := summary["teach"]) and lesson["clear"]:
+        saved = with_interval(lesson["loss_saved"], "hundredths")
+        yield (
+            f"The one skill to teach is {lesson['name']}, to nurse {lesson['nurse']}: "
+            f"on today's roster it saves {saved} in loss a day."
+        )
+    elif lesson:
+        yield f"No single new skill clearly helps. The likeliest is {lesson['name']}, for nurse {lesson['nurse']}."
+    yield f"All these figures come from {count(summary['days'], 'fresh day')} that the search did not see."
+
+
+def reproduce(summary: Document) -> Iterator[str]:
+    gaps = [max(abs(t[rate] - t[f"thesis_{rate}"]) for t in summary["trials"]) * 100 for _, rate, _ in _KINDS]
+    first = summary["trials"][0]
+    yield (
+        f"By the thesis's own test, all five trials come within {gaps[0]:.2f} points of "
+        f"its figures for emergencies, and {gaps[1]:.2f} for appointments."
+    )
+    yield (
+        f"Played out live, the first trial misses {first['live_emergency_miss_rate']:.1%} of emergencies, "
+        f"where that test says {first['emergency_miss_rate']:.1%}."
+    )
+    yield summary["explanation"]

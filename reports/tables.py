@@ -1,0 +1,256 @@
+"""The tables of each study. The terminal, the page and the workbook all show these."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple
+
+from ..sim.metrics import Document
+from ..sim.reasons import REASONS
+from .formats import METRICS, interval, number
+
+
+class Table(NamedTuple):
+    """A column is a heading and a kind of `formats.number`; a cell may be an estimate.
+
+    With `row_kinds`, rows set the kind instead. Only `brief` tables are shown in the terminal.
+    """
+
+    title: str
+    columns: Sequence[tuple[str, str]]
+    rows: Sequence[Sequence[Any]]
+    brief: bool = False
+    row_kinds: Sequence[str] = ()
+
+    def kind(self, row: int, column: int) -> str:
+        return self.columns[column][1] or self.row_kinds[row]
+
+    def texts(self) -> list[list[tuple[str, str]]]:
+        """Each cell as its value and its interval."""
+        return [[_text(cell, self.kind(r, c)) for c, cell in enumerate(row)] for r, row in enumerate(self.rows)]
+
+
+def _text(cell: Any, kind: str) -> tuple[str, str]:
+    if isinstance(cell, dict):
+        return number(cell["mean"], kind), interval(cell, kind) if cell["low"] != cell["high"] else ""
+    return number(cell, kind), ""
+
+
+def tables(summary: Document) -> list[Table]:
+    return [_without_empty_columns(table) for table in _TABLES[summary["kind"]](summary) if table.rows]
+
+
+def _without_empty_columns(table: Table) -> Table:
+    def filled(cell: Any) -> bool:
+        return (cell["mean"] if isinstance(cell, dict) else cell) not in (None, "")
+
+    keep = [c for c in range(len(table.columns)) if any(filled(row[c]) for row in table.rows)]
+    return table._replace(columns=[table.columns[c] for c in keep], rows=[[row[c] for c in keep] for row in table.rows])
+
+
+def _from(title: str, rows: Sequence[Document], columns: dict[str, tuple[str, str]], brief: bool = False) -> Table:
+    return Table(title, list(columns.values()), [[row.get(key) for key in columns] for row in rows], brief)
+
+
+def _metric_columns(*names: str) -> dict[str, tuple[str, str]]:
+    return {name: METRICS[name] for name in names}
+
+
+_HEADLINE = _metric_columns("emergency_miss_rate", "appointment_miss_rate", "response_mean", "loss", "harm")
+_COUNTS = {"emergencies": ("Emergencies", "whole"), "appointments": ("Appointments", "whole")}
+
+
+def _run(summary: Document) -> Iterator[Table]:
+    shown = [name for name in METRICS if summary["metrics"][name]["mean"] is not None]
+    rows = [[METRICS[name][0], summary["metrics"][name]] for name in shown]
+    yield Table("Figures", [("Figure", "text"), ("Value", "")], rows, True, [METRICS[name][1] for name in shown])
+    reasons = [row | {"reason": REASONS[row["reason"]].capitalize()} for row in summary["reasons"]]
+    yield _from("Misses by reason", reasons, {"reason": ("Reason", "text"), **_COUNTS}, True)
+    rates = {**_COUNTS, **_metric_columns("emergency_miss_rate", "appointment_miss_rate", "response_mean")}
+    for by, key in (("region", "name"), ("hour", "hour"), ("shift", "shift"), ("priority", "priority")):
+        if any(row[key] for row in summary["by"][by]):
+            yield _from(f"By {by}", summary["by"][by], {key: (by.capitalize(), "text"), **rates})
+    work = {"appointments": ("Appointments a day", "tenths"), "emergencies": ("Emergencies a day", "tenths")}
+    work |= {f"{name}_minutes": (f"{name.capitalize()}, min", "whole") for name in ("travel", "care", "overtime")}
+    yield _from(
+        "By nurse",
+        summary["nurses"],
+        {"nurse": ("Nurse", "text"), "shift": ("Shift", "text"), **work, "utilisation": ("Busy", "share")},
+    )
+
+
+def _compare(summary: Document) -> Iterator[Table]:
+    rows = [{"label": run["label"], **run["metrics"]} for run in (*summary["policies"], *summary.get("hindsight", ()))]
+    yield _from("Policies", rows, {"label": ("Policy", "text"), **_HEADLINE}, True)
+    gaps = [d for d in summary["differences"] if d["mean"] is not None]
+    yield Table(
+        "Paired differences",
+        [("First less second", "text"), ("Figure", "text"), ("Difference", ""), ("Verdict", "text")],
+        [[f"{d['first']} less {d['second']}", METRICS[d["metric"]][0], d, d["verdict"]] for d in gaps],
+        row_kinds=[METRICS[d["metric"]][1].replace("share", "points") for d in gaps],
+    )
+    names = {"emergencies_missed": "emergencies", "appointments_missed": "appointments"}
+    yield Table(
+        "Misses a day, with hindsight",
+        [
+            ("Policy", "text"),
+            *((f"{part} {noun}", "hundredths") for noun in names.values() for part in ("Avoidable", "Unavoidable")),
+        ],
+        [
+            [row["label"], *(cell for key in names for cell in (row[key], seen["unavoidable"][key]))]
+            for seen in summary.get("hindsight", ())
+            for row in seen["avoidable"]
+        ],
+        True,
+    )
+
+
+def setting_name(summary: Document) -> str:
+    return "Call rate, times today's" if summary["setting"] == "emergencies.scale" else str(summary["setting"])
+
+
+def _stress(summary: Document) -> Iterator[Table]:
+    rows = [
+        {"policy": c["policy"], "value": p["value"], **p["metrics"]} for c in summary["curves"] for p in c["points"]
+    ]
+    yield _from(
+        "Curves", rows, {"policy": ("Policy", "text"), "value": (setting_name(summary), "plain"), **_HEADLINE}, True
+    )
+    words = {
+        "breaks": "breaks",
+        "recovers": "comes within the target",
+        "already_past": "past the target already",
+        "not_reached": "holds throughout",
+    }
+    points = [[p["policy"], words[p["status"]], p | {"mean": p["value"]}] for p in summary["breaking_points"]]
+    yield Table("Breaking points", [("Policy", "text"), ("Result", "text"), (setting_name(summary), "plain")], points)
+
+
+ROSTERS = {"current": "Today", "same_hours": "Same hours, rearranged", "best": "Best found"}
+
+
+def _staff(summary: Document) -> Iterator[Table]:
+    rows = [{"label": label, **summary[key], **summary[key]["metrics"]} for key, label in ROSTERS.items()]
+    sizes = {"label": ("Roster", "text"), "nurses": ("Nurses", "whole"), "nurse_hours": ("Hours", "tenths")}
+    yield _from("Rosters", rows, sizes | _metric_columns("emergency_miss_rate", "appointment_miss_rate", "loss"), True)
+    for key, name in (("best", "Changes for the best roster"), ("same_hours", "Changes with the same hours")):
+        yield Table(name, [("Change", "text")], [[line] for line in summary[key]["changes"]], key == "best")
+    columns = {
+        name: (name.replace("_", " ").capitalize(), "text")
+        for name in ("nurse", "base", "start", "end", "break_from", "break_to")
+    }
+    yield _from("The best roster", summary["roster"], columns)
+
+
+def _reproduce(summary: Document) -> Iterator[Table]:
+    for name in ("emergency_miss_rate", "appointment_miss_rate"):
+        rates = {
+            f"thesis_{name}": "Printed in the thesis",
+            name: "By its test, here",
+            f"live_{name}": "Played out live",
+        }
+        columns = {"services": ("Services", "text"), "weights": ("Weights", "text")}
+        yield _from(
+            METRICS[name][0], summary["trials"], columns | {k: (v, "fine_share") for k, v in rates.items()}, True
+        )
+
+
+VISIT_COLUMNS = {
+    "job": ("Visit", "text"),
+    "departed": ("Leave", "time"),
+    "started": ("Start", "time"),
+    "finished": ("Finish", "time"),
+    "latest": ("Finish by", "time"),
+    "place": ("Where", "text"),
+    "services": ("What", "text"),
+}
+
+
+def _plan(summary: Document) -> Iterator[Table]:
+    routes: dict[str, list[str]] = {}
+    for visit in summary["visits"]:
+        routes.setdefault(visit["nurse"], []).append(f"{number(visit['started'], 'time')}\xa0{visit['job']}")
+    yield Table(
+        "Routes",
+        [("Nurse", "text"), ("Visits", "text")],
+        [[name, ", ".join(stops)] for name, stops in routes.items()],
+        True,
+    )
+    left = [[row["job"], REASONS[row["reason"]]] for row in summary["reasons"]]
+    yield Table("Unassigned", [("Appointment", "text"), ("Reason", "text")], left, True)
+    yield _from("Visits", summary["visits"], {"nurse": ("Nurse", "text"), **VISIT_COLUMNS})
+
+
+def _dispatch(summary: Document) -> Iterator[Table]:
+    rows = [
+        row
+        | {
+            "moved": ", ".join(f"{m['job']} to {m['to']}" for m in row["moved"]) or "none",
+            "lost": ", ".join(row["lost"]) or "none",
+        }
+        for row in summary["ranking"]
+    ]
+    columns = {
+        "nurse": ("Nurse", "text"),
+        "arrival": ("Arrives", "time"),
+        "response_minutes": ("Response, min", "whole"),
+    }
+    yield _from("Ranking", rows, columns | {"moved": ("Moves", "text"), "lost": ("Loses", "text")}, True)
+    unable: dict[str, list[str]] = {}
+    for row in summary["unable"]:
+        unable.setdefault(row["reason"], []).append(row["nurse"])
+    yield Table(
+        "Cannot go",
+        [("Why", "text"), ("Nurses", "text")],
+        [[why, ", ".join(names)] for why, names in unable.items()],
+        True,
+    )
+
+
+def _rescue(summary: Document) -> Iterator[Table]:
+    columns = {"unit": ("Unit", "text"), "incident": ("Incident", "text"), "severity": ("Severity", "plain")}
+    times = {
+        "departed": ("Leaves, min", "tenths"),
+        "arrived": ("Arrives, min", "tenths"),
+        "finished": ("Finishes, min", "tenths"),
+    }
+    yield _from("Orders", summary["orders"], columns | times, True)
+
+
+def _experiment(summary: Document) -> Iterator[Table]:
+    findings = [[f["finding"], "yes" if f["holds"] else "no", f["evidence"]] for f in summary["findings"]]
+    yield Table("The thesis's findings", [("Finding", "text"), ("Holds", "text"), ("Evidence", "text")], findings, True)
+    columns = [
+        ("Method", "text"),
+        ("Mean", "ratio"),
+        ("Worst", "ratio"),
+        *((size, "ratio") for size in summary["sizes"]),
+    ]
+    yield Table(
+        "Harm over the optimum",
+        columns,
+        [[m["method"], m["mean"], m["worst"], *m["by_size"]] for m in summary["methods"]],
+    )
+
+
+def _fit(summary: Document) -> Iterator[Table]:
+    yield Table(
+        "Columns used",
+        [("Flag", "text"), ("Column", "text")],
+        [[f"--{k}", v] for k, v in summary["columns"].items()],
+        True,
+    )
+    for key in ("regions", "types", "priorities"):
+        yield Table(key.capitalize(), [("Name", "text"), ("Share of calls", "share")], list(summary[key].items()))
+
+
+_TABLES: dict[str, Callable[[Document], Iterator[Table]]] = {
+    "run": _run,
+    "compare": _compare,
+    "stress": _stress,
+    "staff": _staff,
+    "reproduce": _reproduce,
+    "plan": _plan,
+    "dispatch": _dispatch,
+    "rescue": _rescue,
+    "rescue_experiment": _experiment,
+    "fit": _fit,
+}

@@ -1,0 +1,124 @@
+"""The answer to each study, in a few plain sentences."""
+
+from collections.abc import Callable, Iterator
+
+from ..scenarios.clock import show_time
+from ..sim.metrics import Document
+from ..sim.reasons import REASONS
+from . import study_words
+from .formats import count, listing, number
+
+
+def answer(summary: Document) -> list[str]:
+    """The sentences that open a report, for the summary of any study."""
+    return list(_ANSWERS[summary["kind"]](summary))
+
+
+def title(summary: Document) -> str:
+    return _TITLES[summary["kind"]].format_map(summary)
+
+
+def _plan(summary: Document) -> Iterator[str]:
+    planned, left = len(summary["visits"]), len(summary["unassigned"])
+    yield (
+        f"{planned} of {count(planned + left, 'appointment')} are planned, "
+        f"with {number(summary['travel_minutes'], 'tenths')} minutes of travel."
+    )
+    if late := sum(visit["late"] > 0 for visit in summary["visits"]):
+        yield f"{late} of them would end late."
+    if summary.get("status") == "optimal":
+        yield "The plan is proven optimal."
+    elif "status" in summary:
+        yield (
+            f"It is not proven optimal: the gap to the bound is {summary['gap']:.1%}, "
+            f"and at least {summary['unassigned_bound']} must stay unassigned."
+        )
+
+
+def _dispatch(summary: Document) -> Iterator[str]:
+    if not summary["ranking"]:
+        yield f"Nobody can take this call by {show_time(summary['deadline'])}: {REASONS[summary['reason']]}."
+    for best in summary["ranking"][:1]:
+        late = "" if best["on_time"] else ", which is late"
+        yield (
+            f"Send nurse {best['nurse']}. She arrives at {show_time(best['arrival'])}, "
+            f"{best['response_minutes']:.0f} minutes after the call{late}."
+        )
+        moved = [f"{move['job']} moves to nurse {move['to']}" for move in best["moved"]] + [
+            f"{job} is lost" for job in best["lost"]
+        ]
+        yield f"As a result, {listing(moved)}." if moved else "No appointment changes nurse or is lost."
+    if summary["assumed_at_base"]:
+        yield (
+            f"The file leaves out nurse(s) {listing(summary['assumed_at_base'])}, "
+            "who are taken to be free at their bases."
+        )
+
+
+def _rescue(summary: Document) -> Iterator[str]:
+    used = sum(map(bool, summary["schedules"]))
+    yield (
+        f"{count(len(summary['orders']), 'incident')} are dealt with by {count(used, 'unit')}, "
+        f"with a harm of {summary['harm']:,.2f}."
+    )
+    if summary["optimal"]:
+        yield "That is proven optimal."
+    else:
+        yield (
+            f"No schedule can do better than {summary['lower_bound']:,.2f}, "
+            f"so at most {summary['gap']:.1%} of this harm could be saved."
+        )
+    if summary["orders"]:
+        yield (
+            f"The last incident is finished after {max(order['finished'] for order in summary['orders']):,.1f} minutes."
+        )
+
+
+def _experiment(summary: Document) -> Iterator[str]:
+    means = {row["method"]: row["mean"] for row in summary["methods"]}
+    best, held = summary["methods"][0]["method"], sum(finding["holds"] for finding in summary["findings"])
+    yield f"{summary['proven_optimal']} of {count(summary['instances'], 'instance')} are solved to proven optimality."
+    yield (
+        f"On average greedy is {means['greedy'] - 1:.1%} above the optimum, sched7 {means['sched7'] - 1:.1%}, "
+        f"and the best heuristic, {best}, {means[best] - 1:.1%}."
+    )
+    yield f"{held} of the thesis's {len(summary['findings'])} findings hold."
+
+
+def _fit(summary: Document) -> Iterator[str]:
+    days = f"{count(summary['days'], 'day')} from {summary['first_day']} to {summary['last_day']}"
+    yield (
+        f"{count(summary['rows'], 'row')} hold {count(summary['calls'], 'call')} over {days}: "
+        f"{summary['calls_per_day']:,.1f} a day."
+    )
+    if summary["repeated_rows"]:
+        yield f"{count(summary['repeated_rows'], 'row')} repeat a call's id, and were counted once."
+    if summary["days_without_calls"]:
+        yield f"{count(summary['days_without_calls'], 'day')} had no calls, and count as such."
+    yield f"The busiest hour is the one from {max(range(24), key=summary['per_hour'].__getitem__):02d}:00."
+
+
+_ANSWERS: dict[str, Callable[[Document], Iterator[str]]] = {
+    "run": study_words.run,
+    "compare": study_words.compare,
+    "stress": study_words.stress,
+    "staff": study_words.staff,
+    "reproduce": study_words.reproduce,
+    "plan": _plan,
+    "dispatch": _dispatch,
+    "rescue": _rescue,
+    "rescue_experiment": _experiment,
+    "fit": _fit,
+}
+_TITLES = {
+    "run": "{scenario} under {policy}",
+    "compare": "{scenario}: a comparison",
+    "stress": "{scenario}: a stress test",
+    "staff": "{scenario}: staffing under {policy}",
+    "reproduce": "The thesis's five trials",
+    "plan": "{scenario}: the plan by {planner}",
+    "dispatch": "{scenario}: whom to send",
+    "rescue": "{scenario}: rescue orders by {method}",
+    "rescue_experiment": "Rescue methods against true optima",
+    "fit": "Demand in {file}",
+}

@@ -1,0 +1,45 @@
+"""report.xlsx: the answer and the tables, with numbers as numbers and text as text."""
+
+from ..scenarios.clock import DAY
+from ..scenarios.files.writing import Figure, workbook_bytes
+from ..sim.metrics import Document
+from .tables import Table, tables
+from .words import answer, title
+
+_FORMATS = {
+    "share": "0.0%",
+    "points": "0.0%",
+    "fine_share": "0.00%",
+    "whole": "#,##0",
+    "tenths": "#,##0.0",
+    "hundredths": "0.00",
+    "ratio": "0.000",
+    "time": "hh:mm",
+}
+
+
+def workbook(summary: Document) -> bytes:
+    sheets: dict[str, list[list[object]]] = {"Answer": [[line] for line in (title(summary), *answer(summary))]}
+    return workbook_bytes(sheets | {table.title[:31].replace("'", ""): _rows(table) for table in tables(summary)})
+
+
+def _rows(table: Table) -> list[list[object]]:
+    """An estimate takes three columns."""
+    wide = [any(isinstance(row[c], dict) for row in table.rows) for c in range(len(table.columns))]
+    rows: list[list[object]] = [[]]
+    for (heading, _), is_wide in zip(table.columns, wide):
+        rows[0] += [heading, "95% low", "95% high"] if is_wide else [heading]
+    for r, row in enumerate(table.rows):
+        rows.append([])
+        for c, cell in enumerate(row):
+            kind = table.kind(r, c)
+            values = (
+                [cell[part] for part in ("mean", "low", "high")]
+                if isinstance(cell, dict)
+                else [cell, None, None][: 3 if wide[c] else 1]
+            )
+            for value in values:
+                if isinstance(value, int | float) and kind in _FORMATS:
+                    value = Figure(value / DAY if kind == "time" else value, _FORMATS[kind])
+                rows[-1].append(value if value is None or isinstance(value, int | float | Figure) else str(value))
+    return rows
