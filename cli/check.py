@@ -1,0 +1,31 @@
+from . import options as o
+
+
+def check(scenario: o.Scenario, settings: o.Settings = None, as_json: o.Json = False) -> None:
+    """List all faults in a scenario, and what it will surely miss."""
+    from ..reports.formats import count, printable
+    from ..scenarios import InputError, check_scenario, load_scenario
+    from .output import present, warn
+    from .wiring import overrides
+
+    try:
+        world = load_scenario(scenario, overrides(settings))
+    except InputError as error:
+        if as_json:
+            present({"ok": False, "errors": [fault._asdict() for fault in error.faults], "warnings": []}, as_json)
+        raise
+    warnings, demand = check_scenario(world), world.demand
+    sizes = {"regions": len(world.regions), "services": len(world.services), "nurses": len(world.nurses)}
+    booked = len(world.appointments) + sum(window.count for window in world.settings.appointments.windows)
+    calls = float(demand.arrivals.expected().sum()) + sum(
+        1 / demand.listed_days if c.day else 1 for c in world.emergencies
+    )
+    for warning in warnings:
+        warn(warning)
+    if as_json:
+        found = {"ok": True, "errors": [], "warnings": [warning._asdict() for warning in warnings]}
+        present(found | sizes | {"appointments_per_day": booked, "calls_per_day": round(calls, 6)}, as_json)
+    else:
+        parts = ", ".join(count(amount, noun[:-1]) for noun, amount in sizes.items())
+        jobs = f"{count(booked, 'appointment')} and {count(calls, 'call')} a day"
+        print(printable(f"{world.name} can run: {parts}, {jobs}. No faults, {count(len(warnings), 'warning')}."))

@@ -1,0 +1,22 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from . import options as o
+
+
+def dispatch(
+    context: typer.Context,
+    scenario: o.Scenario,
+    state: Annotated[
+        Path, typer.Option(metavar="FILE", help="The time, the nurses and the call. See examples/state.toml.")
+    ],
+    settings: o.Settings = None,
+    as_json: o.Json = False,
+) -> None:
+    """Rank the nurses for a call that has just come."""
+    from ..policies import advise
+    from .wiring import conduct, open_scenario
+
+    conduct(context, lambda _: advise(open_scenario(scenario, settings), state))

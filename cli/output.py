@@ -1,0 +1,44 @@
+"""What commands print. Results go to standard output, and all else to standard error."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from ..reports.formats import printable
+from ..sim.metrics import Document
+
+
+def warn(message: object, label: str = "warning") -> None:
+    print(f"{label}: {printable(str(message))}" if label else printable(str(message)), file=sys.stderr)
+
+
+def present(summary: Document, as_json: bool) -> None:
+    if as_json:
+        from ..reports.saving import to_json
+
+        sys.stdout.write(to_json(summary))
+    else:
+        from ..reports.terminal import show
+
+        show(summary)
+
+
+@contextmanager
+def progress_bar(unit: str) -> Iterator[Callable[[int, int], None] | None]:
+    """Gives the function that moves the bar, or None if there is no terminal to draw it on."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+
+    from ..reports.terminal import console
+
+    columns = (
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TextColumn(unit),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(*columns, console=console(stderr=True), transient=True) as bar:
+        task = bar.add_task(unit, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -1,0 +1,48 @@
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from . import options as o
+
+# A single plan can afford far more search than one for each of many simulated days.
+_ITERATIONS = 60_000
+
+
+class Objective(StrEnum):
+    READINESS = "readiness"
+    TRAVEL = "travel"
+
+
+def plan(
+    context: typer.Context,
+    scenario: o.Scenario = "attica",
+    planner: Annotated[str, typer.Option(help="A planner's name, file.py:Name, or a plan.csv to check.")] = "search",
+    objective: Annotated[Objective | None, typer.Option(help="For search and exact.  [default: readiness]")] = None,
+    seconds: Annotated[float | None, typer.Option(help="Search this long. The result may then vary.")] = None,
+    day: Annotated[int, typer.Option(min=1, metavar="N", help="The day whose drawn appointments to plan.")] = 1,
+    seed: o.Seed = 0,
+    settings: o.Settings = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+) -> None:
+    """Plan one day's appointments, with a sheet for each nurse."""
+    from .. import sim
+    from ..policies import load_planner
+    from .output import warn
+    from .wiring import conduct, open_scenario
+
+    choices: dict[str, Any] = {
+        k: v for k, v in (("objective", objective and str(objective)), ("seconds", seconds)) if v is not None
+    }
+    if choices and planner.partition("(")[0] not in ("search", "exact"):
+        warn(f"--objective and --seconds do not apply to {planner}.")
+        choices = {}
+    if planner == "search":
+        choices["iterations"] = _ITERATIONS
+    conduct(
+        context,
+        lambda _: sim.plan(
+            open_scenario(scenario, settings), load_planner(planner, **choices), seed=seed, day=day, name=planner
+        ),
+    )

@@ -1,0 +1,42 @@
+from typing import Annotated
+
+import typer
+
+from . import options as o
+
+# The races play thousands of days, so the search policies race on a smaller budget. Answers use the real one.
+_QUICK = "search(effort=8,iterations=100)+replan(iterations=80)"
+
+
+def staff(
+    context: typer.Context,
+    scenario: o.Scenario = "attica",
+    target: Annotated[float, typer.Option(help="The share of emergencies that may be missed.")] = 0.05,
+    policy: o.OnePolicy = None,
+    days: Annotated[int, typer.Option(help="Days in each race of rosters. Answers get four times as many.")] = 100,
+    max_added: Annotated[int, typer.Option(help="The most nurses that may be added.")] = 12,
+    seed: o.Seed = 0,
+    settings: o.Settings = None,
+    workers: o.Workers = None,
+    scheduler: o.Scheduler = None,
+    out: o.Out = None,
+    resume: o.Resume = False,
+    as_json: o.Json = False,
+) -> None:
+    """Find the fewest nurse-hours that meet a miss-rate target."""
+    from .. import sim
+    from ..policies import load_policy
+    from .output import warn
+    from .wiring import conduct, open_policies, open_scenario
+
+    def study(runner: sim.Runner) -> sim.results.Result:
+        world = open_scenario(scenario, settings)
+        (chosen,) = open_policies([policy], world)
+        quick = load_policy(_QUICK) if chosen.name in ("search+replan", "search+lookahead") else None
+        return sim.staff(
+            world, chosen, target, days=days, seed=seed, max_added=max_added, search_policy=quick, runner=runner
+        )
+
+    conduct(context, study)
+    if not (out or as_json):
+        warn("With --out DIR, the roster is saved as a nurses.csv that runs.", "note")
