@@ -1,0 +1,115 @@
+"""The compiled search against the rules in Python, against brute force, and against CP-SAT."""
+
+import itertools
+import random
+
+import numpy as np
+import pytest
+from kit import odd_scenario
+
+from callout.policies import load_planner
+from callout.policies.routing.router import Router
+from callout.sim import plan
+from callout.sim.engine import eve_of
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_the_constant_time_check_accepts_exactly_what_the_timetable_accepts(tmp_path, seed):
+    scenario, rng = odd_scenario(tmp_path, seed, certain=True), random.Random(seed)
+    view = eve_of(scenario, scenario.draw(seed), foresight=True)
+    state, route = view.nurses[0], ()
+    for job in rng.sample(view.waiting, len(view.waiting)):
+        trials = [(*route[:n], job, *route[n:]) for n in range(len(route) + 1)]
+        fitting = [trial for trial in trials if len(view.timetable.on_time(state, trial, 0)) == len(trial)]
+        others = [other._replace(activity="off") for other in view.nurses[1:]]
+        router = Router(view, "travel")
+        router.look(view._replace(nurses=(state._replace(route=route), *others), waiting=(job,)))
+        assert router.routes(router.current)[state.id] == route
+        draft = router.improve(router.current, 0)
+        found = router.routes(draft.solution)[state.id]
+        assert found in (fitting or [route])
+        if fitting:
+            least = min(view.timetable.travel(state, trial) for trial in fitting)
+            assert draft.cost == pytest.approx(least) == view.timetable.travel(state, found)
+        route = found
+
+
+def brute_force(view, weighted):
+    """The fewest unassigned, and then the least travel, over all shares and orders."""
+    best = {frozenset(): 0.0}
+    for state in view.nurses:
+        own = {}
+        for size in range(len(view.waiting) + 1):
+            for route in itertools.permutations(view.waiting, size):
+                if len(view.timetable.on_time(state, route, 0)) == size:
+                    cost = view.timetable.travel(state, route) * (state.nurse.weight if weighted else 1)
+                    own[frozenset(route)] = min(cost, own.get(frozenset(route), np.inf))
+        pairs = [(a | b, best[a] + own[b]) for a in best for b in own if not a & b]
+        best = dict(sorted(pairs, key=lambda pair: -pair[1]))
+    return min((len(view.waiting) - len(served), cost) for served, cost in best.items())
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_exact_and_search_equal_brute_force(tmp_path, seed):
+    pytest.importorskip("ortools", reason="the extra `exact` is not installed")
+    scenario = odd_scenario(tmp_path, seed, certain=True, appointments=6, rush=False)
+    view = eve_of(scenario, scenario.draw())
+    unassigned, travel = brute_force(view, weighted=False)
+    for name in ("search", "exact"):
+        found = plan(scenario, load_planner(name, objective="travel")).summary
+        assert (len(found["unassigned"]), found["travel_minutes"]) == (unassigned, pytest.approx(travel))
+    assert (found["status"], found["gap"], found["bound"]) == ("optimal", 0, pytest.approx(travel))
+    assert plan(scenario, load_planner("exact")).summary["objective"] == pytest.approx(
+        brute_force(view, weighted=True)[1]
+    )
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_search_matches_exact_on_larger_days(tmp_path, seed):
+    pytest.importorskip("ortools", reason="the extra `exact` is not installed")
+    scenario = odd_scenario(tmp_path, 100 + seed, certain=True, appointments=11, rush=False)
+    exact = plan(scenario, load_planner("exact(objective=travel)")).summary
+    search = plan(scenario, load_planner("search(objective=travel, iterations=5000)")).summary
+    assert exact["status"] == "optimal"
+    assert (len(search["unassigned"]), search["travel_minutes"]) == (
+        len(exact["unassigned"]),
+        pytest.approx(exact["travel_minutes"]),
+    )
+
+
+def test_a_stop_that_is_a_short_cut_is_kept(village):
+    # C can be reached in time only by way of B: taking B out would make the route later.
+    services = "service,minutes\njab,1\n"
+    visits = ["V1,A,jab,08:00,08:01", "V2,B,jab,08:00,12:00", "V3,C,jab,08:20,08:35"]
+    visits = plan(village(services=services, appointments=visits), load_planner("search")).summary["visits"]
+    assert [(visit["job"], visit["started"]) for visit in visits] == [("V1", 480), ("V2", 491), ("V3", 512)]
+
+
+def test_readiness_spares_the_nurse_whom_calls_need(village):
+    toml = '[emergencies]\nper_hour = 1\nservices = ["care"]'
+    scenario = village(
+        toml,
+        nurses=["senior,A,08:00,16:00,,,,1,all", "junior,A,08:00,16:00,,,,1,jab"],
+        appointments=["V1,A,jab,09:00,11:00", "V2,A,jab,13:00,15:00"],
+    )
+    assert set(plan(scenario, load_planner("search")).visits.nurse) == {"junior"}
+
+
+def test_readiness_leaves_slack_when_times_are_uncertain(village):
+    tables = {
+        "nurses": ["N1,A,08:00,16:00,,,,1,all", "N2,B,08:00,16:00,,,,1,all"],
+        "appointments": ["V1,A,care,09:00,10:06", "V2,A,care,09:00,10:06"],
+    }
+    assert plan(village('commute = "paid"', **tables), load_planner("search")).visits.nurse.nunique() == 1
+    assert (
+        plan(
+            village('commute = "paid"\n[uncertainty]\nservice_cv = 0.3', **tables), load_planner("search")
+        ).visits.nurse.nunique()
+        == 2
+    )
+
+
+def test_a_search_against_the_clock_gives_a_whole_plan(attica):
+    timed = plan(attica, load_planner("search", objective="travel", seconds=0.05)).summary
+    assert len(timed["visits"]) + len(timed["unassigned"]) == 80
+    assert len(timed["visits"]) > 70

@@ -1,0 +1,137 @@
+"""Each report in headless Chromium."""
+
+import json
+import os
+import shutil
+from base64 import b64decode
+from xml.etree import ElementTree
+
+import pytest
+from kit import ROOT
+
+QUICK = ("--policy", "sched7+nearest", "--days", "10")
+HOSTILE = ["</script><script>alert(1)</script>", "$x^2$", "=1+1", "Νέα Μάκρη"]
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = filter(
+        None, map(shutil.which, (os.environ.get("CALLOUT_BROWSER", "chromium"), "chromium-browser", "google-chrome"))
+    )
+    if not (program := next(found, None)):
+        pytest.skip("no browser: install Chromium, or name one in CALLOUT_BROWSER")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=program, args=["--disable-background-networking", "--disable-quic"]
+        )
+
+
+@pytest.fixture
+def report(browser, callout, tmp_path):
+    """Runs a command and opens its report on a phone. Any error, dialog or request fails the test."""
+    trouble, page = [], browser.new_page(viewport={"width": 390, "height": 800})
+    page.on("console", lambda message: trouble.append(message.text))
+    page.on("pageerror", trouble.append)
+    page.on("dialog", lambda dialog: (trouble.append(dialog.message), dialog.dismiss()))
+    page.on("request", lambda request: request.is_navigation_request() or trouble.append(request.url))
+
+    def show(*arguments, name="report.html"):
+        summary = callout(*arguments, "--out", tmp_path / "out", "--json").json
+        page.goto((tmp_path / "out" / name).as_uri())
+        assert (tmp_path / "out" / name).stat().st_size < 3_000_000
+        assert page.evaluate("document.documentElement.scrollWidth") == 390
+        assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+        return page, summary
+
+    yield show
+    page.close()
+    assert trouble == []
+
+
+def test_a_run_shows_the_numbers_of_its_summary(report, tmp_path):
+    page, _ = report("run", *QUICK)
+    metrics, tiles = json.loads((tmp_path / "out/summary.json").read_text())["metrics"], page.inner_text(".tiles")
+    for name, form in (
+        ("emergency_miss_rate", ".1%"),
+        ("appointment_miss_rate", ".1%"),
+        ("response_p90", ".1f"),
+        ("loss", ".2f"),
+    ):
+        assert all(format(value, form) in tiles for value in metrics[name].values())
+    assert "_" not in page.inner_text("main")
+    assert page.inner_text("footer pre") == "callout run attica --policy sched7+nearest --days 10 --seed 0"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "number"),
+    [
+        (
+            ("compare", *QUICK, "--policy", "sched7+insert"),
+            lambda s: f"{s['policies'][1]['metrics']['loss']['mean']:.2f}",
+        ),
+        (
+            ("stress", *QUICK, "--scale", "1,2", "--target", "0.2"),
+            lambda s: f"{s['curves'][0]['points'][1]['metrics']['loss']['mean']:.2f}",
+        ),
+        (("staff", *QUICK, "--target", "0.1"), lambda s: f"{s['best']['metrics']['emergency_miss_rate']['mean']:.1%}"),
+        (("reproduce", "--days", "5"), lambda s: f"{s['trials'][4]['emergency_miss_rate']:.2%}"),
+        (("plan", "attica", "--planner", "sched7"), lambda s: f"{s['travel_minutes']:,.1f}"),
+        (("rescue", "solve", ROOT / "examples/flood"), lambda s: f"{s['harm']:,.2f}"),
+        (
+            ("rescue", "experiment", "--instances", "1", "--iterations", "9", "--grasp-iterations", "1"),
+            lambda s: f"{s['methods'][-1]['mean']:.3f}",
+        ),
+    ],
+    ids=["compare", "stress", "staff", "reproduce", "plan", "solve", "experiment"],
+)
+def test_every_other_report(report, arguments, number):
+    page, summary = report(*arguments)
+    assert number(summary) in page.inner_text("main")
+    assert page.locator("figure").count() > 0
+
+
+def test_a_day_sheet_for_each_nurse(report):
+    page, summary = report("plan", "attica", "--planner", "sched7", name="day-sheets.html")
+    assert (page.locator(".sheet").count(), page.locator("tbody tr").count()) == (12, len(summary["visits"]))
+
+
+def test_the_replay_by_keyboard(report, folder):
+    page, _ = report("run", folder(emergencies=["E1,C,care,09:00,90", "E2,A,jab,09:20,30"]), *QUICK)
+    assert page.inner_text("#replay-clock") == "08:00"
+    page.focus("#replay-miss")
+    page.keyboard.press("ArrowDown")
+    assert (
+        page.inner_text("#replay-why")
+        == "Emergency E2 was called at 09:20 in A, due by 09:50. Nobody came: too far for anyone."
+    )
+    assert "on her way to emergency E1 in C until 09:40" in page.inner_text("#replay-nurses")
+    place = page.get_attribute(".nurse", "transform")
+    page.focus("#replay-time")
+    page.keyboard.press("ArrowRight")
+    assert (page.inner_text("#replay-clock"), page.locator(".call text").all_text_contents()) == (
+        "09:21",
+        ["29 min", "69 min"],
+    )
+    assert page.get_attribute(".nurse", "transform") != place
+    page.focus("#replay-play")
+    page.keyboard.press("Enter")
+    page.locator("#replay-clock", has_text="10:").wait_for()
+    page.keyboard.press("Enter")
+    assert page.inner_text("#replay-play") == "Play"
+
+
+def test_users_text_is_harmless_and_legible(report, folder):
+    nurses = [f"{name},A,08:00,16:00,,,,1,all" for name in HOSTILE]
+    regions = f"region,name\nA,{HOSTILE[0]}\nB,{HOSTILE[1]}\nC,{HOSTILE[3]}\n"
+    path = folder(
+        f"name = '{HOSTILE[0]}'\n[emergencies]\nper_hour = 1\ntarget_minutes = 15", nurses=nurses, regions=regions
+    )
+    page, _ = report("run", path, *QUICK)
+    assert page.inner_text("h1").startswith(HOSTILE[0])
+    assert all(name in page.inner_text("#replay-nurses") for name in HOSTILE)
+    drawn = [
+        b64decode(source.split(",")[1]) for source in page.evaluate("[...document.images].map(image => image.src)")
+    ]
+    assert set(HOSTILE[1:]) <= {text for svg in drawn for text in ElementTree.fromstring(svg).itertext()}
