@@ -29,7 +29,7 @@ _PATTERNS = {
     "tenths": ",.1f",
     "hundredths": ",.2f",
     "ratio": ".3f",
-    "plain": ".3g",
+    "plain": ".4g",
 }
 
 

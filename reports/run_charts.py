@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MultipleLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from ..scenarios.clock import show_time
 from ..sim.metrics import Document
@@ -86,6 +86,7 @@ def _reasons(summary: Document) -> Figure:
         figure, _stacked(axes, [(label, c, [row[key] / summary["days"] for row in rows]) for key, label, c in KINDS])
     )
     axes.set_yticks(range(len(rows)), [fill(REASONS[row["reason"]].capitalize(), 22) for row in rows])
+    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.set(xlabel="Missed a day", ylim=(len(rows) - 0.4, -0.6))
     return figure
 
@@ -126,7 +127,8 @@ def _map(summary: Document, replay: Document) -> Figure:
     axes.set_aspect("equal")
     axes.set_axis_off()
     canvas.legend(figure, [dots], [f"Area: jobs missed. The largest is {values[0]:.2g} a day."])
-    canvas.label_points(axes, [(r["x"], r["y"], canvas.short(r["name"], 20)) for r in regions[:25]], 9)
+    named = regions if len(regions) <= 25 else regions[: min(15, int((values > 0).sum()))]
+    canvas.label_points(axes, [(r["x"], r["y"], canvas.short(r["name"], 20)) for r in named], 9)
     return figure
 
 

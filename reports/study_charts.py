@@ -188,7 +188,7 @@ def _experiment(summary: Document) -> Iterator[Chart]:
     for name, (title, methods) in groups.items():
         figure, axes = new_axes(3.4)
         handles = [
-            axes.plot(summary["sizes"], np.array(ratios[m]) - 1, color=c, marker=k, markersize=4)[0]
+            axes.plot(summary["sizes"], np.array(ratios[m]) - 1, k, color=c, markersize=5, clip_on=False)[0]
             for m, (c, k) in zip(methods, SERIES)
         ]
         axes.set(ylim=(0, None), xlabel="Incidents x units", ylabel="Harm above the optimum")

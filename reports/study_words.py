@@ -1,6 +1,7 @@
 """The sentences for studies of many simulated days."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from ..sim.metrics import Document
 from ..sim.reasons import REASONS
@@ -12,13 +13,9 @@ _KINDS = (
 )
 
 
-def _missed(summary: Document) -> int:
-    return int(sum(row["emergencies"] + row["appointments"] for row in summary["reasons"]))
-
-
 def run(summary: Document) -> Iterator[str]:
     metrics = summary["metrics"]
-    for jobs, rate, noun in _KINDS:
+    for jobs, rate, noun in sorted(_KINDS, key=lambda kind: metrics[kind[1]]["mean"] is None):
         if metrics[rate]["mean"] is None:
             yield f"There are no {noun}."
             continue
@@ -34,25 +31,25 @@ def run(summary: Document) -> Iterator[str]:
             "Harm, severity times minutes until an incident is dealt with, "
             f"is {with_interval(metrics['harm'], 'whole')} a day."
         )
-    if _missed(summary):
-        yield from _why_where_when(summary)
+    yield from _why_where_when(summary)
     if summary["days"] == 1:
         yield "This is a single day, so nothing can be said about how sure the figures are."
     yield from summary["notes"]
 
 
-def _why_where_when(summary: Document) -> Iterator[str]:
-    jobs, _, noun = next(kind for kind in _KINDS if any(row[kind[0]] for row in summary["reasons"]))
-    total = sum(row[jobs] for row in summary["reasons"])
-    reasons = sorted((row for row in summary["reasons"] if row[jobs]), key=lambda row: -row[jobs])[:2]
-    causes = [f"“{REASONS[row['reason']]}” ({row[jobs] / total:.0%})" for row in reasons]
-    yield (
-        f"The main reason{'s' * (len(causes) > 1)} for missed {noun} "
-        f"{'are' if len(causes) > 1 else 'is'} {listing(causes)}."
-    )
-    region, hour = (max(summary["by"][by], key=lambda row: row[f"{jobs}_missed"]) for by in ("region", "hour"))
+def _why_where_when(misses: Document, whose: str = "") -> Iterator[str]:
+    """`whose` is such as " under sched7+nearest"."""
+    if not misses["reasons"]:
+        return
+    jobs, _, noun = next(kind for kind in _KINDS if any(row[kind[0]] for row in misses["reasons"]))
+    total = sum(row[jobs] for row in misses["reasons"])
+    reasons = sorted((row for row in misses["reasons"] if row[jobs]), key=lambda row: -row[jobs])[:2]
+    causes = listing([f"“{REASONS[row['reason']]}” ({row[jobs] / total:.0%})" for row in reasons])
+    plural, verb = ("s", "are") if len(reasons) > 1 else ("", "is")
+    yield f"The main reason{plural} for missed {noun}{whose} {verb} {causes}."
+    region, hour = (max(misses["by"][by], key=lambda row: row[f"{jobs}_missed"]) for by in ("region", "hour"))
     shares = [f"{row[f'{jobs}_missed'] / total:.0%}" for row in (region, hour)]
-    place = region["name"] if region["name"] != region["region"] else f"region {region['name']}"
+    place = f"region {region['name']}" if len(region["name"]) < 4 else region["name"]
     yield f"Of those misses, the most fall in {place} ({shares[0]}) and in the hour from {hour['hour']} ({shares[1]})."
 
 
@@ -86,6 +83,7 @@ def compare(summary: Document) -> Iterator[str]:
             yield f"{run['label']} is worse by {gap} a day, and misses {_rates(run['metrics'])}."
         else:
             yield f"Against {run['label']} it is too close to call after {count(summary['days'], 'day')}."
+    yield from _why_where_when(best, f" under {best['label']}")
     for seen in summary.get("hindsight", ()):
         row = min(seen["avoidable"], key=lambda row: row["loss"]["mean"])
         loss, spare = (number(value["mean"], "hundredths") for value in (seen["metrics"]["loss"], row["loss"]))
@@ -105,31 +103,29 @@ def compare(summary: Document) -> Iterator[str]:
 def stress(summary: Document) -> Iterator[str]:
     scaled, values = summary["setting"] == "emergencies.scale", summary["values"]
     noun = next(noun for _, rate, noun in _KINDS if rate == summary["metric"])
-    yield f"The target is to miss at most {number(summary['target'], 'share')} of {noun}."
+    target = f"the target of {number(summary['target'], 'share')} missed {noun}"
 
-    def at(value: float) -> str:
+    def at(value: Any) -> str:
         if scaled:
             return f"{value:.3g} times today's call rate ({count(value * summary['calls_per_day'], 'call')} a day)"
-        return f"{summary['setting']} = {value:.3g}"
+        return f"{summary['setting']} = {number(value, 'plain')}"
 
     for point in summary["breaking_points"]:
         policy, value = point["policy"], point["value"]
-        if value is None:
-            past = point["status"] == "already_past"
-            yield (
-                f"{policy} is past it already, at {at(values[0])}."
-                if past
-                else f"{policy} stays within it up to {at(values[-1])}."
-            )
-            continue
-        low = f"below {values[0]:g}" if point["low"] is None else f"{point['low']:.3g}"
-        high = f"above {values[-1]:g}" if point["high"] is None else f"{point['high']:.3g}"
-        breaks = point["status"] == "breaks"
-        already = " It is past the target already at today's rate." if scaled and breaks and value < 1 else ""
-        yield (
-            f"{policy} {'breaks at' if breaks else 'meets it from'} {at(value)}; "
-            f"the 95% interval is {low} to {high}.{already}"
-        )
+        if point["status"] == "already_past":
+            yield f"{policy} is past {target} already, at {at(values[0])}."
+        elif value is None:
+            yield f"{policy} stays within {target} up to {at(values[-1])}."
+        else:
+            low = f"below {values[0]:g}" if point["low"] is None else f"{point['low']:.3g}"
+            high = f"above {values[-1]:g}" if point["high"] is None else f"{point['high']:.3g}"
+            verb = "passes" if point["status"] == "breaks" else "comes within"
+            already = " So it is past it already, at today's rate." if scaled and value < 1 else ""
+            yield f"{policy} {verb} {target} at {at(value)}; the 95% interval is {low} to {high}.{already}"
+    best = min(summary["curves"], key=lambda curve: curve["points"][-1]["metrics"]["loss"]["mean"])
+    least = " loses least. It" if len(summary["curves"]) > 1 else ""
+    yield f"At {at(values[-1])}, {best['policy']}{least} misses {_rates(best['points'][-1]['metrics'])}."
+    yield from _why_where_when(best["points"][-1], " there")
 
 
 def staff(summary: Document) -> Iterator[str]:
@@ -164,6 +160,7 @@ def staff(summary: Document) -> Iterator[str]:
             f"The best, with {size(best)}, misses {rate(best)}."
         )
     yield f"Today's roster, with {size(now)}, misses {rate(now)}."
+    yield from _why_where_when(now, " today")
     if same["changes"]:
         yield f"With the same nurses and hours, moving starts, breaks and bases gives {rate(same)}."
     else:

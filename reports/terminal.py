@@ -1,5 +1,8 @@
 """A study's answer and its main tables, in the terminal."""
 
+from collections.abc import Iterator
+from itertools import cycle, groupby
+
 from rich import box
 from rich.console import Console
 from rich.table import Table as Grid
@@ -9,6 +12,8 @@ from ..sim.metrics import Document
 from .formats import count, printable
 from .tables import Table, tables
 from .words import answer, title
+
+_SHORT = 22
 
 
 def console(stderr: bool = False) -> Console:
@@ -28,7 +33,25 @@ def show(summary: Document) -> None:
     for table in tables(summary):
         if table.brief:
             out.print()
-            out.print(grid(table))
+            shown, usual = grid(table), out.width
+            # A table that is too wide for the terminal runs over, because a figure must never be cut.
+            out.width = max(usual, sum((column.width or _SHORT) + 2 for column in shown.columns) - 2)
+            out.print(shown)
+            out.width = usual
+    if summary.get("orders"):
+        out.print("\nTimeline (a new shade for each incident)", style="bold")
+        out.print("\n".join(_timeline(summary["orders"], max(20, out.width - _SHORT))), overflow="crop", no_wrap=True)
+
+
+def _timeline(orders: list[Document], width: int) -> Iterator[str]:
+    end = max(order["finished"] for order in orders) or 1.0
+    margin = min(_SHORT - 2, max(len(order["unit"]) for order in orders))
+    for unit, own in groupby(orders, key=lambda order: order["unit"]):
+        bar = ""
+        for shade, order in zip(cycle("█░"), own):
+            bar = bar.ljust(round(width * order["finished"] / end), shade)
+        yield f"{printable(unit)[:margin]:>{margin}} {bar}"
+    yield f"{'':>{margin}} 0{f'{end:,.0f} min':>{width - 1}}"
 
 
 def grid(table: Table) -> Grid:
@@ -48,11 +71,11 @@ def grid(table: Table) -> Grid:
         collapse_padding=True,
     )
     for place, (heading, kind) in enumerate(table.columns):
-        # Figures and short names stay on one line, and headings and prose make room for them.
-        widest = max(len(part) for row in cells for part in row[place])
-        least = widest if widest <= 24 else None
+        # Figures and short names stay on one line, and headings and prose wrap to make room for them.
+        widest = max(max(map(len, row[place])) if not narrow else len(" ".join(row[place])) for row in cells)
+        width = max(widest, *map(len, heading.split())) if widest <= _SHORT or kind != "text" else None
         result.add_column(
-            printable(heading), justify="left" if kind in ("text", "") else "right", overflow="fold", min_width=least
+            printable(heading), justify="left" if kind in ("text", "") else "right", overflow="fold", width=width
         )
     for row in cells:
         result.add_row(

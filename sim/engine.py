@@ -76,8 +76,9 @@ class Operation:
             else:
                 self._add_waiting(calls)
             view = self.consult("call", calls, time)
+            answered = _new(View, (*view[:2], tuple(self.states), *view[3:]))
             for call in calls:
-                self._first_views[call.number] = view
+                self._first_views[call.number] = answered
 
     def _disruptions(self) -> Story:
         closures, numbers = self.scenario.settings.closures, self.scenario.region_numbers

@@ -74,25 +74,29 @@ def measure(scenario: Scenario, tally: Tally) -> dict[str, Estimate]:
 
 
 def run_document(scenario: Scenario, policy: Policy, seed: int, tally: Tally) -> Document:
-    days = len(tally.daily)
-    reasons = [
-        {"reason": reason, "emergencies": int(calls), "appointments": int(visits)}
-        for reason, visits, calls in zip(REASONS, *tally.reasons.tolist())
-        if visits or calls
-    ]
     return heading("run") | {
         "scenario": scenario.name,
         "policy": policy.name,
         "seed": seed,
-        "days": days,
+        "days": len(tally.daily),
         "metrics": measure(scenario, tally),
-        "reasons": sorted(reasons, key=lambda row: -sum(n for n in row.values() if isinstance(n, int))),
-        "by": _breakdowns(scenario, tally),
+        **misses(scenario, tally),
         "nurses": _nurses(scenario, tally),
         "reached_within": _reached_within(scenario, tally),
         "notes": policy.notes(scenario),
         "resolved": resolved(scenario),
     }
+
+
+def misses(scenario: Scenario, tally: Tally) -> Document:
+    """Why, where and when jobs were missed."""
+    counts = sorted(zip(REASONS, *tally.reasons.astype(int).tolist()), key=lambda row: -row[1] - row[2])
+    reasons = [
+        {"reason": why, "emergencies": calls, "appointments": visits}
+        for why, visits, calls in counts
+        if visits or calls
+    ]
+    return {"reasons": reasons, "by": _breakdowns(scenario, tally)}
 
 
 def resolved(scenario: Scenario) -> Document:

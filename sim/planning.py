@@ -48,8 +48,9 @@ def plan(scenario: Scenario, planner: Planner, *, seed: int = 0, day: int = 1, n
     left = [job for job in view.waiting if job not in planned and job.kind == APPOINTMENT]
     roster = [
         {"nurse": n.id, "start": n.start, "end": n.end, "base": scenario.regions[n.base].name}
+        | {"starts_in": scenario.regions[view.timetable.opening(state, state.route)[0]].name}
         | {"break_minutes": n.break_minutes, "break_from": n.break_from, "break_to": n.break_to}
-        for n in scenario.nurses
+        for n, state in zip(scenario.nurses, after.nurses)
     ]
     summary = heading("plan") | {"scenario": scenario.name, "planner": name, "seed": seed, "day": day}
     summary |= {"travel_minutes": round(travel, 6), "unassigned": [job.id for job in left]}

@@ -21,7 +21,7 @@ REASONS = {
 
 
 def diagnose(job: Job, view: View) -> str:
-    """Why no nurse could be counted on for a job, as things stood when it became known."""
+    """Why no nurse could be counted on for a job, as things stood once the policy had heard of it."""
     if job.by_finish and min((m for m in job.minutes_by_nurse if m is not None), default=0) > (
         job.deadline - job.released + EPSILON
     ):
@@ -61,7 +61,9 @@ def _could_finish(job: Job, view: View, state: NurseState) -> bool:
 
 
 def _was_free(job: Job, view: View, state: NurseState) -> bool:
-    """Whether she could have gone at once, at no cost to her other jobs."""
-    if state.activity not in (WAITING, BEFORE_SHIFT) or (state.route and job.kind != EMERGENCY):
+    """Whether she was sent to no other call, and could have gone at once at no cost to her appointments."""
+    if state.activity not in (WAITING, BEFORE_SHIFT):
+        return False
+    if any(other.kind == EMERGENCY or job.kind != EMERGENCY for other in state.route):
         return False
     return len(view.timetable.on_time(state, (job, *state.route), view.now)) > len(state.route)

@@ -8,6 +8,7 @@ from typing import Any
 from ...scenarios import Job, Nurse, limits
 from ...scenarios.errors import refuse
 from ...sim import Routes, View
+from .sched7 import Sched7
 from .search import Search
 
 TICKS = 600
@@ -49,7 +50,8 @@ class Exact:
         if view.timetable.roads.traffic:
             raise refuse("the exact planner", "its model has no rush hours", "Use search, or --set rush_hours=[].")
         model = _Model(cp_model.CpModel(), view, self.objective == "readiness")
-        routes = {name: list(route) for name, route in Search("travel", 200).plan(view).items()}
+        starts = (model.within_model(planner.plan(view)) for planner in (Search("travel", 200), Search(), Sched7()))
+        routes = min(starts, key=lambda routes: (-sum(map(len, routes.values())), model.travel_of(routes)))
         solver = cp_model.CpSolver()
         # Interleaving makes the portfolio of strategies repeatable.
         solver.parameters.num_workers, solver.parameters.interleave_search = 8, True
@@ -67,7 +69,6 @@ class Exact:
                 routes, value = model.routes(solver), solver.value(goal)
             return value, min(value, max(0, ceil(solver.best_objective_bound - 1e-6)))
 
-        routes = model.within_model(routes)
         left, fewest = minimise(model.unassigned, len(view.waiting) - sum(map(len, routes.values())))
         cost, bound = minimise(model.travel, model.travel_of(routes))
         self.proof = {
@@ -90,12 +91,9 @@ class _Model:
         self.visits: dict[Job, list[Any]] = {job: [] for job in view.waiting}
         nurses = view.scenario.nurses
         weights = [nurse.weight if weighted else 1.0 for nurse in nurses]
-        # Weights become whole numbers, small enough that the sum stays exact.
-        step = max(
-            max(weights, default=0) / 1e8,
-            min([w for w in weights if w] or [1]) / (1 if all(w.is_integer() for w in weights) else 1000),
-        )
-        step = 1.0 if all(w.is_integer() and w <= 1e8 for w in weights) else step
+        # Weights become whole numbers: to a thousandth if need be, but small enough that the sum stays exact.
+        step = 1.0 if all(weight.is_integer() for weight in weights) else min(filter(None, weights)) / 1000
+        step = max(step, max(weights, default=0) / 1e8)
         self.unit = step / TICKS
         for nurse, weight in zip(nurses, weights):
             self._add_nurse(nurse, round(weight / step))
@@ -164,10 +162,11 @@ class _Model:
     def _used(self, routes: dict[str, list[Job]]) -> set[tuple[str, Job | None, Job | None]]:
         return {(name, a, b) for name, route in routes.items() for a, b in pairwise([None, *route, None])}
 
-    def within_model(self, routes: dict[str, list[Job]]) -> dict[str, list[Job]]:
+    def within_model(self, given: Routes) -> dict[str, list[Job]]:
         """The routes if rounding leaves them feasible, or else none."""
         from ortools.sat.python import cp_model
 
+        routes = {nurse.id: list(given.get(nurse.id, ())) for nurse in self.view.scenario.nurses}
         self.hint(routes)
         solver = cp_model.CpSolver()
         solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.num_workers = True, 1

@@ -43,7 +43,7 @@
       draw(draw(map, "circle", { cx: x, cy: y, r: 2.5, fill: "#777" }), "title", {}, region.name);
       if (named.length < 30 && named.every(([a, b, c]) => Math.abs(a - x) > half + c || Math.abs(b - y) > 13)) {
         named.push([x, y, half]);
-        draw(map, "text", { x, y: y + 19, class: "place" }, name);
+        draw(map, "text", { x, y: y + 24, class: "place" }, name);
       }
     });
     markers = data.nurses.map((name, n) => {
@@ -123,16 +123,17 @@
 
   function showCalls() {
     calls.replaceChildren();
-    const labelled = new Set();
-    for (const job of chosen ? [chosen, ...day.jobs] : day.jobs) {
-      const open = job.released <= now && now < (job.arrived ?? job.deadline + 15);
-      if (!(job === chosen || (job.kind === "emergency" && open)) || labelled.has(job.region)) continue;
-      labelled.add(job.region);
+    const isOpen = (job) => job.kind === "emergency" && job.released <= now && now < (job.arrived ?? job.deadline + 15);
+    const open = day.jobs.filter((job) => job !== chosen && isOpen(job)).sort((a, b) => a.deadline - b.deadline);
+    // A region shows its most pressing call, and how many more it has.
+    const byRegion = new Map();
+    for (const job of chosen ? [chosen, ...open] : open) byRegion.set(job.region, [...(byRegion.get(job.region) || []), job]);
+    for (const [region, [job, ...more]] of byRegion) {
       const left = Math.ceil(job.deadline - now);
-      const place = { transform: `translate(${point(job.region)})`, class: left < 0 || job === chosen ? "call missed" : "call" };
-      const marker = draw(calls, "g", place);
-      draw(marker, "circle", { r: crowded ? 8 : 14 });
-      if (!crowded || job === chosen) draw(marker, "text", { y: -22 }, left < 0 ? "missed" : `${left} min`);
+      const marker = draw(calls, "g", { transform: `translate(${point(region)})`, class: left < 0 || job === chosen ? "call missed" : "call" });
+      draw(marker, "circle", { r: crowded ? 8 : 13 });
+      const words = (left < 0 ? "missed" : `${left} min`) + (more.length ? ` +${more.length}` : "");
+      if (!crowded || job === chosen) draw(marker, "text", { y: -21 }, words);
     }
   }
 

@@ -151,5 +151,5 @@ def describe(scenario: Scenario, roster: Roster) -> list[str]:
         if nurse.id not in before:
             lines.append(f"Add nurse {nurse.id}, who offers all services, {', '.join(parts(nurse))}.")
         elif changed := [new for new, old in zip(parts(nurse), parts(before[nurse.id])) if new != old]:
-            lines.append(f"Nurse {nurse.id} {' and '.join(changed)}.")
+            lines.append(f"Nurse {nurse.id} {', '.join(changed[:-1])}{' and ' * (len(changed) > 1)}{changed[-1]}.")
     return lines

@@ -2,6 +2,7 @@
 
 import hashlib
 import signal
+import sys
 import time
 import zipfile
 from collections import deque
@@ -83,8 +84,8 @@ class Runner:
     def _batches(self, arms: Sequence[Arm], seed: int, tasks: list[tuple[int, range]]) -> Iterator[Batch]:
         packed: dict[int, bytes] = {}
         ahead: deque[tuple[Path | None, Future[Batch]]] = deque()
-        if self._pool is None and (self.scheduler or ((self.workers or 1) > 1 and len(tasks) > 1)):
-            self._start()
+        if self._pool is None and self.scheduler:
+            self._connect(self.scheduler)
         for place, (number, days) in enumerate(tasks):
             path, began = self._checkpoint(arms[number], seed, days), time.perf_counter()
             future: Future[Batch] = Future()
@@ -103,25 +104,20 @@ class Runner:
             yield _collect(*ahead.popleft())
 
     def _share_if_it_pays(self, seconds: float, batches_left: int) -> None:
-        # The first batch also pays for imports, so it says little about the rest.
+        """The first batch is always played here. It pays for imports and compiling, once for all workers."""
         first, self._seconds_here = not self._seconds_here, self._seconds_here + seconds
-        long = max(self._seconds_here, seconds * batches_left) > _SECONDS_WORTH_SHARING
-        if self.workers is None and batches_left > 1 and long and (not first or seconds > 2):
+        long = max(self._seconds_here, seconds * batches_left) > _SECONDS_WORTH_SHARING and (not first or seconds > 2)
+        if batches_left > 1 and (long if self.workers is None else self.workers > 1):
             self._start()
 
     def _start(self) -> None:
-        if self.scheduler:
-            self._connect(self.scheduler)
-            return
         import loky
 
         self._slots = self.workers or min(loky.cpu_count(), 60)
         if self._slots > 1:
             # loky starts fresh interpreters on every system, and needs no `__main__` guard in users' scripts.
             one_thread = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
-            pool = loky.ProcessPoolExecutor(
-                self._slots, timeout=20, initializer=_leave_ctrl_c_to_parent, env=one_thread
-            )
+            pool = loky.ProcessPoolExecutor(self._slots, timeout=20, initializer=_prepare_worker, env=one_thread)
             self._closers.callback(pool.shutdown, kill_workers=True)
             self._pool = pool
 
@@ -156,8 +152,10 @@ class Runner:
         return self.checkpoints / f"{hashlib.sha256(repr(key).encode()).hexdigest()[:24]}.npz"
 
 
-def _leave_ctrl_c_to_parent() -> None:
+def _prepare_worker() -> None:
+    """Ctrl-C and standard output are the parent's."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    sys.stdout = sys.stderr
 
 
 def _pack(arm: Arm) -> bytes:

@@ -13,7 +13,7 @@ from ...scenarios import Scenario
 from ...scenarios.clock import DAY
 from ...scenarios.errors import refuse
 from ..intervals import paired_difference
-from ..metrics import Document, daily_ratio, heading, measure, miss_rate, resolved
+from ..metrics import Document, daily_ratio, heading, measure, miss_rate, misses, resolved
 from ..protocols import Policy
 from ..results import Result, frame_of
 from ..tally import Groups, Merger, Tally
@@ -73,6 +73,7 @@ def staff(
     reports = {name: search.report(r, t) for (name, r), t in zip(rosters.items(), (*tallies[:2], fresh[1]))}
     summary = heading("staff") | {"scenario": scenario.name, "policy": policy.name, "seed": seed, "days": len(fresh[0])}
     summary |= {"target": target, "metric": search.metric, "met": reports["best"]["met"], "nurse_hours": hours(best)}
+    reports["current"] |= misses(scenario, tallies[0])
     summary |= reports | {"rosters_tried": search.tried, "roster": roster_rows(scenario.with_nurses(best))}
     summary |= {"teach": lesson and _lesson(scenario, lesson, tallies[2], tallies[0]), "resolved": resolved(scenario)}
     return Staffing(summary, scenario, scenario.with_nurses(best), scenario.with_nurses(same_hours))

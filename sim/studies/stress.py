@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...scenarios import Scenario, with_settings
 from ...scenarios.errors import refuse
-from ..metrics import Document, heading, measure, resolved
+from ..metrics import Document, heading, measure, misses, resolved
 from ..protocols import Policy
 from ..results import Result, frame, frame_of
 from .batches import Arm
@@ -65,7 +65,11 @@ def stress(
         worlds = {repr(v): with_settings(scenario, {setting: v * factor if numeric else v}) for _, v in pairs}
         arms = [Arm(worlds[repr(value)], policy) for policy, value in pairs]
         tallies = player.play(arms, seed, span)
-        return [{"value": v, "metrics": measure(arm.scenario, t)} for (_, v), arm, t in zip(pairs, arms, tallies)]
+        return [
+            {"value": value, "metrics": measure(arm.scenario, tally)}
+            | (misses(arm.scenario, tally) if value == values[-1] else {})
+            for (_, value), arm, tally in zip(pairs, arms, tallies)
+        ]
 
     with running(runner) as player:
         grid = points(player, [(policy, value) for policy in policies for value in values])

@@ -1,5 +1,7 @@
 import csv
 import json
+import subprocess
+import sys
 
 import pytest
 from kit import DATA, ROOT
@@ -93,24 +95,28 @@ def test_rescue_generate_and_solve(callout, tmp_path):
     assert "1,087.17" in callout("rescue", "solve", DATA / "rescue/n10-m10.json", "--method", "greedy").out
 
 
-def test_a_policy_that_prints_does_not_spoil_json(callout, tmp_path):
-    (tmp_path / "loud.py").write_text(
-        "print('hello')\nclass Loud:\n    def dispatch(self, view):\n        print('here')\n"
-    )
-    for workers in ("1", "2"):
-        outcome = callout(
-            "run",
-            "--policy",
-            f"sched7+{tmp_path / 'loud.py'}:Loud",
-            "--days",
-            "11",
-            "--workers",
-            workers,
-            "--json",
-            "--out",
-            tmp_path / workers,
-        )
-        assert outcome.json["days"] == 11
+def test_a_policy_that_prints_does_not_spoil_json(tmp_path):
+    (tmp_path / "loud.py").write_text("print('hi')\nclass Loud:\n def dispatch(self, view):\n  print('here')")
+    command = [
+        sys.executable,
+        "-m",
+        "callout.cli",
+        "run",
+        "--policy",
+        "sched7+loud.py:Loud",
+        "--days",
+        "30",
+        "--workers",
+        "2",
+    ]
+    done = subprocess.run([*command, "--json", "--out", "out"], cwd=tmp_path, capture_output=True, check=True)
+    assert (json.loads(done.stdout)["days"], b"here" in done.stderr) == (30, True)
+
+
+def test_a_narrow_terminal_cuts_no_figure(callout, monkeypatch):
+    monkeypatch.setenv("COLUMNS", "50")
+    loss = callout("stress", *QUICK, "--scale", "2", "--json").json["curves"][0]["points"][0]["metrics"]["loss"]
+    assert f"({loss['low']:.2f}-{loss['high']:.2f})" in callout("stress", *QUICK, "--scale", "2").out
 
 
 def test_the_terminal_shows_users_text_as_it_is(callout, folder):

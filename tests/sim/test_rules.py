@@ -163,6 +163,7 @@ def test_priorities_carry_their_own_targets_and_weights(village):
     ("tables", "reason"),
     [
         ({"nurses": ["N1,A,08:00,16:00,,,,1,jab"], "emergencies": ["J,A,care,09:00,90"]}, "no_skill"),
+        ({"emergencies": ["E1,A,care,09:00,90", "J,A,jab,09:00,20"]}, "all_busy"),
         ({"emergencies": ["J,A,jab,19:00,90"]}, "nobody_on_duty"),
         ({"emergencies": ["E1,B,care,09:00,90", "J,A,jab,09:05,20"]}, "all_busy"),
         ({"appointments": ["J,A,care,09:00,09:35"], "emergencies": ["E1,C,care,08:50,90"]}, "displaced"),
@@ -173,6 +174,13 @@ def test_priorities_carry_their_own_targets_and_weights(village):
 )
 def test_each_miss_has_its_reason(village, tables, reason):
     assert timeline(play(village(**tables)))["J"] == reason
+
+
+def test_a_free_nurse_whom_the_policy_keeps_back_is_a_reason_of_its_own(village):
+    nurses = ["junior,A,08:00,16:00,,,,1,all", "S1,C,08:00,16:00,,,,5,all", "S2,C,08:00,16:00,,,,5,all"]
+    assert (
+        timeline(play(village(nurses=nurses, emergencies=["J,A,jab,09:00,20"]), "sched7+reserve"))["J"] == "held_back"
+    )
 
 
 def test_bad_luck_after_setting_out_in_time_is_running_late(village):
