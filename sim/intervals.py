@@ -48,6 +48,13 @@ def ratio_estimate(sums: Floats, days: int) -> Estimate:
     return estimate(ratio, max(0.0, ratio - half), ratio + half)
 
 
+def _floor_for_few(mean: float, occurrences: float) -> float:
+    """A score interval starts too high after one or two occurrences. Poisson's own bound does not."""
+    from scipy.special import gammaincinv
+
+    return mean * float(gammaincinv(occurrences, 0.05)) / occurrences if 0 < occurrences < 10 else mean
+
+
 def share_estimate(sums: Floats, days: int, varies: bool = True) -> Estimate:
     """A miss rate, by Wilson's interval on as many independent jobs as would give the variance seen.
 
@@ -62,7 +69,8 @@ def share_estimate(sums: Floats, days: int, varies: bool = True) -> Estimate:
     pull = t_quantile(days) ** 2 / jobs
     middle = (share + pull / 2) / (1 + pull)
     half = sqrt(pull * share * (1 - share) + pull * pull / 4) / (1 + pull)
-    return estimate(share, max(0.0, min(share, round(middle - half, 14))), min(1.0, max(share, middle + half)))
+    low = min(round(middle - half, 14), _floor_for_few(share, share * jobs))
+    return estimate(share, max(0.0, low), min(1.0, max(share, middle + half)))
 
 
 def amount_estimate(values: Floats, unit: float = 0.0) -> Estimate:
@@ -74,9 +82,11 @@ def amount_estimate(values: Floats, unit: float = 0.0) -> Estimate:
     mean, days = float(values.mean()), len(values)
     if days < 2:
         return estimate(mean)
-    pull = t_quantile(days) ** 2 * (float(values.var(ddof=1)) / mean if mean else unit) / days
+    size = float(values.var(ddof=1)) / mean if mean else unit
+    pull = t_quantile(days) ** 2 * size / days
     half = sqrt(pull * mean + pull * pull / 4)
-    return estimate(mean, max(0.0, mean + pull / 2 - half), mean + pull / 2 + half)
+    low = min(mean + pull / 2 - half, _floor_for_few(mean, mean * days / size if size else 0.0))
+    return estimate(mean, max(0.0, low), mean + pull / 2 + half)
 
 
 def quantile_estimate(values: NDArray[np.float32], counts: Floats, level: float) -> Estimate:

@@ -55,19 +55,24 @@ class Merger:
     """Adds up tallies. Sums depend on their order, so callers add batches in the order of their days."""
 
     def __init__(self) -> None:
-        self._growing: list[list[Any]] = [[], [], []]
+        # Bytes grow in place, where joining arrays would need twice their size for a moment.
+        self._growing = [bytearray() for _ in range(3)]
         self._sums: list[Any] = [0, 0, 0, 0]
+        self._days, self._lent = 0, False
 
     def add(self, tally: Tally) -> "Merger":
-        for parts, part in zip(self._growing, tally):
-            parts.append(part)
+        if self._lent:
+            self._growing, self._lent = [bytearray(content) for content in self._growing], False
+        for content, part in zip(self._growing, tally[:3]):
+            content += part.tobytes()
         self._sums = [total + part for total, part in zip(self._sums, tally[3:])]
+        self._days += len(tally.daily)
         return self
 
     def total(self) -> Tally:
-        for parts in self._growing:
-            parts[:] = [np.concatenate(parts)]
-        return Tally(*(parts[0] for parts in self._growing), *self._sums)
+        self._lent = True
+        daily, extra = (np.frombuffer(content).reshape(self._days, -1) for content in self._growing[::2])
+        return Tally(daily, np.frombuffer(self._growing[1], np.float32), extra, *self._sums)
 
 
 class Groups:
