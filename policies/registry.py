@@ -122,7 +122,7 @@ def _load(kind: str, text: str, extra: dict[str, Any]) -> Any:
 
         return PlanFile(Path(name))
     if kind == "dispatcher" and parse_method(name):
-        target, options = ".rescue.dispatcher:RescueDispatcher", options | {"method": name}
+        target, options = ".rescue.dispatcher:RescueDispatcher", options | {"method": name.lower()}
     elif name in known or name in (known := installed(kind)):
         target = known[name].target
     elif ":" in name:

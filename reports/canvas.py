@@ -104,7 +104,8 @@ def label_points(axes: Axes, points: Sequence[tuple[float, float, str]], gap: fl
             )
             box = label.get_window_extent().padded(2)
             inside = figure.bbox.x0 <= box.x0 and box.x1 <= figure.bbox.x1 and box.y1 <= figure.bbox.y1
-            if inside and not box.count_overlaps(taken) and not box.padded(3).count_contains(dots):
+            # A label as near to another dot as to its own would name the wrong place.
+            if inside and not box.count_overlaps(taken) and box.padded(gap * figure.dpi / 72).count_contains(dots) <= 1:
                 taken.append(box)
                 break
             label.remove()

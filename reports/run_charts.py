@@ -121,8 +121,9 @@ def _map(summary: Document, replay: Document) -> Figure:
     x, y, values = np.array([(r["x"], r["y"], missed.get(r["id"], 0)) for r in regions]).T
     figure, axes = new_axes(1.2 + 2.9 * max(0.3, y.max()))
     largest = 240 if len(regions) < 60 else 90
-    axes.scatter(x, y, 6, GREY, linewidths=0)
-    dots = axes.scatter(x, y, largest * values / values[0], RED, alpha=0.6, linewidths=0)
+    many = len(regions) > 300
+    axes.scatter(x, y, 6, GREY, linewidths=0, rasterized=many)
+    dots = axes.scatter(x, y, largest * values / values[0], RED, alpha=0.6, linewidths=0, rasterized=many)
     axes.set(xlim=(-0.15, x.max() + 0.15), ylim=(-0.07, y.max() + 0.07))
     axes.set_aspect("equal")
     axes.set_axis_off()

@@ -113,7 +113,9 @@ def stress(summary: Document) -> Iterator[str]:
     for point in summary["breaking_points"]:
         policy, value = point["policy"], point["value"]
         if point["status"] == "already_past":
-            yield f"{policy} is past {target} already, at {at(values[0])}."
+            points = next(curve["points"] for curve in summary["curves"] if curve["policy"] == policy)
+            lowest = next(p["value"] for p in points if p["metrics"][summary["metric"]]["mean"] is not None)
+            yield f"{policy} is past {target} already, at {at(lowest)}."
         elif value is None:
             yield f"{policy} stays within {target} up to {at(values[-1])}."
         else:
@@ -152,6 +154,10 @@ def staff(summary: Document) -> Iterator[str]:
             f"The leanest roster found for the target of {target} has {size(best)} a day, "
             f"{cost}. It misses {rate(best)}."
         )
+        other = next(kind for kind in _KINDS if kind[1] != summary["metric"])
+        if best["metrics"][other[1]]["mean"] is not None:
+            missed = number(best["metrics"][other[1]]["mean"], "share")
+            yield f"It misses {missed} of {other[2]}. Hours were cut only while that stayed near today's rate."
         if not best["sure"]:
             yield "Its interval reaches above the target, so treat it as borderline."
     else:

@@ -63,7 +63,7 @@ def _run(summary: Document) -> Iterator[Table]:
     rows = [[METRICS[name][0], summary["metrics"][name]] for name in shown]
     yield Table("Figures", [("Figure", "text"), ("Value", "")], rows, True, [METRICS[name][1] for name in shown])
     reasons = [row | {"reason": REASONS[row["reason"]].capitalize()} for row in summary["reasons"]]
-    yield _from("Misses by reason", reasons, {"reason": ("Reason", "text"), **_COUNTS}, True)
+    yield _from("Misses by reason, all days", reasons, {"reason": ("Reason", "text"), **_COUNTS}, True)
     rates = {**_COUNTS, **_metric_columns("emergency_miss_rate", "appointment_miss_rate", "response_mean")}
     for by, key in (("region", "name"), ("hour", "hour"), ("shift", "shift"), ("priority", "priority")):
         if any(row[key] for row in summary["by"][by]):

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...scenarios import Job
+from ...scenarios import Job, Scenario
+from ...scenarios.clock import EPSILON
 from ...scenarios.rescue import RescueInstance
 from ...sim import NurseState, Routes, View
+from . import exact
 from .solve import Options, solve
 
 # Budgets for one decision, of which a day has dozens.
-_ITERATIONS = {"auto": 1500, "montecarlo": 2000, "mc": 2000}
+_ITERATIONS = {"auto": 1500, "montecarlo": 2000}
 _NEWS = ("call", "sick", "roads", "handed_back", "shift_start")
 
 
@@ -24,9 +26,12 @@ class RescueDispatcher:
     method: str = "auto"
     iterations: int | None = None
 
+    def note(self, _: Scenario) -> str | None:
+        return "Where a decision is too large to prove at once, exact acts as auto." if self.method == "exact" else None
+
     def dispatch(self, view: View) -> Routes | None:
         idle = view.scenario.has_surprises and any(
-            s.idle and not s.route and s.free_at >= view.now - 1e-6 for s in view.nurses
+            s.idle and not s.route and s.free_at >= view.now - EPSILON for s in view.nurses
         )
         if not (idle or (view.trigger in _NEWS and (view.waiting or view.trigger == "roads"))):
             return None
@@ -37,9 +42,14 @@ class RescueDispatcher:
         if not jobs:
             return None
         instance = _instance(view, states, jobs, np.array([able[job] for job in jobs]).T)
-        options = Options(self.iterations or _ITERATIONS.get(self.method, 10), seed=view.seed, bound=False)
-        schedules = solve(instance, self.method, options).schedules
+        method = "auto" if self.method == "exact" and not _provable_at_once(instance) else self.method
+        options = Options(self.iterations or _ITERATIONS.get(method, 10), seed=view.seed, bound=False)
+        schedules = solve(instance, method, options).schedules
         return {state.id: [jobs[j] for j in schedule] for state, schedule in zip(states, schedules)}
+
+
+def _provable_at_once(instance: RescueInstance) -> bool:
+    return all(exact.steps(instance.part(*part)) <= 1e8 for part in exact.independent_parts(instance))
 
 
 def _instance(view: View, states: list[NurseState], jobs: list[Job], able: np.ndarray) -> RescueInstance:

@@ -17,7 +17,7 @@ class Method(NamedTuple):
 def parse_method(name: str) -> Method | None:
     """GRASP may be written grasp:sched7+3nmu, with a hyphen or a plus, or alone for that pair."""
     name = name.lower().replace("monte-carlo", "montecarlo").replace("grasp-", "grasp:").replace("grasp+", "grasp:")
-    name = {"grasp": "grasp:sched7+3nmu", "mc": "montecarlo"}.get(name, name)
+    name = {"grasp": "grasp:sched7+3nmu"}.get(name, name)
     if name not in METHODS:
         return None
     first, _, improvement = name.removeprefix("grasp:").partition("+")

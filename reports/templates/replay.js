@@ -8,7 +8,7 @@
   const MARGIN = 48;
   const GUTTER = 56;
   const crowded = data.nurses.length > 30;
-  let day, now, chosen, markers, calls, cursor, frame, lastTick;
+  let day, now, chosen, markers, names, covered, calls, cursor, frame, lastTick;
 
   function draw(parent, tag, attributes, text) {
     const node = document.createElementNS(map.namespaceURI, tag);
@@ -32,18 +32,21 @@
   ];
   const timeX = (minutes) => GUTTER + ((WIDTH - GUTTER - 16) * (minutes - slider.min)) / (slider.max - slider.min);
 
+  // A box is its middle, half its width and half its height.
+  const overlap = (a, b) => Math.abs(a[0] - b[0]) < a[2] + b[2] && Math.abs(a[1] - b[1]) < a[3] + b[3];
+
   function drawMap() {
     map.replaceChildren();
     map.setAttribute("viewBox", `0 0 ${WIDTH} ${side * tall + 2 * MARGIN}`);
-    const named = [];
+    names = [];
     data.regions.forEach((region, n) => {
       const [x, y] = point(n);
       const name = clip(region.name, 16);
       const half = 3 * name.length + 3;
       draw(draw(map, "circle", { cx: x, cy: y, r: 2.5, fill: "#777" }), "title", {}, region.name);
-      if (named.length < 30 && named.every(([a, b, c]) => Math.abs(a - x) > half + c || Math.abs(b - y) > 13)) {
-        named.push([x, y, half]);
-        draw(map, "text", { x, y: y + 24, class: "place" }, name);
+      const box = [x, y + 20, half, 6];
+      if (names.length < 30 && !names.some((other) => overlap(box, other.box))) {
+        names.push({ box, node: draw(map, "text", { x, y: y + 24, class: "place" }, name) });
       }
     });
     markers = data.nurses.map((name, n) => {
@@ -109,6 +112,7 @@
         const apart = before ? (crowded ? 7 : 18) * Math.ceil(before / 6) : 0;
         together.set(String(state.at), before + 1);
         const [x, y] = [Math.cos, Math.sin].map((f, axis) => state.at[axis] - apart * f((before - 1) * 1.047));
+        covered.push([x, y, crowded ? 4 : 9, crowded ? 4 : 9]);
         markers[n].setAttribute("transform", `translate(${x} ${y})`);
         markers[n].setAttribute("class", "nurse " + state.kind);
       }
@@ -133,7 +137,12 @@
       const marker = draw(calls, "g", { transform: `translate(${point(region)})`, class: left < 0 || job === chosen ? "call missed" : "call" });
       draw(marker, "circle", { r: crowded ? 8 : 13 });
       const words = (left < 0 ? "missed" : `${left} min`) + (more.length ? ` +${more.length}` : "");
-      if (!crowded || job === chosen) draw(marker, "text", { y: -21 }, words);
+      const [x, y] = point(region);
+      covered.push([x, y, 13, 13]);
+      if (!crowded || job === chosen) {
+        draw(marker, "text", { y: -21 }, words);
+        covered.push([x, y - 21, 3.5 * words.length, 6]);
+      }
     }
   }
 
@@ -143,8 +152,10 @@
     slider.setAttribute("aria-valuetext", clock(now));
     part("clock").textContent = clock(now);
     for (const end of ["x1", "x2"]) cursor.setAttribute(end, timeX(now));
+    covered = [];
     showNurses();
     showCalls();
+    for (const { box, node } of names) node.style.visibility = covered.some((other) => overlap(box, other)) ? "hidden" : "";
   }
 
   function tick(time) {
@@ -171,7 +182,7 @@
       const result = chosen.outcome === "late" ? `Nurse ${data.nurses[chosen.nurse]} came at ${clock(chosen.arrived)}, too late` : "Nobody came";
       part("why").textContent =
         `${when} at ${clock(chosen.released)} in ${placeName(chosen.region)}, due by ${clock(chosen.deadline)}. ` +
-        `${result}: ${data.reasons[chosen.reason]}.`;
+        `${result}. The reason: ${data.reasons[chosen.reason]}.`;
     }
     seek(chosen ? chosen.released : now);
   }

@@ -9,9 +9,12 @@ import numpy as np
 import tomli_w
 
 from ..clock import DAY, write_time
+from ..errors import Findings
+from ..layout import has_coordinates
 from ..scenario import Scenario
 from ..settings import Section
 from .toml import raw_settings
+from .travel import network_from_coordinates, settle_gaps
 from .writing import csv_bytes, workbook_bytes
 
 Sheet = list[list[object]]
@@ -117,18 +120,24 @@ def _without_plain_columns(rows: Sheet, defaults: dict[str, object]) -> Sheet:
     return [[row[n] for n in keep] for row in rows]
 
 
+def _follows_from_coordinates(scenario: Scenario) -> bool:
+    options = scenario.settings.travel
+    if not (options.speed_kmh and has_coordinates(scenario)):
+        return False
+    network = network_from_coordinates("", scenario.regions, options.speed_kmh)
+    return np.array_equal(settle_gaps(network, options, Findings()), scenario.travel)
+
+
+def _travel_rows(scenario: Scenario, ids: list[str]) -> Sheet:
+    if not np.isnan(scenario.travel).any():
+        return [["region", *ids], *([name, *row] for name, row in zip(ids, scenario.travel.tolist()))]
+    # Regions are numbered as they first appear, and draws follow the numbers, so the diagonal goes first.
+    pairs = sorted(np.argwhere(~np.isnan(scenario.travel)).tolist(), key=lambda pair: pair[0] != pair[1])
+    return [["from", "to", "minutes"], *([ids[a], ids[b], float(scenario.travel[a, b])] for a, b in pairs)]
+
+
 def _tables(scenario: Scenario) -> dict[str, Sheet]:
     ids = [region.id for region in scenario.regions]
-    travel: Sheet
-    if np.isnan(scenario.travel).any():
-        # Regions are numbered as they first appear, and draws follow the numbers, so the diagonal goes first.
-        pairs = sorted(np.argwhere(~np.isnan(scenario.travel)).tolist(), key=lambda pair: pair[0] != pair[1])
-        travel = [
-            ["from", "to", "minutes"],
-            *([ids[a], ids[b], float(scenario.travel[a, b])] for a, b in pairs),
-        ]
-    else:
-        travel = [["region", *ids], *([name, *row] for name, row in zip(ids, scenario.travel.tolist()))]
     appointments: Sheet = [["appointment", "region", "services", "earliest", "latest", "minutes"]]
     for job in scenario.appointments:
         window = write_time(job.time), write_time(job.limit or 0)
@@ -141,7 +150,7 @@ def _tables(scenario: Scenario) -> dict[str, Sheet]:
         "nurses": nurse_rows(scenario),
         "services": [[*row] for row in (("service", "name", "minutes"), *scenario.services)],
         "regions": [[*row] for row in (("region", "name", "latitude", "longitude"), *scenario.regions)],
-        "travel": travel,
+        **({} if _follows_from_coordinates(scenario) else {"travel": _travel_rows(scenario, ids)}),
         "appointments": appointments,
         "emergencies": _without_plain_columns(calls, {"day": None}),
     }

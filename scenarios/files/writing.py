@@ -45,7 +45,7 @@ def _csv_cell(value: object) -> object:
     if isinstance(value, str):
         return f"'{value}" if value.startswith(FORMULA_STARTS) else value
     if isinstance(value, float):
-        return "" if value != value else f"{value:.15g}"
+        return "" if value != value else repr(float(value)).removesuffix(".0")
     return value
 
 

@@ -124,11 +124,14 @@ class Runner:
     def _connect(self, address: str) -> None:
         try:
             from distributed import Client
+            from distributed.comm import get_address_host_port
         except ImportError:
             raise refuse(
                 "--scheduler", "Dask is not installed", 'Install the extra: pip install ".[cluster]".'
             ) from None
         try:
+            # A client that fails on a malformed address complains again as it is discarded, so look first.
+            get_address_host_port(address)
             client = self._closers.enter_context(Client(address, timeout=10, set_as_default=False))
             client.wait_for_workers(1, timeout=30)
             theirs = set(client.run(version, "callout").values())

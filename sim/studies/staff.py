@@ -63,6 +63,9 @@ def staff(
     check_days(days, seed)
     if max_added < 0:
         raise refuse("--max-added", f"{max_added} is negative", "Give 0 or more.")
+    booked = scenario.appointments or scenario.settings.appointments.windows
+    if not (booked or scenario.emergencies or scenario.demand.arrivals.exists):
+        raise refuse(scenario.name, "it has no jobs, so there is nothing to staff", "Add appointments or calls.")
     with running(runner) as player:
         search = _Search(scenario, search_policy or policy, target, days, seed, player)
         same_hours = search.rearrange(scenario.nurses, _REARRANGEMENTS)

@@ -132,6 +132,7 @@ def test_the_terminal_shows_users_text_as_it_is(callout, folder):
         (("run", "--workers", "0"), "out of range"),
         (("run", "--set", "comute=paid"), "Did you mean 'commute'"),
         (("run", "--set", "commute"), "KEY=VALUE"),
+        (("run", "--scheduler", "bad://x"), "the scheduler cannot be used"),
         (("run", "--resume"), "needs the folder"),
         (("run", "--out", ROOT / "examples"), "will not be overwritten"),
         (("stress", "--scale", "1,many"), "list of numbers"),

@@ -171,6 +171,12 @@ def test_in_the_earthquake_solving_beats_greedy():
     assert auto < 0.9 * greedy
 
 
+def test_exact_serves_as_a_dispatcher_though_the_first_wave_is_too_large_for_it():
+    summary = play(load_scenario("earthquake"), "exact").summary
+    assert summary["metrics"]["emergency_miss_rate"]["mean"] < 0.2
+    assert "acts as auto" in summary["notes"][0]
+
+
 def test_a_coordinators_tables(tmp_path):
     problem = read_instance(ROOT / "examples/flood")
     # The boat takes 1.2 x 9 minutes from the quay to the mill, and only it has both water and medical.

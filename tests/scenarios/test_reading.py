@@ -199,6 +199,7 @@ def test_coordinates_and_a_speed(village):
     # A degree of latitude is 111.2 km.
     scenario = village("[travel]\nspeed_kmh = 60", travel=None, regions="region,latitude,longitude\nA,50,8\nB,51,8\n")
     assert scenario.minutes[0, 1] == pytest.approx(111.2, abs=0.05)
+    assert "travel.csv" not in scenario_files(scenario)
 
 
 @pytest.mark.parametrize(
