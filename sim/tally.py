@@ -63,8 +63,8 @@ class Merger:
     def add(self, tally: Tally) -> "Merger":
         if self._lent:
             self._growing, self._lent = [bytearray(content) for content in self._growing], False
-        for content, part in zip(self._growing, tally[:3]):
-            content += part.tobytes()
+        for content, part in zip(self._growing, tally):
+            content += np.asarray(part).tobytes()
         self._sums = [total + part for total, part in zip(self._sums, tally[3:])]
         self._days += len(tally.daily)
         return self
