@@ -7,6 +7,7 @@ def reproduce(
     context: typer.Context,
     days: o.Days = 10_000,
     seed: o.Seed = 0,
+    settings: o.Settings = None,
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
     out: o.Out = None,
@@ -16,6 +17,7 @@ def reproduce(
     """Rerun the thesis's five trials, by its own test and live."""
     from .. import sim
     from ..policies import load_policy
-    from .wiring import conduct
+    from .wiring import conduct, overrides
 
-    conduct(context, lambda runner: sim.reproduce(load_policy("sched7+reserve"), days=days, seed=seed, runner=runner))
+    policy, changes = load_policy("sched7+reserve"), overrides(settings)
+    conduct(context, lambda runner: sim.reproduce(policy, days=days, seed=seed, overrides=changes, runner=runner))

@@ -1,6 +1,6 @@
 """Draws a day: its jobs, how each turns out, and its disruptions."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cache, partial
 from math import log, log1p
 from operator import itemgetter
@@ -9,15 +9,16 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from . import arrivals as column
-from .arrivals import REGION, Arrivals, Row, Streams, batch_rows, shares_by_number
+from .arrivals import Arrivals, Row, Streams, batch_rows, shares_by_number
 from .clock import DAY, place_window
 from .model import APPOINTMENT, EMERGENCY, Day, Disruption, Job, Listed, Luck
 from .settings import Mix, Priority
-from .streams import Purpose, Urn, lognormal, stream
+from .streams import Purpose, Urn, lognormal, own_row, stream
 
 if TYPE_CHECKING:
     from .scenario import Scenario
 
+OwnRows = Callable[[Purpose, str], Row]
 _NO_PRIORITY = Priority()
 # Several times quicker than calling a named tuple's class.
 _new = tuple.__new__
@@ -87,9 +88,9 @@ class Demand:
         return need
 
     def draw(self, seed: int, day: int) -> Day:
-        streams = partial(stream, seed, day)
-        appointments, rows = self._appointments(streams)
-        calls, call_rows = self._calls(streams, day, len(appointments))
+        streams, rows_of = partial(stream, seed, day), partial(own_row, seed, day)
+        appointments, rows = self._appointments(streams, rows_of)
+        calls, call_rows = self._calls(streams, rows_of, day, len(appointments))
         if self.settings.uncertainty.nurse_cv:
             appointments = list(map(self._vary_by_nurse, appointments, rows))
             calls = list(map(self._vary_by_nurse, calls, call_rows))
@@ -109,10 +110,10 @@ class Demand:
             name += "*"
         return name
 
-    def _appointments(self, streams: Streams) -> tuple[list[Job], list[Row]]:
+    def _appointments(self, streams: Streams, rows_of: OwnRows) -> tuple[list[Job], list[Row]]:
         listed = self.scenario.appointments
         jobs = [self.listed_appointment(number, row) for number, row in enumerate(listed)]
-        rows = _rows(streams, Purpose.LISTED_APPOINTMENTS, len(listed))
+        rows = [rows_of(Purpose.LISTED_APPOINTMENTS, row.id) for row in listed]
         if self._windows:
             batches = batch_rows(self.settings.appointments.windows, 1, streams(Purpose.APPOINTMENTS, 0))
             weight, where, what = self.settings.appointment_weight, self._visit_regions.pick, self._visit_mix.pick
@@ -123,7 +124,7 @@ class Demand:
                         n,
                         self._name("A", n + 1),
                         APPOINTMENT,
-                        where(row[REGION]),
+                        where(row[column.REGION]),
                         services,
                         minutes,
                         by_nurse,
@@ -144,10 +145,8 @@ class Demand:
         need = self.need(row.services, row.minutes)
         return Job(number, row.id, APPOINTMENT, row.region, *need, *window, True, self.settings.appointment_weight)
 
-    def _calls(self, streams: Streams, day: int, first: int) -> tuple[list[Job], list[Row]]:
-        listed = self.listed_calls(day)
-        rows = _rows(streams, Purpose.LISTED_CALLS, len(listed))
-        calls = [(self.listed_call(call), row) for call, row in zip(listed, rows)]
+    def _calls(self, streams: Streams, rows_of: OwnRows, day: int, first: int) -> tuple[list[Job], list[Row]]:
+        calls = [(self.listed_call(row), rows_of(Purpose.LISTED_CALLS, row.id)) for row in self.listed_calls(day)]
         calls += [(self._drawn_call(*call), call.row) for call in self.arrivals.draw(streams, day)]
         calls.sort(key=lambda pair: pair[0].released)
         # Numbering calls as they come tells a policy nothing about those still to come.
@@ -222,8 +221,3 @@ class Demand:
                     start, end = place_window(closure.start, closure.end, self.scenario.day_starts)
                     found += [Disruption(start, "closed", number), Disruption(end, "reopened", number)]
         return tuple(sorted(found))
-
-
-def _rows(streams: Streams, purpose: Purpose, count: int) -> list[Row]:
-    rows: list[Row] = streams(purpose, 0).random((count, column.EXTRAS)).tolist() if count else []
-    return rows

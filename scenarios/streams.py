@@ -7,6 +7,7 @@ from hashlib import blake2b
 from itertools import accumulate
 from math import exp, log1p, sqrt
 from statistics import NormalDist
+from struct import unpack
 
 import numpy as np
 
@@ -29,6 +30,12 @@ class Purpose(IntEnum):
 
 def stream(seed: int, day: int, purpose: Purpose, part: int = 0) -> np.random.Generator:
     return np.random.Generator(np.random.PCG64([day, int(purpose), part, seed]))
+
+
+def own_row(seed: int, day: int, purpose: Purpose, name: str) -> list[float]:
+    """Eight uniform numbers for a listed job. They follow from its id, so other rows can come and go."""
+    digest = blake2b(f"{seed} {day} {int(purpose)} {name}".encode()).digest()
+    return [(bits >> 11) * 2.0**-53 for bits in unpack("<8Q", digest)]
 
 
 def policy_seed(seed: int, day: int) -> int:

@@ -1,9 +1,11 @@
 """The thesis's five trials, by its own test and played out live on the same days."""
 
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...scenarios import Scenario, load_scenario, with_settings
+from ...scenarios.errors import refuse
 from ..intervals import moments, share_estimate
 from ..log import Log
 from ..metrics import Document, heading, measure
@@ -76,9 +78,18 @@ def _scenario(attica: Scenario, trial: Trial) -> Scenario:
     )
 
 
-def reproduce(policy: Policy, *, days: int = 10_000, seed: int = 0, runner: Runner | None = None) -> Reproduction:
-    """`policy` should be the thesis's, sched7+reserve."""
-    attica, span = load_scenario("attica"), check_days(days, seed)
+def reproduce(
+    policy: Policy,
+    *,
+    days: int = 10_000,
+    seed: int = 0,
+    overrides: Mapping[str, Any] | None = None,
+    runner: Runner | None = None,
+) -> Reproduction:
+    """`policy` should be the thesis's, sched7+reserve. `overrides` changes settings of `attica`."""
+    attica, span = load_scenario("attica", overrides), check_days(days, seed)
+    if fixed := [key for key in overrides or () if key.startswith("emergencies") and "target_minutes" not in key]:
+        raise refuse(fixed[0], "the thesis's test is for its own eight calls a shift", "Change it with `run` instead.")
     arms = [Arm(_scenario(attica, trial), policy, free_minutes_test) for trial in TRIALS]
     with running(runner) as player:
         tallies = player.play(arms, seed, span)

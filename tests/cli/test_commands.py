@@ -133,6 +133,7 @@ def test_the_terminal_shows_users_text_as_it_is(callout, folder):
         (("run", "--set", "comute=paid"), "Did you mean 'commute'"),
         (("run", "--set", "commute"), "KEY=VALUE"),
         (("run", "--scheduler", "bad://x"), "the scheduler cannot be used"),
+        (("reproduce", "--set", "emergencies.scale=2"), "eight calls a shift"),
         (("run", "--resume"), "needs the folder"),
         (("run", "--out", ROOT / "examples"), "will not be overwritten"),
         (("stress", "--scale", "1,many"), "list of numbers"),

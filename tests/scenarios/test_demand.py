@@ -61,6 +61,15 @@ def test_uncertainty_leaves_the_jobs_as_they_were_and_has_the_stated_spread(atti
     assert (np.mean(factors), np.std(factors)) == pytest.approx((1, 0.3), abs=0.01)
 
 
+def test_a_listed_jobs_luck_does_not_depend_on_the_other_rows(village):
+    def luck(*rows):
+        day = village("[uncertainty]\ntravel_cv = 0.3\nservice_cv = 0.3", emergencies=list(rows)).draw(1, 2)
+        return {call.id: day.luck[call.number] for call in day.calls}
+
+    both = luck("late,A,jab,15:00,90", "early,A,jab,09:00,90")
+    assert luck("early,A,jab,09:00,90")["early"] == both["early"] != both["late"]
+
+
 def test_poisson_calls_follow_their_rates_by_hour_region_and_weekday(village):
     rates = [0] * 9 + [3] + [0] * 14
     scenario = village(
