@@ -77,10 +77,10 @@ def legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str], column
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.2)
 
 
-def name_rows(axes: Axes, names: Sequence[str], most: int = 40, length: int = 24) -> None:
+def name_rows(axes: Axes, names: Sequence[str], most: int = 40) -> None:
     """Rows from the top down. Of very many, only every so often is named."""
     step = -(-len(names) // most)
-    axes.set_yticks(range(0, len(names), step), [short(name, length) for name in names[::step]])
+    axes.set_yticks(range(0, len(names), step), [short(name, 24) for name in names[::step]])
     axes.set_ylim(len(names) - 0.4, -0.6)
     axes.tick_params(axis="y", length=0)
 
@@ -111,10 +111,8 @@ def label_points(axes: Axes, points: Sequence[tuple[float, float, str]], gap: fl
             label.remove()
 
 
-def picture(figure: Figure, form: str = "svg") -> bytes:
+def picture(figure: Figure) -> bytes:
     content = io.BytesIO()
     with styled():
-        figure.savefig(
-            content, format=form, dpi=130, metadata={"Date": None, "Creator": None} if form == "svg" else None
-        )
+        figure.savefig(content, format="svg", dpi=130, metadata={"Date": None, "Creator": None})
     return content.getvalue()

@@ -10,13 +10,12 @@ from matplotlib.ticker import MaxNLocator
 
 from ..scenarios.logs.fit import WEEKDAYS
 from ..sim.metrics import Document
+from ..sim.studies.stress import MISS_RATES
 from . import canvas
 from .canvas import BLUE, GREEN, GREY, ORANGE, RED, SERIES, WIDE, Chart, new_axes
 from .formats import METRICS
 from .run_charts import SPANS, run_charts, timeline
 from .tables import ROSTERS, setting_name
-
-_RATES = ("emergency_miss_rate", "appointment_miss_rate")
 
 
 def charts(summary: Document, replay: Document | None = None) -> list[Chart]:
@@ -45,7 +44,7 @@ def _dots(rows: dict[str, Document], metric: str, target: float | None = None) -
         canvas.legend(figure, [axes.axvline(target, color=RED, linestyle="--", linewidth=1)], ["Target"])
     axes.set(xlim=(0, 1.08 * max(high.max(), target or 0) or 1), xlabel=METRICS[metric][0])
     axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
-    if metric in _RATES:
+    if metric in MISS_RATES:
         canvas.as_percent(axes.xaxis)
     axes.grid(axis="x")
     yield Chart(metric, f"{METRICS[metric][0]}, with 95% intervals", figure)
@@ -61,13 +60,13 @@ def _compare(summary: Document) -> Iterator[Chart]:
     rows = {run["label"]: run["metrics"] for run in summary["policies"]}
     seen = summary.get("hindsight", ())
     rows |= {"hindsight" + (f": {row['scenario']}" if len(seen) > 1 else ""): row["metrics"] for row in seen}
-    for metric in ("loss", "harm", _RATES[0]):
+    for metric in ("loss", "harm", MISS_RATES[0]):
         yield from _dots(rows, metric)
-    if all(row[rate]["mean"] is not None for row in rows.values() for rate in _RATES):
+    if all(row[rate]["mean"] is not None for row in rows.values() for rate in MISS_RATES):
         figure, axes = new_axes()
         handles = []
         for row, (colour, marker) in zip(rows.values(), cycle(SERIES)):
-            y, x = (_bounds([row[rate]]) for rate in _RATES)
+            y, x = (_bounds([row[rate]]) for rate in MISS_RATES)
             handles.append(
                 axes.errorbar(
                     x[0], y[0], np.abs(y[1:] - y[0]), np.abs(x[1:] - x[0]), fmt=marker, color=colour, clip_on=False
@@ -85,7 +84,7 @@ def _compare(summary: Document) -> Iterator[Chart]:
 def _stress(summary: Document) -> Iterator[Chart]:
     numeric = bool(summary["breaking_points"])
     places = summary["values"] if numeric else [canvas.short(str(value), 12) for value in summary["values"]]
-    for metric in (*_RATES, "loss"):
+    for metric in (*MISS_RATES, "loss"):
         if all(p["metrics"][metric]["mean"] is None for curve in summary["curves"] for p in curve["points"]):
             continue
         figure, axes = new_axes()
@@ -101,7 +100,7 @@ def _stress(summary: Document) -> Iterator[Chart]:
                 handles += axes.plot(breaks, [summary["target"]] * len(breaks), "ko", markersize=9, fillstyle="none")
                 labels.append("Breaking point")
         axes.set(ylim=(0, None), xlabel=setting_name(summary), ylabel=METRICS[metric][0])
-        if metric in _RATES:
+        if metric in MISS_RATES:
             canvas.as_percent(axes.yaxis)
         axes.grid(axis="y")
         _series_legend(figure, handles, labels)
@@ -110,7 +109,7 @@ def _stress(summary: Document) -> Iterator[Chart]:
 
 def _staff(summary: Document) -> Iterator[Chart]:
     rows = {label: summary[key]["metrics"] for key, label in ROSTERS.items()}
-    for metric in _RATES:
+    for metric in MISS_RATES:
         yield from _dots(rows, metric, summary["target"] if metric == summary["metric"] else None)
     if shifts := summary["best"]["shifts"]:
         bars = {
@@ -123,7 +122,7 @@ def _staff(summary: Document) -> Iterator[Chart]:
 
 def _reproduce(summary: Document) -> Iterator[Chart]:
     names = [f"{trial['services']}, {trial['weights']}" for trial in summary["trials"]]
-    for metric in _RATES:
+    for metric in MISS_RATES:
         figure, axes = new_axes()
         bars = [
             axes.barh(

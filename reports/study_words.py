@@ -5,6 +5,7 @@ from typing import Any
 
 from ..sim.metrics import Document
 from ..sim.reasons import REASONS
+from ..sim.studies.stress import SCALE
 from .formats import count, interval, listing, number, with_interval
 
 _KINDS = (
@@ -101,7 +102,7 @@ def compare(summary: Document) -> Iterator[str]:
 
 
 def stress(summary: Document) -> Iterator[str]:
-    scaled, values = summary["setting"] == "emergencies.scale", summary["values"]
+    scaled, values = summary["setting"] == SCALE, summary["values"]
     noun = next(noun for _, rate, noun in _KINDS if rate == summary["metric"])
     target = f"the target of {number(summary['target'], 'share')} missed {noun}"
 

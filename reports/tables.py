@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ..sim.metrics import Document
 from ..sim.reasons import REASONS
+from ..sim.studies.stress import SCALE
 from .formats import METRICS, interval, number
 
 
@@ -104,7 +105,7 @@ def _compare(summary: Document) -> Iterator[Table]:
 
 
 def setting_name(summary: Document) -> str:
-    return "Call rate, times today's" if summary["setting"] == "emergencies.scale" else str(summary["setting"])
+    return "Call rate, times today's" if summary["setting"] == SCALE else str(summary["setting"])
 
 
 def _stress(summary: Document) -> Iterator[Table]:

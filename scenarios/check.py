@@ -65,9 +65,8 @@ def _reach(scenario: Scenario) -> Iterator[tuple[str, str]]:
     nearest = np.min([roads.minutes[vehicle, base] for vehicle, base in bases], axis=0)
     if cut_off := [region.id for region, minutes in zip(scenario.regions, nearest) if np.isinf(minutes)]:
         yield f"region(s) {_some(cut_off)} are out of reach: no road leads there from a base", "List a road."
-    usual = settings.emergencies.target_minutes
-    targets = [usual if p.target_minutes is None else p.target_minutes for p in settings.priorities.values()]
-    target = np.where(scenario.demand.arrivals.expected().any(axis=0), max(targets or [usual]), -1.0)
+    longest = max(map(settings.target_of, settings.priorities.values()), default=settings.emergencies.target_minutes)
+    target = np.where(scenario.demand.arrivals.expected().any(axis=0), longest, -1.0)
     for row in scenario.emergencies:
         call = scenario.demand.listed_call(row)
         target[call.region] = max(target[call.region], call.deadline - call.released)

@@ -173,7 +173,7 @@ class Demand:
         settings = self.settings
         kind = settings.priorities.get(priority, _NO_PRIORITY)
         if target is None:
-            target = settings.emergencies.target_minutes if kind.target_minutes is None else kind.target_minutes
+            target = settings.target_of(kind)
         weight = settings.emergency_weight if kind.weight is None else kind.weight
         by_finish = settings.emergency_deadline == "finish"
         return Job(

@@ -170,3 +170,7 @@ class Settings(Section):
         default={},
         description="Classes of call: urgent = { share = 1, target_minutes = 45, weight = 5, severity = 4 }.",
     )
+
+    def target_of(self, priority: Priority) -> float:
+        """Minutes to answer a call of this class, unless the call names a target of its own."""
+        return self.emergencies.target_minutes if priority.target_minutes is None else priority.target_minutes

@@ -153,9 +153,11 @@ class Operation:
         for job in dropped:
             if for_a_call or view.trigger == "sick":
                 self._causes[job.number] = "nurse_sick" if view.trigger == "sick" else "displaced"
-            elif self.scenario.has_surprises:
-                self._causes.setdefault(job.number, "ran_late")
-        for number, route in orders.routes.items() if for_a_call else ():
+            else:
+                self._suspect_delay(job)
+        if not for_a_call:
+            return
+        for number, route in orders.routes.items():
             pushed: Collection[Job] = route
             if self.scenario.has_surprises:
                 before = self.timetable.on_time(view.nurses[number], view.nurses[number].route, view.now)
@@ -163,6 +165,11 @@ class Operation:
             for job in pushed:
                 if job.kind != EMERGENCY:
                     self._causes[job.number] = "displaced"
+
+    def _suspect_delay(self, job: Job) -> None:
+        """Where things can take longer than planned, that is the cause unless another is known."""
+        if self.scenario.has_surprises:
+            self._causes.setdefault(job.number, "ran_late")
 
     def _guard_against_loops(self, view: View) -> None:
         self._changes_at_once = self._changes_at_once + 1 if view.now <= self._last_change + EPSILON else 0
@@ -178,8 +185,8 @@ class Operation:
         self.holders[job.number] = CLOSED
         if not stop.late:
             self._causes[job.number] = "ran_late"
-        elif job.kind != EMERGENCY and self.scenario.has_surprises:
-            self._causes.setdefault(job.number, "ran_late")
+        elif job.kind != EMERGENCY:
+            self._suspect_delay(job)
 
     def hand_back(self, shift: Shift, jobs: tuple[Job, ...], trigger: str) -> None:
         """A nurse gives up the first jobs of her route, and the dispatcher may find them another."""
@@ -190,8 +197,8 @@ class Operation:
             self.log.incidents.append(Incident(now, "handed_back", number, job.number))
             if trigger == "sick":
                 self._causes[job.number] = "nurse_sick"
-            elif self.scenario.has_surprises:
-                self._causes.setdefault(job.number, "ran_late")
+            else:
+                self._suspect_delay(job)
         # Offering a job again to the nurse who has just refused it must not stop the clock.
         refusals = {(number, job.number, now) for job in jobs}
         if not jobs or not refusals <= self._refusals:

@@ -155,7 +155,7 @@ def _reached_within(scenario: Scenario, tally: Tally) -> Document | None:
     if not calls:
         return None
     usual = scenario.settings.emergencies.target_minutes
-    targets = {usual if p.target_minutes is None else p.target_minutes for p in scenario.settings.priorities.values()}
+    targets = set(map(scenario.settings.target_of, scenario.settings.priorities.values()))
     listed = {row.limit for row in scenario.emergencies}
     targets = (targets or ({usual} if scenario.demand.arrivals.exists or None in listed else set())) | {
         t for t in listed if t is not None

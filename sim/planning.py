@@ -1,7 +1,6 @@
 """Tomorrow's plan on its own, as `callout plan` shows it."""
 
 from ..scenarios import Scenario
-from ..scenarios.model import APPOINTMENT
 from . import answers
 from .engine import eve_of
 from .metrics import Document, heading, resolved
@@ -45,7 +44,7 @@ def plan(scenario: Scenario, planner: Planner, *, seed: int = 0, day: int = 1, n
                 | {"earliest": job.released, "latest": job.deadline, "late": round(late, 6)}
             )
     after = view._replace(nurses=tuple(s._replace(route=routes.get(s.nurse.number, ())) for s in view.nurses))
-    left = [job for job in view.waiting if job not in planned and job.kind == APPOINTMENT]
+    left = [job for job in view.waiting if job not in planned]
     roster = [
         {"nurse": n.id, "start": n.start, "end": n.end, "base": scenario.regions[n.base].name}
         | {"starts_in": scenario.regions[view.timetable.opening(state, state.route)[0]].name}

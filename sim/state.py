@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ..scenarios import Job, Nurse
+from ..scenarios.clock import EPSILON
 
 BEFORE_SHIFT = "before_shift"
 WAITING = "waiting"
@@ -59,6 +60,10 @@ class NurseState(NamedTuple):
     def available(self) -> bool:
         """Whether she may be given jobs: she is on her shift, or it is still to come."""
         return self.activity != OFF
+
+    def just_freed(self, now: float) -> bool:
+        """Whether she is idle, and became so at this very moment."""
+        return self.idle and self.free_at > now - EPSILON
 
     def diverted(self, now: float) -> "NurseState | None":
         """The state that she would be in if diverted now, or None if she cannot be."""

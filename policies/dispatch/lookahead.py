@@ -7,7 +7,6 @@ from math import inf
 import numpy as np
 
 from ...scenarios import Scenario
-from ...scenarios.clock import EPSILON
 from ...sim import Decision, View
 from ..routing import variants
 from ..routing.futures import Futures
@@ -89,7 +88,7 @@ def _posts(router: Router, view: View) -> list[tuple[str, int]]:
     """Regions nearer to the calls, for nurses with time to go there: one who has just come free, or any at a call."""
     reach, roads, found = router.tariff.reach, view.timetable.roads, []
     for state in view.nurses:
-        if state.idle and (state.free_at >= view.now - EPSILON or view.trigger == "call"):
+        if state.just_freed(view.now) or (state.idle and view.trigger == "call"):
             nurse, stops = state.nurse, view.forecast(state)
             trips = roads.minutes[roads.vehicles[nurse.number], state.region]
             gains = (reach[state.region] - reach) * ((stops[0].leave if stops else nurse.end) - view.now - trips).clip(

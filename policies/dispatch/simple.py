@@ -6,7 +6,6 @@ from math import inf
 from typing import NamedTuple
 
 from ...scenarios import Job, Scenario
-from ...scenarios.clock import EPSILON
 from ...scenarios.model import EMERGENCY
 from ...sim import Decision, NurseState, View
 from ...sim.state import OFF, Route
@@ -34,6 +33,10 @@ def insertions(view: View, state: NurseState, job: Job) -> Iterator[Offer]:
         if job in after and all(other in after and after[other].late <= late for other, late in before.items()):
             cost = after[job].late, timetable.travel(state, trial) - travel, after[job].start
             yield Offer(cost, state.nurse.number, trial)
+
+
+def best_insertion(view: View, candidates: Sequence[NurseState], job: Job) -> Offer | None:
+    return min((offer for state in candidates for offer in insertions(view, state, job)), default=None)
 
 
 def in_the_running(view: View, states: Sequence[NurseState], job: Job) -> list[NurseState]:
@@ -65,11 +68,11 @@ class Insert:
             if job.kind == EMERGENCY:
                 candidates = self._candidates(view, states, job)
                 if job not in view.new and view.trigger != "roads":
-                    candidates = [state for state in candidates if state.idle and state.free_at > view.now - EPSILON]
+                    candidates = [state for state in candidates if state.just_freed(view.now)]
                 offer = self._best_offer(view, candidates, job)
             elif view.trigger == "sick":
                 candidates = in_the_running(view, states, job)
-                offer = Insert._best_offer(self, view, candidates, job)
+                offer = best_insertion(view, candidates, job)
             else:
                 continue
             if offer:
@@ -86,7 +89,7 @@ class Insert:
         return in_the_running(view, states, call)
 
     def _best_offer(self, view: View, candidates: Sequence[NurseState], call: Job) -> Offer | None:
-        return min((offer for state in candidates for offer in insertions(view, state, call)), default=None)
+        return best_insertion(view, candidates, call)
 
 
 class Nearest(Insert):

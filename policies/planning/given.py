@@ -70,10 +70,11 @@ class PlanFile:
         return {nurse: list(route) for nurse, route in routes.items()}
 
     def _violations(self, view: View, state: NurseState, route: dict[Job, int]) -> list[Fault]:
+        if len(view.timetable.on_time(state, list(route), view.now)) == len(route):
+            return []
         nurse, faults = state.nurse, []
         kept: list[Job] = []
-        all_fit = len(view.timetable.on_time(state, list(route), view.now)) == len(route)
-        for job, row in () if all_fit else route.items():
+        for job, row in route.items():
             if len(view.timetable.on_time(state, [*kept, job], view.now)) > len(kept):
                 kept.append(job)
                 continue

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...scenarios import Job, Scenario
-from ...scenarios.clock import EPSILON
 from ...scenarios.rescue import RescueInstance
 from ...sim import NurseState, Routes, View
 from . import exact
@@ -30,9 +29,7 @@ class RescueDispatcher:
         return "Where a decision is too large to prove at once, exact acts as auto." if self.method == "exact" else None
 
     def dispatch(self, view: View) -> Routes | None:
-        idle = view.scenario.has_surprises and any(
-            s.idle and not s.route and s.free_at >= view.now - EPSILON for s in view.nurses
-        )
+        idle = view.scenario.has_surprises and any(s.just_freed(view.now) and not s.route for s in view.nurses)
         if not (idle or (view.trigger in _NEWS and (view.waiting or view.trigger == "roads"))):
             return None
         states = [state for state in view.nurses if state.available]

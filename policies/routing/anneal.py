@@ -100,7 +100,7 @@ def _shuffle(problem: Problem, bench: Bench, count: int) -> None:
 
 @kernel
 def recreate(problem: Problem, solution: Solution, bench: Bench, count: int, blink: float) -> float:
-    """Insert the loose jobs in order. Those that fit nowhere are kept, the rest struck out. Gives their prize."""
+    """Insert the loose jobs in order, and give the prize of those that fit nowhere."""
     lost = 0.0
     for n in range(count):
         job = int(bench.loose[n])

@@ -100,15 +100,16 @@ class Router:
         self.states = [state for state in view.nurses if state.available]
         routed = [job for state in self.states for job in state.route]
         self._learn([*view.waiting, *routed], len(view.nurses))
-        self._routed = np.array([job.number for job in routed], np.int64) + self.offset
-        self._holders = np.repeat(np.arange(len(self.states)), [len(state.route) for state in self.states])
-        jobs = np.concatenate([np.array([job.number for job in view.waiting], np.int64) + self.offset, self._routed])
+        rows = np.array([job.number for job in routed], np.int64) + self.offset
+        holders = np.repeat(np.arange(len(self.states)), [len(state.route) for state in self.states])
+        jobs = np.concatenate([np.array([job.number for job in view.waiting], np.int64) + self.offset, rows])
         self._jobs["promised"][jobs] = NOWHERE
-        self._jobs["promised"][self._routed] = self._holders
+        self._jobs["promised"][rows] = holders
         later = self._jobs["released"][jobs] > view.now + horizon
         self.open_jobs = jobs[np.lexsort((self._jobs["deadline"][jobs], -self._jobs["weight"][jobs], later))]
         self._focus = int(len(jobs) - later.sum()) or len(jobs)
         self._set_up(view, len(jobs))
+        load(self.problem, self.current, rows, holders)
 
     def _set_up(self, view: View, jobs: int) -> None:
         numbers = [state.nurse.number for state in self.states]
@@ -127,7 +128,6 @@ class Router:
         self.bench = Bench(
             np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size), np.empty(size, np.int64), self.dice
         )
-        load(self.problem, self.current, self._routed, self._holders)
 
     def first_stop(self, state: NurseState) -> tuple[float, ...]:
         free, nurse = max(self.view.now, state.free_at), state.nurse

@@ -13,7 +13,7 @@ from ..errors import Fault, Findings, InputError, refuse, suggest
 from . import cells
 from .grid import HEAD_ROWS, Grid, Line, header_key, used_width
 
-_TIME_COLUMNS = ("start", "end", "break_from", "break_to", "earliest", "latest", "called", "free_at")
+_TIME_COLUMNS = ("start", "end", "break_from", "break_to", "earliest", "latest", "called")
 _TOTALS = ("total", "totals", "grand_total", "sum", "σύνολο", "συνολο")
 _TEXT_COLUMNS = ("services", "name", "region", "base", "nurse", "service", "appointment", "emergency")
 
