@@ -49,7 +49,7 @@ def advise(scenario: Scenario, state: str | Path) -> Advice:
         "call": call.id,
         "deadline": call.deadline,
     }
-    summary |= {"ranking": choices, "unable": unable, "assumed_at_base": moment.assumed}
+    summary |= {"ranking": choices, "unable": unable, "assumed_at_base": moment.assumed, "overdue": moment.overdue}
     return Advice(summary | {"reason": None if choices else diagnose(call, view)}, scenario)
 
 

@@ -53,6 +53,11 @@ def _dispatch(summary: Document) -> Iterator[str]:
             f"The file leaves out nurse(s) {listing(summary['assumed_at_base'])}, "
             "who are taken to be free at their bases."
         )
+    if summary.get("overdue"):
+        yield (
+            f"The `free_at` of nurse(s) {listing(summary['overdue'])} has passed, so they are taken to be free. "
+            "For one who is still busy, give the time at which you now expect her to finish."
+        )
 
 
 def _rescue(summary: Document) -> Iterator[str]:

@@ -61,10 +61,14 @@ class Traffic:
         for (start, end), factor in zip(pairwise(self.times), self.factors):
             self.covered.append(self.covered[-1] + (end - start) / factor)
 
+    def covered_by(self, time: float) -> float:
+        """The minutes of open road that somebody driving since midnight has behind her at `time`."""
+        i = max(0, bisect_right(self.times, time) - 1)
+        return self.covered[i] + (time - self.times[i]) / self.factors[i]
+
     def after(self, time: float, minutes: float) -> float:
         """When `minutes` of open road, begun at `time`, are behind her. Negative minutes look back."""
-        i = max(0, bisect_right(self.times, time) - 1)
-        goal = self.covered[i] + (time - self.times[i]) / self.factors[i] + minutes
+        goal = self.covered_by(time) + minutes
         i = max(0, bisect_right(self.covered, goal) - 1)
         return self.times[i] + (goal - self.covered[i]) * self.factors[i]
 

@@ -17,6 +17,7 @@ from .log import Assignment, Incident, Log
 from .protocols import Policy, PolicyError, View
 from .reasons import diagnose
 from .shift import News, Shift, Story, before_shift
+from .state import NurseState
 from .timetable import Stop, Timetable
 
 _new = tuple.__new__
@@ -35,6 +36,10 @@ def simulate_day(scenario: Scenario, policy: Policy, day: Day) -> Log:
     return Operation(scenario, policy, day).play()
 
 
+def _has_no_call(state: NurseState) -> bool:
+    return not any(job.kind == EMERGENCY for job in state.route)
+
+
 class Operation:
     def __init__(self, scenario: Scenario, policy: Policy, day: Day) -> None:
         self.scenario, self.policy, self.day, self.luck = scenario, policy, day, day.luck
@@ -51,6 +56,7 @@ class Operation:
         self.waiting: tuple[Job, ...] = ()
         self._next_expiry = inf
         self._first_views: dict[int, View] = {}
+        self._on_offer: dict[Job, int] = {}
         self._causes: dict[int, str] = {}
         self._refusals: set[tuple[int, int, float]] = set()
         self._last_change, self._changes_at_once = -inf, 0
@@ -102,12 +108,70 @@ class Operation:
         if trigger not in self._ignored:
             self.consult(trigger, new)
 
+    def come_free(self, shift: Shift, trigger: str) -> None:
+        """Tell the dispatcher of a free nurse. If she is left with no call, others' calls may go to her."""
+        self.tell(trigger)
+        if self.scenario.has_random_times and _has_no_call(self.states[shift.nurse.number]):
+            self.offer_stuck_calls(self.shifts)
+
+    def offer_stuck_calls(self, shifts: Sequence[Shift]) -> None:
+        """Offer the dispatcher each call that waits behind one of these nurses, if an idle one had better go."""
+        now = self.env.now
+        queued = [(job, shift) for shift in shifts for job in shift.route if job.kind == EMERGENCY]
+        for call, shift in sorted(queued, key=lambda pair: (-pair[0].weight, pair[0].released)):
+            shift.update_expectation(now)
+            holder = self.states[shift.nurse.number]
+            if holder.idle or call not in holder.route:
+                continue
+            idle = [state for state in self.states if state.idle and _has_no_call(state)]
+            stops = [stop for state in idle for stop in self.timetable.forecast(state, (call,), now) if stop.job]
+            if not stops:
+                continue
+            other = min(stops, key=attrgetter("start"))
+            if shift.overdue and self._is_last_chance(call, other, holder):
+                self._offer(call, shift, busy_until=call.deadline)
+            elif other.start < self.timetable.arrival(holder, holder.route, call, now) - EPSILON:
+                self._offer(call, shift, busy_until=now)
+
+    def _is_last_chance(self, call: Job, other: Stop, holder: NurseState) -> bool:
+        """Whether an idle nurse can be on time now, and might not be if the holder is waited for once more."""
+        spare = call.deadline - (other.finish if call.by_finish else other.start)
+        delay = 2 * self.scenario.settings.uncertainty.travel_cv * (other.start - other.leave)
+        return not other.late and spare < holder.free_at - self.env.now + delay
+
+    def _offer(self, call: Job, shift: Shift, busy_until: float) -> None:
+        """The call is shown as handed back. If the dispatcher does nothing about it, she keeps it."""
+        number, route = shift.nurse.number, shift.route
+        rest = tuple(job for job in route if job is not call)
+        shift.reroute(rest)
+        self._add_waiting([call])
+        self._on_offer = {call: number}
+        shift.counted_out_until = busy_until
+        self.tell("handed_back", (call,))
+        shift.counted_out_until = -inf
+        self._on_offer = {}
+        if self.holders[call.number] != UNASSIGNED:
+            return
+        if shift.route == rest:
+            self.waiting = tuple(job for job in self.waiting if job is not call)
+            self.holders[call.number] = number
+            shift.reroute(route)
+        else:
+            self.log.incidents.append(Incident(self.env.now, "handed_back", number, call.number))
+            self._suspect_delay(call)
+
+    def _update_expectations(self, now: float) -> None:
+        if self.scenario.has_random_times:
+            for shift in self.shifts:
+                shift.update_expectation(now)
+
     def consult(self, trigger: str, new: tuple[Job, ...] = (), now: float | None = None) -> View:
         """Show the dispatcher the present, and carry out its answer."""
         now = self.env.now if now is None else now
         if now > self._next_expiry:
             self._expire(now)
             new = tuple(job for job in new if self.holders[job.number] == UNASSIGNED)
+        self._update_expectations(now)
         view = _new(View, (now, trigger, tuple(self.states), self.waiting, new, self.timetable, *self.eve[6:]))
         self._ask(self.policy.dispatcher, "dispatch", view)
         return view
@@ -134,7 +198,7 @@ class Operation:
             taken_off += view.nurses[number].route
             placed.update(route)
             for job in route:
-                if view is not self.eve and (holder := holders[job.number]) != number:
+                if view is not self.eve and (holder := self._on_offer.get(job, holders[job.number])) != number:
                     for_a_call = for_a_call or job.kind == EMERGENCY
                     made = view, job, number, orders.considered.get(job), holder if holder >= 0 else None
                     self.log.assignments.append(_new(Assignment, made))

@@ -10,8 +10,9 @@ from simpy.events import URGENT
 
 from ..scenarios import Job, Nurse
 from ..scenarios.clock import EPSILON
-from ..scenarios.model import Luck
+from ..scenarios.model import EMERGENCY, Luck
 from ..scenarios.streams import Purpose, lognormal, stream
+from .expectation import Drive, Treatment
 from .log import Incident, Span, Visit
 from .state import BEFORE_SHIFT, MOVING, OFF, ON_A_JOB, RESTING, WAITING, NurseState, Route, Trip
 from .timetable import Stop
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
 Story = Generator[Event, None, None]
 _AS_EXPECTED = Luck()
+_LEAST_MINUTES_BETWEEN_CHECKS = 1.0
 _new = tuple.__new__
 
 
@@ -44,6 +46,11 @@ class Shift:
         self.move: int | None = None
         self.sick = self._asleep = False
         self._empty_trips = 0
+        self._under_way: Drive | Treatment | None = None
+        self._diverted_from: Trip | None = None
+        self._due, self.counted_out_until = inf, -inf
+        self._checked: set[Job] = set()
+        self._next_check: Event | None = None
         self.process = self.env.process(self._work())
 
     def _work(self) -> Story:
@@ -53,7 +60,7 @@ class Shift:
         self.at_base, first_place = self.door is None, self.here
         self._show(WAITING, self.here, nurse.start)
         yield Timeout(env, 0)
-        operation.tell("shift_start")
+        operation.come_free(self, "shift_start")
         while not self.sick:
             now = env.now
             step, time, stop = self._next_step(now)
@@ -129,10 +136,11 @@ class Shift:
                 arrived = self._arrival(job.region, left, luck.travel)
                 trip = self._trip(job.region, left, stop.start) if operation.diversion else None
                 self._show(ON_A_JOB, job.region, finished, job, trip)
+                self._begin(self._drive_to(job.region, left))
                 try:
                     yield Timeout(env, max(0.0, arrived - env.now))
                 except Interrupt:
-                    yield from self._turn_round("visit", trip, arrived, job.number)
+                    yield from self._turn_round("visit", arrived, job.number)
                     return
             started = max(arrived, job.released)
             finished = self._treat(job, started, finished - stop.start, luck)
@@ -142,11 +150,12 @@ class Shift:
         self.here, self.at_base = job.region, False
         self.log.visits.append(_new(Visit, (job.number, self.nurse.number, origin, left, arrived, started, finished)))
         self._show(WAITING, job.region, finished)
-        operation.tell("completion")
+        operation.come_free(self, "completion")
 
     def _treat(self, job: Job, started: float, minutes: float, luck: Luck) -> float:
         """Shows when she expects to finish, and gives when she really will."""
         self._show(ON_A_JOB, job.region, started + minutes, job)
+        self._begin(Treatment(started, minutes))
         if not luck.no_show:
             return started + minutes * luck.service
         finished = started + min(minutes, self.operation.scenario.settings.uncertainty.no_show_minutes)
@@ -170,19 +179,21 @@ class Shift:
         expected, arrived = self._arrival(region, left, 1.0), self._arrival(region, left, luck)
         trip = self._trip(region, left, expected) if self.operation.diversion else None
         self._show(MOVING, region, expected, None, trip)
+        self._begin(self._drive_to(region, left))
         try:
             yield Timeout(self.env, arrived - left if arrived > left else 0)
         except Interrupt:
-            yield from self._turn_round(kind, trip, arrived, None)
+            yield from self._turn_round(kind, arrived, None)
             return
         self.at_base = region == self.nurse.base
         self._come_free(kind, left, region)
 
-    def _turn_round(self, kind: str, trip: Trip | None, arrival: float, job: int | None) -> Story:
+    def _turn_round(self, kind: str, arrival: float, job: int | None) -> Story:
+        trip, now = self._diverted_from, self.env.now
         assert trip is not None
-        now = self.env.now
         point = trip.turning_point(now)
         self.log.incidents.append(Incident(now, "diverted", self.nurse.number, job))
+        self._begin(Drive(now, trip.time_at(point, now, trip.expected) - now, None))
         yield Timeout(self.env, trip.time_at(point, now, arrival) - now)
         self.at_base = self.at_base and point == 0
         self._come_free(kind, trip.left, trip.path[point], True, job)
@@ -191,12 +202,61 @@ class Shift:
         self.log.spans.append(Span(kind, self.nurse.number, start, self.env.now, self.here, region, diverted, job))
         self.here = region
         self._show(WAITING, region, self.env.now)
-        self.operation.tell("break_end" if kind == "break" else "arrival")
+        self.operation.come_free(self, "break_end" if kind == "break" else "arrival")
 
     def _arrival(self, region: int, left: float, luck: float) -> float:
         roads = self.operation.timetable.roads
         minutes = roads.by_nurse[self.nurse.number][self.here][region] * luck
         return roads.traffic.after(left, minutes) if roads.traffic else left + minutes
+
+    def _drive_to(self, region: int, left: float) -> Drive:
+        roads = self.operation.timetable.roads
+        return Drive(left, roads.by_nurse[self.nurse.number][self.here][region], roads.traffic)
+
+    def _begin(self, stage: Drive | Treatment) -> None:
+        if self.operation.scenario.has_random_times:
+            self._under_way, self._checked = stage, set()
+            self._due = stage.expected_end(self.env.now, self.operation.scenario.settings.uncertainty)
+            self._watch()
+
+    def update_expectation(self, now: float) -> None:
+        """Show when she is expected to be free, given how long she has been on her trip or with her patient."""
+        if self._under_way is None:
+            return
+        states, number = self.operation.states, self.nurse.number
+        state = states[number]
+        free_at = self._under_way.expected_end(now, self.operation.scenario.settings.uncertainty)
+        trip = state.trip and state.trip._replace(expected=free_at)
+        if state.job and isinstance(self._under_way, Drive):
+            free_at = max(free_at, state.job.released) + (state.job.minutes_by_nurse[number] or 0.0)
+        states[number] = state._replace(free_at=max(free_at, self.counted_out_until), trip=trip)
+
+    @property
+    def overdue(self) -> bool:
+        """Whether her trip or treatment has lasted longer than was expected as it began."""
+        return self._under_way is not None and self.env.now >= self._due - EPSILON
+
+    def _watch(self) -> None:
+        """While a call waits behind her, the control room looks again each time that she is overdue."""
+        calls = {job for job in self.route if job.kind == EMERGENCY}
+        if self._under_way is None or not calls:
+            return
+        if self.overdue and not calls <= self._checked:
+            self._check_after(0.0)
+        elif self._next_check is None:
+            due = self._under_way.expected_end(self.env.now, self.operation.scenario.settings.uncertainty)
+            self._check_after(max(due - self.env.now, _LEAST_MINUTES_BETWEEN_CHECKS))
+
+    def _check_after(self, minutes: float) -> None:
+        self._next_check = Timeout(self.env, minutes)
+        self._next_check.callbacks.append(self._check)
+
+    def _check(self, check: Event) -> None:
+        if check is self._next_check:
+            self._next_check = None
+            self._checked.update(self.route)
+            self.operation.offer_stuck_calls([self])
+            self._watch()
 
     def _trip(self, region: int, left: float, expected: float) -> Trip:
         roads = self.operation.timetable.roads
@@ -208,6 +268,7 @@ class Shift:
     def _show(
         self, activity: str, region: int, free_at: float, job: Job | None = None, trip: Trip | None = None
     ) -> None:
+        self._under_way = self._next_check = None
         if self.sick:
             activity, trip = OFF, None
         state = (self.nurse, activity, region, free_at, self.break_owed, self.route, job, self.door, trip)
@@ -217,6 +278,7 @@ class Shift:
         states, number = self.operation.states, self.nurse.number
         self.route, self.move = route, None
         states[number] = _new(NurseState, (*states[number][:5], route, *states[number][6:]))
+        self._watch()
         self.wake()
 
     def send_to(self, region: int) -> None:
@@ -226,6 +288,7 @@ class Shift:
 
     def divert(self, now: float) -> None:
         states, number = self.operation.states, self.nurse.number
+        self._diverted_from, self._under_way = states[number].trip, None
         states[number] = states[number].diverted(now) or states[number]
         self.process.interrupt()
 

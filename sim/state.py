@@ -34,8 +34,9 @@ class Trip(NamedTuple):
 class NurseState(NamedTuple):
     """`region` and `free_at` say where and when she expects to be done with what she is committed to.
 
-    A `free_at` in the past means now. `job` is the one she is travelling to or treating, and `route` holds
-    those after it. `door` is an appointment at whose door she already stands.
+    They allow for how long she has been at it, so `free_at` is past only if she is idle. `job` is the one
+    she is travelling to or treating, and `route` holds those after it. `door` is an appointment at whose
+    door she already stands.
     """
 
     nurse: Nurse

@@ -56,12 +56,16 @@ class Whereabouts(NamedTuple):
 
 
 class Moment(NamedTuple):
-    """`nurses` follows the roster. `assumed` names those on duty whom the file leaves out."""
+    """`nurses` follows the roster.
+
+    `assumed` names those on duty whom the file leaves out, and `overdue` those whose `free_at` has passed.
+    """
 
     now: float
     call: Job
     nurses: list[Whereabouts]
     assumed: list[str]
+    overdue: list[str]
 
 
 def read_moment(path: Path, scenario: Scenario) -> Moment:
@@ -115,7 +119,7 @@ class _Reader:
         call = self._job(len(listed) + len(self.state.jobs), self.state.call)
         for name in self.state.nurses:
             self._known(name, self.scenario.nurse_numbers, "nurse")
-        nurses, taken = [], set()
+        nurses, taken, overdue = [], set(), []
         for nurse in self.scenario.nurses:
             given = self.state.nurses.get(nurse.id, _Nurse())
             route = tuple(jobs[name] for name in given.route if self._known(name, jobs, "job"))
@@ -127,6 +131,8 @@ class _Reader:
                     )
                 taken.add(job)
             free = self.now if given.free_at is None else given.free_at + DAY * (given.free_at < self.now - DAY / 2)
+            if free < self.now and not given.off:
+                overdue.append(nurse.id)
             rested = self.now > nurse.break_to - nurse.break_minutes if given.break_taken is None else given.break_taken
             free = (
                 max(free, nurse.break_to)
@@ -145,4 +151,4 @@ class _Reader:
                 )
         self.findings.raise_faults()
         absent = [n.id for n in self.scenario.nurses if n.id not in self.state.nurses and n.start <= self.now < n.end]
-        return Moment(self.now, call, nurses, absent)
+        return Moment(self.now, call, nurses, absent, overdue)

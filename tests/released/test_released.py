@@ -6,7 +6,6 @@ import sys
 
 import pytest
 from kit import ROOT
-
 from released.record import POLICIES, flags, results
 
 HERE = ROOT / "tests" / "released"

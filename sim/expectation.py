@@ -1,0 +1,47 @@
+"""When a trip or a treatment is expected to end, given that it has not ended yet."""
+
+from math import erfc, log, log1p, sqrt
+from typing import NamedTuple
+
+from ..scenarios.roads import Traffic
+from ..scenarios.settings import Uncertainty
+
+
+def lognormal_mean_beyond(elapsed: float, mean: float, cv: float) -> float:
+    """The mean of a lognormal time with this `mean` and `cv`, among those that last longer than `elapsed`."""
+    if elapsed <= 0 or not (cv and mean):
+        return max(mean, elapsed)
+    spread = sqrt(log1p(cv * cv))
+    score = log(elapsed / mean) / spread + spread / 2
+    still_going = erfc(score / sqrt(2))
+    if not still_going:
+        return elapsed
+    return mean * erfc((score - spread) / sqrt(2)) / still_going
+
+
+class Drive(NamedTuple):
+    """A trip that began at `left`, and is `minutes` of open road on average."""
+
+    left: float
+    minutes: float
+    traffic: Traffic | None
+
+    def expected_end(self, now: float, chance: Uncertainty) -> float:
+        """When she is expected to arrive, as she is still on the road at `now`."""
+        if self.traffic is None:
+            return self.left + lognormal_mean_beyond(now - self.left, self.minutes, chance.travel_cv)
+        covered = self.traffic.covered_by(now) - self.traffic.covered_by(self.left)
+        return self.traffic.after(self.left, lognormal_mean_beyond(covered, self.minutes, chance.travel_cv))
+
+
+class Treatment(NamedTuple):
+    """Time with a patient that begins at `started`, and takes `minutes` on average."""
+
+    started: float
+    minutes: float
+
+    def expected_end(self, now: float, chance: Uncertainty) -> float:
+        """When she is expected to finish, as she is still with the patient at `now`."""
+        if chance.service_distribution == "exponential":
+            return max(now, self.started) + self.minutes
+        return self.started + lognormal_mean_beyond(now - self.started, self.minutes, chance.service_cv)
