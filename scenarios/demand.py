@@ -13,7 +13,7 @@ from .arrivals import Arrivals, Row, Streams, batch_rows, shares_by_number
 from .clock import DAY, place_window
 from .model import APPOINTMENT, EMERGENCY, Day, Disruption, Job, Listed, Luck
 from .settings import Mix, Priority
-from .streams import Purpose, Urn, lognormal, own_row, stream
+from .streams import Purpose, Urn, lognormal, own_row, own_uniform, stream
 
 if TYPE_CHECKING:
     from .scenario import Scenario
@@ -97,7 +97,7 @@ class Demand:
         luck = {}
         if self.scenario.has_surprises:
             luck = {job.number: self._luck(job, row) for job, row in zip(appointments + calls, rows + call_rows)}
-        return Day(seed, day, tuple(appointments), tuple(calls), luck, self._disruptions(streams))
+        return Day(seed, day, tuple(appointments), tuple(calls), luck, self._disruptions(streams, rows_of))
 
     def sample_calls(self, rng: np.random.Generator, day: int) -> list[Job]:
         """The calls of a day that might be, from the caller's own stream."""
@@ -200,17 +200,19 @@ class Demand:
         return Luck(lognormal(row[column.TRAVEL], chance.travel_cv), service, no_show)
 
     def _vary_by_nurse(self, job: Job, row: Row) -> Job:
-        rng = stream(int(row[column.OWN_TIMES] * 2**53), 0, Purpose.NURSE_TIMES)
-        pairs = zip(job.minutes_by_nurse, rng.random(len(job.minutes_by_nurse)).tolist())
         cv = self.settings.uncertainty.nurse_cv
-        return job._replace(minutes_by_nurse=tuple(m and m * lognormal(u, cv) for m, u in pairs))
+        own_minutes = [
+            minutes and minutes * lognormal(own_uniform(f"{row[column.OWN_TIMES]!r} {nurse.id}"), cv)
+            for nurse, minutes in zip(self.scenario.nurses, job.minutes_by_nurse)
+        ]
+        return job._replace(minutes_by_nurse=tuple(own_minutes))
 
-    def _disruptions(self, streams: Streams) -> tuple[Disruption, ...]:
+    def _disruptions(self, streams: Streams, rows_of: OwnRows) -> tuple[Disruption, ...]:
         chance, nurses, closures = self.settings.uncertainty, self.scenario.nurses, self.settings.closures
         found = []
         if chance.sick_probability:
-            draws = streams(Purpose.SICKNESS, 0).random((len(nurses), 3)).tolist()
-            for nurse, (sick, mid_shift, when) in zip(nurses, draws):
+            for nurse in nurses:
+                sick, mid_shift, when = rows_of(Purpose.SICKNESS, nurse.id)[:3]
                 if sick < chance.sick_probability:
                     worked = when * (nurse.end - nurse.start) if mid_shift < chance.sick_mid_shift_share else 0
                     found.append(Disruption(nurse.start + worked, "sick", nurse.number))

@@ -33,9 +33,14 @@ def stream(seed: int, day: int, purpose: Purpose, part: int = 0) -> np.random.Ge
 
 
 def own_row(seed: int, day: int, purpose: Purpose, name: str) -> list[float]:
-    """Eight uniform numbers for a listed job. They follow from its id, so other rows can come and go."""
+    """Eight uniform numbers for a listed job or a nurse. They follow from its id, so other rows can come and go."""
     digest = blake2b(f"{seed} {day} {int(purpose)} {name}".encode()).digest()
     return [(bits >> 11) * 2.0**-53 for bits in unpack("<8Q", digest)]
+
+
+def own_uniform(name: str) -> float:
+    """One uniform number that follows from a name alone."""
+    return (int.from_bytes(blake2b(name.encode(), digest_size=8).digest()) >> 11) * 2.0**-53
 
 
 def policy_seed(seed: int, day: int) -> int:

@@ -11,7 +11,7 @@ from simpy.events import URGENT
 from ..scenarios import Job, Nurse
 from ..scenarios.clock import EPSILON
 from ..scenarios.model import EMERGENCY, Luck
-from ..scenarios.streams import Purpose, lognormal, stream
+from ..scenarios.streams import Purpose, lognormal, own_row
 from .expectation import Drive, Treatment
 from .log import Incident, Span, Visit
 from .state import BEFORE_SHIFT, MOVING, OFF, ON_A_JOB, RESTING, WAITING, NurseState, Route, Trip
@@ -174,8 +174,8 @@ class Shift:
         self.move, self.door, luck = None, None, 1.0
         if cv := self.operation.scenario.settings.uncertainty.travel_cv:
             self._empty_trips += 1
-            draws = stream(day.seed, day.number, Purpose.EMPTY_TRIPS, self.nurse.number).random(self._empty_trips)
-            luck = lognormal(float(draws[-1]), cv)
+            row = own_row(day.seed, day.number, Purpose.EMPTY_TRIPS, f"{self.nurse.id} {self._empty_trips}")
+            luck = lognormal(row[0], cv)
         expected, arrived = self._arrival(region, left, 1.0), self._arrival(region, left, luck)
         trip = self._trip(region, left, expected) if self.operation.diversion else None
         self._show(MOVING, region, expected, None, trip)

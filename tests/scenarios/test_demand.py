@@ -2,6 +2,7 @@ from collections import Counter
 
 import numpy as np
 import pytest
+from kit import play
 
 from callout.scenarios import load_scenario, with_settings
 from callout.scenarios.roads import Traffic
@@ -97,3 +98,17 @@ def test_in_traffic_leaving_later_never_arrives_sooner():
     arrivals = [traffic.after(leave, 37) for leave in leaves]
     assert min(np.diff(arrivals)) > 0
     assert [traffic.after(arrival, -37) for arrival in arrivals] == pytest.approx(leaves, abs=1e-9)
+
+
+def test_a_nurses_luck_stays_hers_when_the_roster_changes(village):
+    toml = 'commute = "paid"\n[uncertainty]\ntravel_cv = 0.3\nnurse_cv = 0.3\n'
+    toml += "sick_probability = 0.4\nsick_mid_shift_share = 0.5"
+
+    def luck_of_kept(*others):
+        nurses = [f"{name},A,08:00,16:00,,,,1,jab" for name in others] + ["kept,A,08:00,16:00,,,,1,all"]
+        result = play(village(toml, nurses=nurses, emergencies=["E1,C,care,09:00,90"]), days=20)
+        return result.events.query("nurse == 'kept'")[["day", "time", "event"]].values.tolist()
+
+    alone = luck_of_kept()
+    assert {"sick", "finished", "home_end"} <= {event for *_, event in alone}
+    assert luck_of_kept("first", "second") == alone
