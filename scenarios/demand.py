@@ -65,15 +65,27 @@ class Demand:
         self._listed_calls: dict[int | None, list[Listed]] = {}
         for call in scenario.emergencies:
             self._listed_calls.setdefault(call.day, []).append(call)
-        self.listed_days = max(day or 1 for day in [1, *self._listed_calls])
+        self.logged_days = max((day or 0 for day in self._listed_calls), default=0)
+        """How many days the table of calls spans, or 0 if no call has a day of its own."""
+        self.listed_days = self.logged_days or 1
         self._name = cache(self._unused_name)
         self._listed_ids = {job.id for job in (*scenario.appointments, *scenario.emergencies)}
+
+    @property
+    def has_calls(self) -> bool:
+        """Whether any call is listed or can be drawn."""
+        return bool(self.scenario.emergencies or (self.arrivals.exists and self.settings.emergencies.scale))
+
+    @property
+    def has_appointments(self) -> bool:
+        """Whether any appointment is listed or can be drawn."""
+        return bool(self.scenario.appointments or any(window.count for window in self.settings.appointments.windows))
 
     @property
     def varies(self) -> bool:
         """Whether one day can differ from another."""
         drawn = self.arrivals.exists or self._windows or self.settings.uncertainty.nurse_cv
-        return bool(drawn or self.listed_days > 1 or self.scenario.has_surprises)
+        return bool(drawn or self.logged_days or self.scenario.has_surprises)
 
     def need(self, services: tuple[str, ...], minutes: float | None = None) -> Need:
         if (need := self._needs.get((services, minutes))) is None:
@@ -174,7 +186,7 @@ class Demand:
         kind = settings.priorities.get(priority, _NO_PRIORITY)
         if target is None:
             target = settings.target_of(kind)
-        weight = settings.emergency_weight if kind.weight is None else kind.weight
+        weight = settings.weight_of(kind)
         by_finish = settings.emergency_deadline == "finish"
         return Job(
             0,

@@ -171,6 +171,10 @@ class Settings(Section):
         description="Classes of call: urgent = { share = 1, target_minutes = 45, weight = 5, severity = 4 }.",
     )
 
+    def weight_of(self, priority: Priority) -> float:
+        """The loss when a call of this class is missed."""
+        return self.emergency_weight if priority.weight is None else priority.weight
+
     def target_of(self, priority: Priority) -> float:
         """Minutes to answer a call of this class, unless the call names a target of its own."""
         return self.emergencies.target_minutes if priority.target_minutes is None else priority.target_minutes

@@ -1,7 +1,8 @@
 """95% intervals across days. Days are independent; the jobs within a day are not."""
 
+from collections.abc import Callable
 from functools import cache
-from math import sqrt
+from math import hypot, log, sqrt
 from typing import Any
 
 import numpy as np
@@ -89,23 +90,35 @@ def amount_estimate(values: Floats, unit: float = 0.0) -> Estimate:
     return estimate(mean, max(0.0, low), mean + pull / 2 + half)
 
 
-def quantile_estimate(values: NDArray[np.float32], counts: Floats, level: float) -> Estimate:
-    """A quantile of `values`, which come `counts` to a day, by Woodruff's method."""
+def quantile_estimate(
+    values: NDArray[np.float32], counts: Floats, level: float, by_unit: Callable[[Floats], Floats] = np.asarray
+) -> Estimate:
+    """A quantile of `values`, which come `counts` to a day, by Woodruff's method.
+
+    `by_unit` adds up the days that are not independent of one another.
+    """
     if not len(values):
         return estimate(None)
-    point = float(np.quantile(values, level))
-    if np.count_nonzero(counts) < 2:
+    point, totals = float(np.quantile(values, level)), by_unit(counts)
+    if np.count_nonzero(totals) < 2:
         return estimate(round(point, 4))
-    busy = counts[counts > 0].astype(np.int64)
-    below = np.add.reduceat(values <= point, np.cumsum(busy) - busy, dtype=np.int32)
-    _, variance = _ratio_and_variance(moments(below.astype(float), busy), len(counts))
-    half = t_quantile(len(counts)) * sqrt(variance)
+    busy, below = counts[counts > 0].astype(np.int64), np.zeros(len(counts))
+    below[counts > 0] = np.add.reduceat(values <= point, np.cumsum(busy) - busy, dtype=np.int32)
+    _, variance = _ratio_and_variance(moments(by_unit(below), totals), len(totals))
+    half = t_quantile(len(totals)) * sqrt(variance)
     low, high = np.quantile(values, [max(0.0, level - half), min(1.0, level + half)]).tolist()
     return estimate(round(point, 4), round(min(low, point), 4), round(max(high, point), 4))
 
 
-def paired_difference(first: tuple[Floats, Floats], second: tuple[Floats, Floats], comparisons: int = 1) -> Estimate:
-    """One ratio less another, each given as its daily (top, bottom) on the same days."""
+def paired_difference(
+    first: tuple[Floats, Floats], second: tuple[Floats, Floats], comparisons: int = 1, occurrence: float = 0.0
+) -> Estimate:
+    """One ratio less another, each given as its daily (top, bottom) on the same days.
+
+    Days on which the two differ may be so rare that few or none were seen. So the interval allows for about
+    four unseen differences of size `occurrence`, which is Poisson's bound after none. Where differences are
+    common, that adds next to nothing to the paired t interval.
+    """
     if not (first[1].sum() and second[1].sum()):
         return estimate(None)
     ratios = [float(top.sum() / bottom.sum()) for top, bottom in (first, second)]
@@ -113,5 +126,7 @@ def paired_difference(first: tuple[Floats, Floats], second: tuple[Floats, Floats
     if days < 2:
         return estimate(mean)
     a, b = ((top - ratio * bottom) / bottom.mean() for ratio, (top, bottom) in zip(ratios, (first, second)))
-    half = t_quantile(days, comparisons) * float((a - b).std(ddof=1)) / sqrt(days)
+    seen = t_quantile(days, comparisons) * float((a - b).std(ddof=1)) / sqrt(days)
+    unseen = log(40 * comparisons) * occurrence / float(min(first[1].sum(), second[1].sum()))
+    half = hypot(seen, unseen)
     return estimate(mean, mean - half, mean + half)

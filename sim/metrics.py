@@ -8,21 +8,15 @@ import numpy as np
 from ..scenarios import Scenario
 from ..scenarios.clock import DAY, show_time
 from ..scenarios.files.toml import raw_settings
-from ..scenarios.roads import Floats
 from . import intervals
-from .intervals import Estimate, moments
+from .intervals import Estimate
 from .protocols import Policy
 from .reasons import REASONS
+from .sample import Sample
 from .tally import NURSE_SUMS, Groups, Tally
 
 FORMAT = 1
 Document = dict[str, Any]
-_RATIOS = {
-    "emergency_miss_rate": ("emergencies_missed", "emergencies"),
-    "appointment_miss_rate": ("appointments_missed", "appointments"),
-    "response_mean": ("response", "reached"),
-    "utilisation": ("busy", "duty"),
-}
 
 
 def heading(kind: str) -> Document:
@@ -30,73 +24,62 @@ def heading(kind: str) -> Document:
     return {"format": FORMAT, "version": version("callout"), "kind": kind}
 
 
-def daily_ratio(tally: Tally, metric: str) -> tuple[Floats, Floats]:
-    """A metric's top and bottom, day by day. An amount a day has ones below."""
-    if metric in _RATIOS:
-        top, bottom = _RATIOS[metric]
-        return tally.column(top), tally.column(bottom)
-    return tally.column(metric), np.ones(len(tally.daily))
-
-
-def miss_rate(scenario: Scenario, tally: Tally, metric: str) -> Estimate:
-    return intervals.share_estimate(moments(*daily_ratio(tally, metric)), len(tally.daily), scenario.demand.varies)
-
-
-def measure(scenario: Scenario, tally: Tally) -> dict[str, Estimate]:
-    days, varies, settings = len(tally.daily), scenario.demand.varies, scenario.settings
-    one_miss = settings.emergency_weight if tally.column("emergencies").any() else settings.appointment_weight
-
-    def amount(name: str, unit: float = 0.0) -> Estimate:
-        return intervals.amount_estimate(tally.column(name), unit if varies else 0.0)
-
-    def quantile(level: float) -> Estimate:
-        return intervals.quantile_estimate(tally.responses, tally.column("reached"), level)
-
+def measure(sample: Sample) -> dict[str, Estimate]:
+    """The headline figures, each with its interval."""
+    scenario = sample.scenario
+    may_be_late = scenario.has_random_times or scenario.settings.late_limit_minutes > 0
+    may_run_over = scenario.has_random_times or scenario.settings.overtime_minutes > 0
     return {
-        "emergency_miss_rate": miss_rate(scenario, tally, "emergency_miss_rate"),
-        "appointment_miss_rate": miss_rate(scenario, tally, "appointment_miss_rate"),
-        "response_mean": intervals.ratio_estimate(moments(*daily_ratio(tally, "response_mean")), days),
-        "response_median": quantile(0.5),
-        "response_p90": quantile(0.9),
-        "response_p95": quantile(0.95),
-        "loss": amount("loss", one_miss),
-        "harm": amount("harm") if scenario.has_severities else intervals.estimate(None),
-        "emergencies": amount("emergencies"),
-        "emergencies_missed": amount("emergencies_missed", float(tally.column("emergencies").any())),
-        "appointments": amount("appointments"),
-        "appointments_missed": amount("appointments_missed", float(tally.column("appointments").any())),
-        "late_minutes": amount("late_minutes"),
-        "travel_minutes": amount("travel_minutes"),
-        "overtime_minutes": amount("overtime_minutes"),
-        "reassigned": amount("reassigned"),
-        "utilisation": intervals.ratio_estimate(moments(*daily_ratio(tally, "utilisation")), days),
+        "emergency_miss_rate": sample.share("emergency_miss_rate"),
+        "appointment_miss_rate": sample.share("appointment_miss_rate"),
+        "response_mean": sample.ratio("response_mean"),
+        "response_median": sample.quantile(0.5),
+        "response_p90": sample.quantile(0.9),
+        "response_p95": sample.quantile(0.95),
+        "loss": sample.amount("loss"),
+        "harm": sample.amount("harm") if scenario.has_severities else intervals.estimate(None),
+        "emergencies": sample.amount("emergencies"),
+        "emergencies_missed": sample.amount("emergencies_missed"),
+        "appointments": sample.amount("appointments"),
+        "appointments_missed": sample.amount("appointments_missed"),
+        "late_minutes": sample.rare_amount("late_minutes", may_be_late),
+        "travel_minutes": sample.amount("travel_minutes"),
+        "overtime_minutes": sample.rare_amount("overtime_minutes", may_run_over),
+        "reassigned": sample.amount("reassigned"),
+        "utilisation": sample.ratio("utilisation"),
     }
 
 
-def run_document(scenario: Scenario, policy: Policy, seed: int, tally: Tally) -> Document:
+def run_document(sample: Sample, policy: Policy, seed: int) -> Document:
+    scenario, tally = sample.scenario, sample.tally
     return heading("run") | {
         "scenario": scenario.name,
         "policy": policy.name,
         "seed": seed,
         "days": len(tally.daily),
-        "metrics": measure(scenario, tally),
-        **misses(scenario, tally),
-        "nurses": _nurses(scenario, tally),
+        "metrics": measure(sample),
+        **misses(sample),
+        "nurses": _nurses(sample),
         "reached_within": _reached_within(scenario, tally),
-        "notes": policy.notes(scenario),
+        "notes": [*caveats(sample), *policy.notes(scenario)],
         "resolved": resolved(scenario),
     }
 
 
-def misses(scenario: Scenario, tally: Tally) -> Document:
+def caveats(sample: Sample) -> list[str]:
+    """What must be said beside a sample's figures."""
+    return [caveat] if (caveat := sample.caveat()) else []
+
+
+def misses(sample: Sample) -> Document:
     """Why, where and when jobs were missed."""
-    counts = sorted(zip(REASONS, *tally.reasons.astype(int).tolist()), key=lambda row: -row[1] - row[2])
+    counts = sorted(zip(REASONS, *sample.tally.reasons.astype(int).tolist()), key=lambda row: -row[1] - row[2])
     reasons = [
         {"reason": why, "emergencies": calls, "appointments": visits}
         for why, visits, calls in counts
         if visits or calls
     ]
-    return {"reasons": reasons, "by": _breakdowns(scenario, tally)}
+    return {"reasons": reasons, "by": _breakdowns(sample)}
 
 
 def resolved(scenario: Scenario) -> Document:
@@ -109,8 +92,8 @@ def resolved(scenario: Scenario) -> Document:
     return {"digest": scenario.digest, **sizes, "settings": raw_settings(scenario.settings)}
 
 
-def _breakdowns(scenario: Scenario, tally: Tally) -> dict[str, list[Document]]:
-    groups, days, varies = Groups(scenario), len(tally.daily), scenario.demand.varies
+def _breakdowns(sample: Sample) -> dict[str, list[Document]]:
+    scenario, tally, groups = sample.scenario, sample.tally, Groups(sample.scenario)
     tables: dict[str, list[Document]] = {}
     for by, labels in groups.labels.items():
         tables[by] = []
@@ -123,13 +106,17 @@ def _breakdowns(scenario: Scenario, tally: Tally) -> dict[str, list[Document]]:
                 tables[by].append(
                     {by: label, **more}
                     | {"emergencies": int(calls[1]), "emergencies_missed": int(calls[0])}
-                    | {"emergency_miss_rate": intervals.share_estimate(calls, days, varies)}
-                    | {"response_mean": intervals.ratio_estimate(response, days)}
+                    | {"emergency_miss_rate": sample.share_of_group(calls)}
+                    | {"response_mean": sample.ratio_of_group(response)}
                 )
                 if by != "priority":
                     tables[by][-1] |= {"appointments": int(visits[1]), "appointments_missed": int(visits[0])}
-                    tables[by][-1] |= {"appointment_miss_rate": intervals.share_estimate(visits, days, varies)}
-    tables["hour"].sort(key=lambda row: (int(row["hour"][:2]) - scenario.day_starts // 60) % 24)
+                    tables[by][-1] |= {"appointment_miss_rate": sample.share_of_group(visits)}
+    # The hour in which the day starts comes first if a shift starts in it, and else last.
+    first_hour = scenario.day_starts // 60
+    if scenario.day_starts % 60 and all(nurse.start // 60 != first_hour for nurse in scenario.nurses):
+        first_hour += 1
+    tables["hour"].sort(key=lambda row: (int(row["hour"][:2]) - first_hour) % 24)
     return tables
 
 
@@ -139,12 +126,12 @@ def _on_duty(scenario: Scenario, hour: int) -> float:
     return sum(max(0, min(n.end, t + 60) - max(n.start, t)) for t in starts for n in scenario.nurses) / 60
 
 
-def _nurses(scenario: Scenario, tally: Tally) -> list[Document]:
-    days = len(tally.daily)
+def _nurses(sample: Sample) -> list[Document]:
+    scenario, tally, days = sample.scenario, sample.tally, sample.days
     return [
         {"nurse": nurse.id, "shift": f"{show_time(nurse.start)}-{show_time(nurse.end)}"}
         | {name: round(total / days, 6) for name, total in zip(NURSE_SUMS, sums)}
-        | {"utilisation": intervals.ratio_estimate(use, days)}
+        | {"utilisation": sample.ratio_of_group(use)}
         for nurse, sums, use in zip(scenario.nurses, tally.nurses.tolist(), tally.use)
     ]
 

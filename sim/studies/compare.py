@@ -9,10 +9,10 @@ import numpy as np
 
 from ...scenarios import Scenario, limits
 from ...scenarios.errors import refuse
-from ..intervals import amount_estimate, moments, paired_difference, share_estimate
-from ..metrics import Document, daily_ratio, heading, run_document
+from ..metrics import Document, heading, run_document
 from ..protocols import Policy
 from ..results import Result, frame, frame_of
+from ..sample import Sample
 from ..tally import DAILY, Merger, Tally
 from .batches import Arm
 from .runner import Runner, check_days, running
@@ -46,7 +46,7 @@ def compare(
     """Every policy in every scenario, with paired differences corrected for their number.
 
     With `precision`, more days are added until each interval for a difference in loss reaches no further
-    than that on either side, or `max_days` are played.
+    than that on either side, `max_days` are played, or repeats of a log of calls have stopped helping.
     """
     worlds = [scenarios] if isinstance(scenarios, Scenario) else list(scenarios)
     if not (worlds and policies):
@@ -56,18 +56,22 @@ def compare(
     limits.at_most(max_days, limits.DAYS, "days", "--max-days")
     arms = [Arm(world, policy) for world in worlds for policy in policies]
     labels, metrics = _labels(worlds, policies), _COMPARED + ("harm",) * all(w.has_severities for w in worlds)
-    mergers, span = [Merger() for _ in arms], check_days(days, seed)
+    mergers, span, identities = [Merger() for _ in arms], check_days(days, seed), [arm.identity() for arm in arms]
+    wider = np.inf
     with running(runner) as player:
         while span:
             tallies = [merger.add(tally).total() for merger, tally in zip(mergers, player.play(arms, seed, span))]
-            differences, days = _differences(labels, tallies, metrics), span[-1]
-            widest = _widest(differences, tallies[0])
-            if precision is None or widest <= precision:
+            samples, days = [Sample(arm.scenario, tally) for arm, tally in zip(arms, tallies)], span[-1]
+            differences = _differences(labels, identities, samples, metrics)
+            widest = _widest(differences, samples[0])
+            log_is_spent = any(0 < world.demand.logged_days <= days for world in worlds)
+            if precision is None or widest <= precision or (log_is_spent and widest >= 0.9 * wider):
                 break
+            wider = widest
             needed = days * min(4.0, 1.1 * (widest / precision) ** 2)
             span = range(days + 1, min(max_days, max(days + 20, ceil(needed))) + 1)
         seen = player.play([Arm(w, hindsight) for w in worlds], seed, range(1, days + 1)) if hindsight else []
-    runs = [run_document(*arm[:2], seed, tally) | {"label": label} for arm, tally, label in zip(arms, tallies, labels)]
+    runs = [run_document(s, arm.policy, seed) | {"label": label} for arm, s, label in zip(arms, samples, labels)]
     summary = heading("compare") | {"scenario": " and ".join(w.name for w in worlds), "seed": seed, "days": days}
     summary |= {"policies": runs, "differences": differences}
     if precision is not None:
@@ -75,10 +79,11 @@ def compare(
             "asked": precision,
             "reached": widest if widest < np.inf else None,
             "met": widest <= precision,
+            "log_is_spent": log_is_spent,
         }
     if seen:
         groups = [slice(n * len(policies), (n + 1) * len(policies)) for n in range(len(worlds))]
-        summary["hindsight"] = [_hindsight(w, own, tallies[g], labels[g]) for w, own, g in zip(worlds, seen, groups)]
+        summary["hindsight"] = [_hindsight(w, own, samples[g], labels[g]) for w, own, g in zip(worlds, seen, groups)]
     return Comparison(summary, *worlds)
 
 
@@ -92,15 +97,15 @@ def _labels(worlds: Sequence[Scenario], policies: Sequence[Policy]) -> list[str]
     return [place if len(names) == 1 else f"{place}: {name}" for place in places for name in names]
 
 
-def _differences(labels: list[str], tallies: list[Tally], metrics: Sequence[str]) -> list[Document]:
+def _differences(
+    labels: list[str], identities: list[str], samples: list[Sample], metrics: Sequence[str]
+) -> list[Document]:
     """`first` less `second`. Lower is better in every metric; `better` is None when it is too close to call."""
     pairs = list(combinations(range(len(labels)), 2))
     rows = []
     for a, b in pairs:
         for metric in metrics:
-            gap = paired_difference(
-                daily_ratio(tallies[a], metric), daily_ratio(tallies[b], metric), len(pairs) * len(metrics)
-            )
+            gap = samples[a].less(samples[b], metric, len(pairs) * len(metrics), alike=identities[a] == identities[b])
             better = labels[a] if (gap["high"] or 0) < 0 else labels[b] if (gap["low"] or 0) > 0 else None
             verdict = f"{better} is better" if better else "too close to call"
             rows.append(
@@ -109,28 +114,25 @@ def _differences(labels: list[str], tallies: list[Tally], metrics: Sequence[str]
     return rows
 
 
-def _widest(differences: list[Document], only: Tally) -> float:
-    rows = [row for row in differences if row["metric"] == "loss"] or [amount_estimate(only.column("loss"))]
+def _widest(differences: list[Document], only: Sample) -> float:
+    rows = [row for row in differences if row["metric"] == "loss"] or [only.amount("loss")]
     return float(max(np.inf if row["high"] is None else (row["high"] - (row["low"] or 0)) / 2 for row in rows))
 
 
-def _hindsight(scenario: Scenario, own: Tally, others: list[Tally], labels: list[str]) -> Document:
+def _hindsight(scenario: Scenario, own: Tally, others: list[Sample], labels: list[str]) -> Document:
     """The best day found by anyone. It is a heuristic, so more misses may be avoidable than it shows."""
-    table = np.stack([tally.daily for tally in (own, *others)])
-    best = own._replace(daily=table[table[:, :, DAILY.index("loss")].argmin(axis=0), np.arange(table.shape[1])])
-    days, counts = table.shape[1], ("emergencies_missed", "appointments_missed", "loss")
-    rates = {
-        name: share_estimate(moments(*daily_ratio(best, name)), days, scenario.demand.varies) for name in _COMPARED[1:3]
-    }
+    table = np.stack([own.daily, *(sample.tally.daily for sample in others)])
+    winners = table[:, :, DAILY.index("loss")].argmin(axis=0)
+    best = Sample(scenario, own._replace(daily=table[winners, np.arange(table.shape[1])]))
+    counts = ("emergencies_missed", "appointments_missed", "loss")
     return {
         "scenario": scenario.name,
         "label": "hindsight (heuristic)",
         "proven": False,
-        "metrics": {"loss": amount_estimate(best.column("loss")), **rates},
-        "unavoidable": {name: float(best.column(name).mean()) for name in counts},
+        "metrics": {"loss": best.amount("loss"), **{name: best.share(name) for name in _COMPARED[1:3]}},
+        "unavoidable": {name: best.mean(name) for name in counts},
         "avoidable": [
-            {"label": label}
-            | {name: paired_difference(daily_ratio(tally, name), daily_ratio(best, name)) for name in counts}
-            for label, tally in zip(labels, others)
+            {"label": label} | {name: sample.less(best, name) for name in counts}
+            for label, sample in zip(labels, others)
         ],
     }

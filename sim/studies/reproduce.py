@@ -11,6 +11,7 @@ from ..log import Log
 from ..metrics import Document, heading, measure
 from ..protocols import Policy
 from ..results import Result, frame_of
+from ..sample import Sample
 from .batches import Arm
 from .runner import Runner, check_days, running
 
@@ -95,7 +96,7 @@ def reproduce(
         tallies = player.play(arms, seed, span)
     trials = []
     for trial, arm, tally in zip(TRIALS, arms, tallies):
-        live = measure(arm.scenario, tally)
+        live = measure(Sample(arm.scenario, tally))
         row = {"services": trial.services, "weights": f"{trial.base}^x" if trial.base > 1 else "all 1"}
         more: Document = {}
         for n, (kind, jobs) in enumerate((("appointment", "appointments"), ("emergency", "emergencies"))):

@@ -1,0 +1,132 @@
+"""The days of a study as evidence: which of them are independent, and so what intervals they support."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ..scenarios import Scenario
+from ..scenarios.roads import Floats
+from . import intervals
+from .intervals import Estimate, moments
+from .tally import Tally
+
+RATIOS = {
+    "emergency_miss_rate": ("emergencies_missed", "emergencies"),
+    "appointment_miss_rate": ("appointments_missed", "appointments"),
+    "response_mean": ("response", "reached"),
+    "utilisation": ("busy", "duty"),
+}
+"""Figures that are one daily total over another. Any other figure is an amount a day."""
+
+
+class Sample:
+    """A tally whose days are grouped into independent `units`.
+
+    As a rule each day is a unit. But when a log of calls is played again and again, all the repeats of one
+    logged day are one unit, as they say nothing new about demand.
+    """
+
+    def __init__(self, scenario: Scenario, tally: Tally) -> None:
+        self.scenario, self.tally, self.days = scenario, tally, len(tally.daily)
+        self.units = min(self.days, scenario.demand.logged_days or self.days)
+        self.varies = scenario.demand.varies
+
+    def by_unit(self, daily: Floats, units: int | None = None) -> Floats:
+        """Daily values as totals for each unit, scaled to one pass through the log."""
+        units = units or self.units
+        if units == self.days:
+            return daily
+        return np.asarray(np.bincount(np.arange(self.days) % units, daily) * (units / self.days), float)
+
+    def daily(self, metric: str) -> tuple[Floats, Floats]:
+        """A figure's top and bottom, day by day. An amount a day has ones below."""
+        if metric in RATIOS:
+            top, bottom = RATIOS[metric]
+            return self.tally.column(top), self.tally.column(bottom)
+        return self.tally.column(metric), np.ones(self.days)
+
+    def mean(self, metric: str) -> float:
+        """A figure with no interval, which is 0 where there were no jobs."""
+        top, bottom = self.daily(metric)
+        return float(top.sum() / bottom.sum()) if bottom.any() else 0.0
+
+    def share(self, metric: str) -> Estimate:
+        """A miss rate."""
+        return intervals.share_estimate(self._moments(metric), self.units, self.varies)
+
+    def ratio(self, metric: str) -> Estimate:
+        """A total over a total, such as the mean response."""
+        return self._unless_flat(intervals.ratio_estimate(self._moments(metric), self.units))
+
+    def amount(self, metric: str) -> Estimate:
+        """An amount a day."""
+        totals, days = (self.by_unit(daily) for daily in self.daily(metric))
+        values = totals if self.units == self.days else totals - self.mean(metric) * (days - 1)
+        return intervals.amount_estimate(values, self.occurrence(metric))
+
+    def rare_amount(self, metric: str, possible: bool) -> Estimate:
+        """An amount with no set size, such as overtime. If it is `possible` but was not seen, its range is unknown."""
+        return self._unless_flat(self.amount(metric)) if possible and not self.mean(metric) else self.amount(metric)
+
+    def quantile(self, level: float) -> Estimate:
+        """A quantile of the response times."""
+        return intervals.quantile_estimate(self.tally.responses, self.tally.column("reached"), level, self.by_unit)
+
+    def share_of_group(self, sums: Floats) -> Estimate:
+        """A miss rate in a row of a breakdown, from its `moments`."""
+        return intervals.share_estimate(sums * (self.units / self.days), self.units, self.varies)
+
+    def ratio_of_group(self, sums: Floats) -> Estimate:
+        """A total over a total in a row of a breakdown, from its `moments`."""
+        return intervals.ratio_estimate(sums * (self.units / self.days), self.units)
+
+    def less(self, other: "Sample", metric: str, comparisons: int = 1, alike: bool = False) -> Estimate:
+        """This figure less another sample's on the same days. `alike` says that the two cannot differ."""
+        units = min(self.units, other.units)
+        first, second = ([self.by_unit(daily, units) for daily in sample.daily(metric)] for sample in (self, other))
+        occurrence = 0.0 if alike else max(self.occurrence(metric), other.occurrence(metric))
+        return intervals.paired_difference((first[0], first[1]), (second[0], second[1]), comparisons, occurrence)
+
+    def occurrence(self, metric: str) -> float:
+        """What one job can add to a figure's top: the size of a rare event that the days may not have shown."""
+        if not self.varies:
+            return 0.0
+        if metric == "loss":
+            return self._heaviest_miss
+        if metric == "response_mean":
+            return self.mean(metric)
+        if metric == "harm":
+            return self.mean(metric) / (self.mean("emergencies") or 1.0)
+        missed = RATIOS[metric][0] if metric in RATIOS else metric
+        if missed in ("emergencies_missed", "appointments_missed"):
+            return float(self.tally.column(missed.removesuffix("_missed")).any())
+        return 0.0
+
+    @cached_property
+    def _heaviest_miss(self) -> float:
+        settings, demand = self.scenario.settings, self.scenario.demand
+        weights = [settings.appointment_weight] if demand.has_appointments else []
+        if demand.has_calls:
+            weights += [settings.weight_of(priority) for priority in settings.priorities.values()]
+            if not settings.priorities or any(not call.priority for call in self.scenario.emergencies):
+                weights.append(settings.emergency_weight)
+        return max(weights, default=0.0)
+
+    def _moments(self, metric: str) -> Floats:
+        return moments(*(self.by_unit(daily) for daily in self.daily(metric)))
+
+    def _unless_flat(self, found: Estimate) -> Estimate:
+        """Days that could have differed and did not give no interval, rather than one of no width."""
+        return intervals.estimate(found["mean"]) if self.varies and found["low"] == found["high"] else found
+
+    def caveat(self) -> str | None:
+        """What a reader must know about days that come from a log, if they do."""
+        logged = self.scenario.demand.logged_days
+        if not logged or logged == self.days:
+            return None
+        if self.days < logged:
+            return f"Only the first {self.days:,} of the {logged:,} days in the table of calls were played."
+        return (
+            f"The table of calls holds {logged:,} day{'s' * (logged > 1)}, played {self.days / logged:,.4g} times. "
+            "Repeats say nothing new about demand, so the intervals count each logged day once."
+        )
