@@ -15,6 +15,10 @@ def staff(
     policy: o.OnePolicy = None,
     days: Annotated[int, typer.Option(help="Days in each race of rosters. Answers get four times as many.")] = 100,
     max_added: Annotated[int, typer.Option(help="The most nurses that may be added.")] = 12,
+    opening_hours: Annotated[
+        str | None,
+        typer.Option(metavar="FROM-TO", help="Let shifts use these hours too, as 06:00-01:00, or `any`."),
+    ] = None,
     seed: o.Seed = 0,
     settings: o.Settings = None,
     workers: o.Workers = None,
@@ -34,7 +38,15 @@ def staff(
         (chosen,) = open_policies([policy], world)
         quick = load_policy(_QUICK) if chosen.name in ("search+replan", "search+lookahead") else None
         return sim.staff(
-            world, chosen, target, days=days, seed=seed, max_added=max_added, search_policy=quick, runner=runner
+            world,
+            chosen,
+            target,
+            days=days,
+            seed=seed,
+            max_added=max_added,
+            search_policy=quick,
+            runner=runner,
+            opening_hours=opening_hours,
         )
 
     conduct(context, study)

@@ -94,10 +94,9 @@ def compare(summary: Document) -> Iterator[str]:
             "is avoidable with hindsight. This is a heuristic reference, not a proven limit."
         )
     if (precision := summary.get("precision")) and not precision["met"]:
-        yield (
-            f"The precision of {precision['asked']:g} was not reached within "
-            f"{count(summary['days'], 'day')}. Raise --max-days."
-        )
+        remedy = "It takes a longer log of calls." if precision.get("log_is_spent") else "Raise --max-days."
+        days = count(summary["days"], "day")
+        yield f"The precision of {precision['asked']:g} was not reached within {days}. {remedy}"
     yield from dict.fromkeys(note for run in summary["policies"] for note in run["notes"])
 
 
@@ -111,14 +110,19 @@ def stress(summary: Document) -> Iterator[str]:
             return f"{value:.3g} times today's call rate ({count(value * summary['calls_per_day'], 'call')} a day)"
         return f"{summary['setting']} = {number(value, 'plain')}"
 
+    yield from summary.get("notes", ())
     for point in summary["breaking_points"]:
         policy, value = point["policy"], point["value"]
-        if point["status"] == "already_past":
-            points = next(curve["points"] for curve in summary["curves"] if curve["policy"] == policy)
-            lowest = next(p["value"] for p in points if p["metrics"][summary["metric"]]["mean"] is not None)
-            yield f"{policy} is past {target} already, at {at(lowest)}."
+        points = next(curve["points"] for curve in summary["curves"] if curve["policy"] == policy)
+        rates = [(p["value"], rate) for p in points if (rate := p["metrics"][summary["metric"]])["mean"] is not None]
+        if not rates:
+            yield f"No {noun} came on these days, so nothing can be said of {policy} and its target."
+        elif point["status"] == "already_past":
+            yield f"{policy} is past {target} already, at {at(rates[0][0])}."
         elif value is None:
-            yield f"{policy} stays within {target} up to {at(values[-1])}."
+            sure = all(rate["high"] is not None and rate["high"] <= summary["target"] for _, rate in rates)
+            doubt = "" if sure else " That could be chance: the 95% interval does not rule out more."
+            yield f"{policy} stays within {target} up to {at(rates[-1][0])}.{doubt}"
         else:
             low = f"below {values[0]:g}" if point["low"] is None else f"{point['low']:.3g}"
             high = f"above {values[-1]:g}" if point["high"] is None else f"{point['high']:.3g}"
@@ -160,16 +164,19 @@ def staff(summary: Document) -> Iterator[str]:
             missed = number(best["metrics"][other[1]]["mean"], "share")
             yield f"It misses {missed} of {other[2]}. Hours were cut only while that stayed near today's rate."
         if not best["sure"]:
-            yield "Its interval reaches above the target, so treat it as borderline."
+            yield "Its interval does not rule out a rate above the target, so treat it as borderline."
     else:
         yield (
             f"No roster that was tried reaches the target of {target}. "
             f"The best, with {size(best)}, misses {rate(best)}."
         )
+    yield from _what_gave_what(summary, best)
     yield f"Today's roster, with {size(now)}, misses {rate(now)}."
     yield from _why_where_when(now, " today")
     if same["changes"]:
         yield f"With the same nurses and hours, moving starts, breaks and bases gives {rate(same)}."
+        if same["changes"] != best["changes"]:
+            yield from _what_gave_what(summary, same)
     else:
         yield "Moving starts, breaks or bases alone brought no clear gain."
     if (lesson := summary["teach"]) and lesson["clear"]:
@@ -180,7 +187,38 @@ def staff(summary: Document) -> Iterator[str]:
         )
     elif lesson:
         yield f"No single new skill clearly helps. The likeliest is {lesson['name']}, for nurse {lesson['nurse']}."
-    yield f"All these figures come from {count(summary['days'], 'fresh day')} that the search did not see."
+    yield from _hours_kept(summary)
+    if summary.get("fresh", True):
+        yield f"All these figures come from {count(summary['days'], 'fresh day')} that the search did not see."
+    else:
+        yield (
+            "These figures come from the same listed jobs that the roster was fitted to, so other days may go worse. "
+            "A demand model from `callout fit` gives days that the search has not seen."
+        )
+    yield from summary.get("notes", ())
+
+
+def _what_gave_what(summary: Document, roster: Document) -> Iterator[str]:
+    if steps := roster.get("steps"):
+        told = []
+        for step in steps:
+            gain = step["gain"]
+            size = f"{abs(gain['mean'] or 0) * 100:.1f} points"
+            unclear = gain["low"] is None or gain["low"] <= 0 <= gain["high"]
+            effect = (
+                "makes no clear difference" if unclear else f"saves {size}" if gain["mean"] > 0 else f"costs {size}"
+            )
+            told.append(f"{step['change'][0].lower()}{step['change'][1:]} {effect}")
+        yield f"Against today{', step by step' * (len(steps) > 1)}: {'; '.join(told)}."
+    if outside := roster.get("outside_hours"):
+        today = summary["opening_hours"]["today"]
+        yield f"That has nurse(s) {listing(outside)} working outside today's opening hours, {today}."
+
+
+def _hours_kept(summary: Document) -> Iterator[str]:
+    hours = summary.get("opening_hours")
+    if hours and hours["allowed"] == hours["today"] != "round the clock":
+        yield f"Every shift stays within today's opening hours, {hours['today']}. --opening-hours widens them."
 
 
 def reproduce(summary: Document) -> Iterator[str]:

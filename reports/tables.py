@@ -120,6 +120,7 @@ def _stress(summary: Document) -> Iterator[Table]:
         "recovers": "comes within the target",
         "already_past": "past the target already",
         "not_reached": "holds throughout",
+        "no_jobs": "no jobs to judge by",
     }
     points = [[p["policy"], words[p["status"]], p | {"mean": p["value"]}] for p in summary["breaking_points"]]
     yield Table("Breaking points", [("Policy", "text"), ("Result", "text"), (setting_name(summary), "plain")], points)
@@ -134,6 +135,10 @@ def _staff(summary: Document) -> Iterator[Table]:
     yield _from("Rosters", rows, sizes | _metric_columns("emergency_miss_rate", "appointment_miss_rate", "loss"), True)
     for key, name in (("best", "Changes for the best roster"), ("same_hours", "Changes with the same hours")):
         yield Table(name, [("Change", "text")], [[line] for line in summary[key]["changes"]], key == "best")
+    for key, name in (("best", "Gains for the best roster"), ("same_hours", "Gains with the same hours")):
+        steps = [step | {"nurses": ", ".join(step["nurses"])} for step in summary[key].get("steps", ())]
+        gains = {"gain": ("Takes off", "points"), "rate": (f"{METRICS[summary['metric']][0]} after it", "share")}
+        yield _from(name, steps, {"change": ("Step", "text"), "nurses": ("Nurses", "text"), **gains})
     columns = {
         name: (name.replace("_", " ").capitalize(), "text")
         for name in ("nurse", "base", "start", "end", "break_from", "break_to")

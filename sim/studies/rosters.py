@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios import Nurse, Scenario
-from ...scenarios.clock import DAY, show_time
+from ...scenarios.clock import DAY
 from ...scenarios.files.export import nurse_rows
 from ..metrics import Document
+from .opening_hours import OpeningHours
 
 Roster = tuple[Nurse, ...]
 SHORTEST_SHIFT = 240.0
@@ -31,7 +32,7 @@ def _swap(roster: Roster, nurse: Nurse, new: Nurse | None) -> Roster:
     return tuple(filter(None, (new if other is nurse else other for other in roster)))
 
 
-def _with_shift(nurse: Nurse, start: float, end: float) -> Nurse:
+def with_shift(nurse: Nurse, start: float, end: float) -> Nurse:
     """The break keeps its place in the shift, and its length."""
     if not nurse.break_minutes:
         return replace(nurse, start=start, end=end)
@@ -49,8 +50,10 @@ def _with_middle_break(nurse: Nurse) -> Nurse:
 
 
 class Changes:
-    def __init__(self, scenario: Scenario) -> None:
-        self.scenario = scenario
+    """Makes the rosters one step away from a given one. No shift reaches outside `opening_hours`."""
+
+    def __init__(self, scenario: Scenario, opening_hours: OpeningHours) -> None:
+        self.scenario, self.opening_hours = scenario, opening_hours
         demand = scenario.demand.arrivals.expected().sum(axis=0)
         for job in scenario.emergencies or (() if demand.any() else scenario.appointments):
             demand[job.region] += 1 / scenario.demand.listed_days
@@ -63,8 +66,8 @@ class Changes:
         nearest = self._minutes[[nurse.base for nurse in roster]].min(axis=0, initial=1e4)
         return list(dict.fromkeys([*self.central, int((np.minimum(self._minutes, nearest) @ self.demand).argmin())]))
 
-    def _in_the_day(self, start: float) -> bool:
-        return 0 <= start < DAY + self.scenario.day_starts
+    def _allowed(self, start: float, end: float) -> bool:
+        return 0 <= start < DAY + self.scenario.day_starts and self.opening_hours.cover(start, end)
 
     def rearranged(self, roster: Roster) -> Iterator[Change]:
         """The same nurses and hours, with a start, a break or a base moved."""
@@ -72,8 +75,8 @@ class Changes:
             yield Change(rested, "break", ())
         bases = self._bases(roster)
         for nurse in roster:
-            moved = [_with_shift(nurse, nurse.start + by, nurse.end + by) for by in (60, -60, 30, 120, -120, 240, -240)]
-            variants = [("start", new) for new in moved if self._in_the_day(new.start)]
+            moved = [with_shift(nurse, nurse.start + by, nurse.end + by) for by in (60, -60, 30, 120, -120, 240, -240)]
+            variants = [("start", new) for new in moved if self._allowed(new.start, new.end)]
             variants += [("break", _with_middle_break(nurse)), *(("base", replace(nurse, base=base)) for base in bases)]
             yield from (Change(_swap(roster, nurse, new), kind, (nurse.id,)) for kind, new in variants if new != nurse)
 
@@ -85,15 +88,15 @@ class Changes:
         name = next(name for n in range(1, len(taken) + 2) if (name := f"new-{n}") not in taken)
         full = model.end - model.start
         spans = {
-            (hour - lead, length)
+            self.opening_hours.fitted(hour - lead, length, hour)
             for hour in worst_hours
             for length in (min(SHORTEST_SHIFT, full), full)
             for lead in (60, length // 120 * 60)
         }
         for start, length in sorted((max(0.0, start), length) for start, length in spans):
-            new = _with_middle_break(_with_shift(replace(model, id=name, services=every), start, start + length))
+            new = _with_middle_break(with_shift(replace(model, id=name, services=every), start, start + length))
             new = new if length > SHORTEST_SHIFT else replace(new, break_minutes=0.0, break_from=0.0, break_to=0.0)
-            if self._in_the_day(start):
+            if length and self._allowed(start, start + length):
                 yield from (
                     Change((*roster, replace(new, base=base)), "add", (name,)) for base in self._bases(roster)[::2]
                 )
@@ -104,7 +107,7 @@ class Changes:
             for less in (60, 120):
                 if nurse.end - nurse.start - less >= max(SHORTEST_SHIFT, nurse.break_minutes):
                     for start, end in ((nurse.start + less, nurse.end), (nurse.start, nurse.end - less)):
-                        yield Change(_swap(roster, nurse, _with_shift(nurse, start, end)), "shorten", (nurse.id,))
+                        yield Change(_swap(roster, nurse, with_shift(nurse, start, end)), "shorten", (nurse.id,))
 
     def taught(self, roster: Roster) -> list[Change]:
         """One more service for one nurse, with those most asked for and least on offer in her hours first."""
@@ -128,28 +131,3 @@ class Changes:
 def roster_rows(scenario: Scenario) -> list[Document]:
     header, *rows = nurse_rows(scenario)
     return [dict(zip(map(str, header), row)) for row in rows]
-
-
-def describe(scenario: Scenario, roster: Roster) -> list[str]:
-    """How a roster differs from the scenario's own, in words."""
-
-    def parts(nurse: Nurse) -> list[str]:
-        rest = (
-            f"breaks between {show_time(nurse.break_from)} and {show_time(nurse.break_to)}"
-            if nurse.break_minutes
-            else "has no break"
-        )
-        return [
-            f"works {show_time(nurse.start)}-{show_time(nurse.end)}",
-            f"is based in {scenario.regions[nurse.base].name}",
-            rest,
-        ]
-
-    before, kept = {nurse.id: nurse for nurse in scenario.nurses}, {nurse.id for nurse in roster}
-    lines = [f"Nurse {name} is not needed." for name in before if name not in kept]
-    for nurse in roster:
-        if nurse.id not in before:
-            lines.append(f"Add nurse {nurse.id}, who offers all services, {', '.join(parts(nurse))}.")
-        elif changed := [new for new, old in zip(parts(nurse), parts(before[nurse.id])) if new != old]:
-            lines.append(f"Nurse {nurse.id} {', '.join(changed[:-1])}{' and ' * (len(changed) > 1)}{changed[-1]}.")
-    return lines
