@@ -29,8 +29,10 @@ def stress(
     """Raise the call rate, and find where each policy breaks."""
     from .. import sim
     from ..scenarios import with_settings
+    from ..scenarios.check import idle_surges
     from ..scenarios.errors import refuse
     from ..scenarios.files.toml import parse_value, raw_settings
+    from .output import warn
     from .wiring import conduct, open_policies, open_scenario
 
     def study(runner: sim.Runner) -> sim.results.Result:
@@ -38,6 +40,8 @@ def stress(
         if surge:
             surges = raw_settings(world.settings)["emergencies"]["surges"] + [_surge(text) for text in surge]
             world = with_settings(world, {"emergencies.surges": surges})
+        for problem, remedy in idle_surges(world):
+            warn(f"{problem}. {remedy}")
         setting, equals, texts = (sweep or f"emergencies.scale={scale}").partition("=")
         if not equals:
             raise refuse("--sweep", f"{sweep!r} is not KEY=A,B,C", "Write it as overtime_minutes=0,30,60.")

@@ -56,6 +56,15 @@ class Arrivals:
     def exists(self) -> bool:
         return bool(self.cells.total or any(batch.count for batch in self.model.batches))
 
+    def surge_adds_calls(self, surge: Surge) -> bool:
+        """Whether a surge multiplies anything: calls must be drawn in its hours and regions."""
+        inside = np.array([not surge.regions or name in surge.regions for name in self.region_ids])
+        spans = [(hour * 60.0, hour * 60.0 + 60) for hour in np.flatnonzero(self.poisson @ inside).tolist()]
+        if self.shares @ inside:
+            spans += [window for window, batch in zip(self.windows, self.model.batches) if batch.count]
+        overlaps = any(_during(surge, start) or (surge.start - start) % DAY < end - start for start, end in spans)
+        return surge.factor > 1 and overlaps
+
     def weekday_factor(self, day: int) -> float:
         return self.model.weekdays[(day - 1) % 7] if self.model.weekdays else 1.0
 
@@ -84,8 +93,7 @@ class Arrivals:
         return calls
 
     def _in_surge(self, surge: Surge, time: float, region: int) -> bool:
-        during = (time - surge.start) % DAY < ((surge.end - surge.start) % DAY or DAY)
-        return during and (not surge.regions or self.region_ids[region] in surge.regions)
+        return _during(surge, time) and (not surge.regions or self.region_ids[region] in surge.regions)
 
     def expected(self) -> Floats:
         """Mean calls a day by clock hour and region. A surge counts by the quarter of an hour."""
@@ -100,6 +108,10 @@ class Arrivals:
                 share = sum(self._in_surge(surge, hour * 60 + m, region) for m in (7, 22, 37, 52)) / 4
                 extra[hour, region] += share * (surge.factor - 1)
         return np.asarray(calls * (1 + extra) * self.model.scale * np.mean(self.model.weekdays or 1.0))
+
+
+def _during(surge: Surge, time: float) -> bool:
+    return (time - surge.start) % DAY < ((surge.end - surge.start) % DAY or DAY)
 
 
 def _poisson_count(mean: float, rng: np.random.Generator) -> int:

@@ -12,8 +12,19 @@ from .scenario import Scenario
 
 def check_scenario(scenario: Scenario) -> list[Fault]:
     """What was noticed while reading, and then what no policy can serve."""
-    found = (*_skills(scenario), *_hours(scenario), *_reach(scenario), *_windows(scenario))
+    found = (*_skills(scenario), *_hours(scenario), *_reach(scenario), *_windows(scenario), *idle_surges(scenario))
     return [*scenario.warnings, *(Fault(scenario.name, problem, remedy) for problem, remedy in found)]
+
+
+def idle_surges(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    """The problem and the remedy, for each surge that adds no calls."""
+    for surge in scenario.settings.emergencies.surges:
+        if not scenario.demand.arrivals.surge_adds_calls(surge):
+            problem = f"the surge from {show_time(surge.start)} to {show_time(surge.end)} adds no calls"
+            yield (
+                problem,
+                "A surge multiplies drawn calls: give it a factor above 1, and hours and regions that have some.",
+            )
 
 
 def _some(names: Iterable[str]) -> str:

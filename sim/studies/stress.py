@@ -5,10 +5,12 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 from ...scenarios import Scenario, with_settings
+from ...scenarios.check import idle_surges
 from ...scenarios.errors import refuse
-from ..metrics import Document, heading, measure, misses, resolved
+from ..metrics import Document, caveats, heading, measure, misses, resolved
 from ..protocols import Policy
 from ..results import Result, frame, frame_of
+from ..sample import Sample
 from .batches import Arm
 from .runner import Runner, check_days, running
 
@@ -61,16 +63,22 @@ def stress(
     values = sorted(set(values)) if numeric else list(values)
     factor = scenario.settings.emergencies.scale if setting == SCALE else 1
 
+    def world_at(value: Any) -> Scenario:
+        return with_settings(scenario, {setting: value * factor if numeric else value})
+
     def points(player: Runner, pairs: list[tuple[Policy, Any]]) -> list[Document]:
-        worlds = {repr(v): with_settings(scenario, {setting: v * factor if numeric else v}) for _, v in pairs}
+        worlds = {repr(value): world_at(value) for _, value in pairs}
         arms = [Arm(worlds[repr(value)], policy) for policy, value in pairs]
-        tallies = player.play(arms, seed, span)
+        samples = [Sample(arm.scenario, tally) for arm, tally in zip(arms, player.play(arms, seed, span))]
+        notes.update(dict.fromkeys(caveats(samples[0])))
         return [
-            {"value": value, "metrics": measure(arm.scenario, tally)}
-            | (misses(arm.scenario, tally) if value == values[-1] else {})
-            for (_, value), arm, tally in zip(pairs, arms, tallies)
+            {"value": value, "metrics": measure(sample)} | (misses(sample) if value == values[-1] else {})
+            for (_, value), sample in zip(pairs, samples)
         ]
 
+    worlds = [world_at(value) for value in values]
+    _require_jobs(worlds, metric)
+    notes = dict.fromkeys(_idle_surge_notes(worlds))
     with running(runner) as player:
         grid = points(player, [(policy, value) for policy in policies for value in values])
         curves = [grid[n * len(values) : (n + 1) * len(values)] for n in range(len(policies))]
@@ -82,12 +90,29 @@ def stress(
                 guess = _crossing(finer, metric, "mean", target)
                 if guess is not None and float(f"{guess:.3g}") not in [point["value"] for point in finer]:
                     finer = sorted(finer + points(player, [(policy, float(f"{guess:.3g}"))]), key=lambda p: p["value"])
-            breaks.append({"policy": policy.name} | _breaking_point(finer, metric, target, setting == SCALE))
+            breaks.append({"policy": policy.name} | breaking_point(finer, metric, target, setting == SCALE))
     summary = heading("stress") | {"scenario": scenario.name, "seed": seed, "days": days, "setting": setting}
     summary |= {"values": values, "metric": metric, "target": target}
     summary |= {"calls_per_day": round(float(scenario.demand.arrivals.expected().sum()), 6)}
     summary |= {"curves": [{"policy": policy.name, "points": curve} for policy, curve in zip(policies, curves)]}
+    if len(values) > 1 and all(point["metrics"] == curve[0]["metrics"] for curve in curves for point in curve):
+        notes[f"Every value of {setting} gave the very same results, so this test says nothing about it."] = None
+    summary |= {"notes": [*notes, *dict.fromkeys(note for policy in policies for note in policy.notes(scenario))]}
     return Stress(summary | {"breaking_points": breaks, "resolved": resolved(scenario)}, scenario)
+
+
+def _require_jobs(worlds: Sequence[Scenario], metric: str) -> None:
+    """A miss rate of no jobs would meet any target."""
+    of_calls = metric == MISS_RATES[0]
+    if not any(world.demand.has_calls if of_calls else world.demand.has_appointments for world in worlds):
+        problem = f"it has no {'calls' if of_calls else 'appointments'}, so none can be missed"
+        raise refuse(worlds[0].name, problem, f"Add some, or give --metric {MISS_RATES[of_calls]}.")
+
+
+def _idle_surge_notes(worlds: Sequence[Scenario]) -> list[str]:
+    """The warnings of surges that add no calls at any of the values."""
+    each = [[f"Note that {problem}. {remedy}" for problem, remedy in idle_surges(world)] for world in worlds]
+    return [note for note in each[0] if all(note in notes for notes in each)]
 
 
 def _line(points: list[Document], metric: str, part: str) -> list[tuple[float, float]]:
@@ -101,10 +126,12 @@ def _crossing(points: list[Document], metric: str, part: str, target: float) -> 
     return None
 
 
-def _breaking_point(points: list[Document], metric: str, target: float, rises: bool) -> Document:
+def breaking_point(points: list[Document], metric: str, target: float, rises: bool) -> Document:
     """The interval runs between the crossings of the curve's own interval. None: beyond the values tried."""
     line, value = _line(points, metric, "mean"), _crossing(points, metric, "mean", target)
-    starts_past = bool(line) and line[0][1] > target
+    if not line:
+        return {"status": "no_jobs", "value": None, "low": None, "high": None}
+    starts_past = line[0][1] > target
     # More calls never bring a policy back within its target: a dip below it is noise.
     if value is None or (rises and starts_past):
         return {"status": "already_past" if starts_past else "not_reached", "value": None, "low": None, "high": None}

@@ -1,9 +1,14 @@
+from math import hypot, log
+
 import pytest
 from kit import play
+from scipy import stats
 
 from callout.policies import hindsight, load_policy
-from callout.scenarios import InputError, with_settings
-from callout.sim import Runner, compare, reproduce, staff, stress
+from callout.reports import answer
+from callout.scenarios import InputError, check_scenario, with_settings
+from callout.sim import Runner, compare, reproduce, stress
+from callout.sim.studies.stress import breaking_point
 
 NEAREST, INSERT, RESERVE = (load_policy(f"sched7+{name}") for name in ("nearest", "insert", "reserve"))
 CALLS = "[emergencies]\nper_hour = [0,0,0,0,0,0,0,0,1,1,1,1,1,1,0,0,0,0,0,0,0,0,0,0]\n"
@@ -63,38 +68,78 @@ def test_stress_says_when_the_target_is_out_of_range_and_sweeps_any_setting(vill
         stress(village(emergencies=["E1,A,jab,09:00,90"]), [NEAREST])
 
 
-def test_staff_moves_a_shift_before_it_adds_anyone(village):
-    scenario = village(nurses=["N1,A,08:00,12:00,,,,1,all"], emergencies=["E1,A,jab,10:30,30", "E2,A,jab,13:00,30"])
-    result = staff(scenario, NEAREST, 0.0).summary
-    assert (result["met"], result["nurse_hours"], result["best"]["changes"]) == (
+def test_a_surge_that_adds_no_calls_is_named_before_the_answer(village):
+    def notes(toml=CALLS, **surge):
+        scenario = with_settings(village(toml), {"emergencies.surges": [{"factor": 5} | surge]})
+        summary = stress(scenario, [NEAREST], [1], days=2).summary
+        assert answer(summary)[: len(summary["notes"])] == summary["notes"]
+        assert len(check_scenario(scenario)) == len(summary["notes"])
+        return summary["notes"]
+
+    batch = '[emergencies]\nregions = ["A"]\nbatches = [{ from = "08:00", to = "14:20", count = 3 }]'
+    assert "the surge from 14:00 to 20:00 adds no calls" in notes(**{"from": "14:00", "to": "20:00"})[0]
+    assert not notes(**{"from": "13:59", "to": "20:00"})
+    assert not notes(**{"from": "22:00", "to": "08:01"})
+    assert notes(**{"from": "09:00", "to": "10:00", "factor": 1})
+    assert notes(batch, **{"from": "14:20", "to": "15:00"})
+    assert not notes(batch, **{"from": "14:19", "to": "15:00", "regions": ["A"]})
+    assert notes(batch, **{"from": "09:00", "to": "15:00", "regions": ["B"]})
+
+
+def test_stress_passes_no_target_for_want_of_jobs(village):
+    with pytest.raises(InputError, match=r"no appointments, so none can be missed.*emergency_miss_rate"):
+        stress(village(CALLS), [NEAREST], metric="appointment_miss_rate")
+    with pytest.raises(InputError, match="no calls, so none can be missed"):
+        stress(village(appointments=["V1,A,jab,09:00,10:00"]), [NEAREST], [0, 5], setting="overtime_minutes")
+    with pytest.raises(InputError, match="no calls"):
+        stress(village(CALLS), [NEAREST], [0])
+    summary = stress(village(CALLS), [NEAREST], [1e-9], days=2).summary
+    assert (summary["breaking_points"][0]["status"], "No emergency calls came" in answer(summary)[0]) == (
+        "no_jobs",
         True,
-        4,
-        ["Nurse N1 works 10:00-14:00."],
     )
 
 
-def test_staff_adds_what_is_needed_and_drops_what_is_not(village):
-    both_at_once = ["E1,A,care,10:00,10", "E2,A,care,10:00,10"]
-    assert staff(village(emergencies=both_at_once), NEAREST, 0.0).summary["best"]["nurse_hours"] == 8
-    crowd = [f"N{n},A,08:00,12:00,,,,1,all" for n in range(5)]
-    assert staff(village(nurses=crowd, emergencies=both_at_once), NEAREST, 0.0).summary["best"]["nurses"] == 2
+def test_stress_doubts_a_pass_on_few_days_and_a_setting_with_no_effect(village):
+    def text(days, values=(0.2, 0.3), **options):
+        return " ".join(answer(stress(village(CALLS), [NEAREST], values, days=days, target=0.2, **options).summary))
+
+    assert "stays within" in text(4) and "could be chance" in text(4)
+    assert "stays within" in text(100) and "could be chance" not in text(100)
+    assert "very same results" in text(4, (1, 2), setting="uncertainty.no_show_minutes")
+    assert "very same results" not in text(20)
 
 
-def test_staff_confirms_on_fresh_days(village):
-    result = staff(village(CALLS + "scale = 2"), NEAREST, 0.05, days=40)
-    assert result.summary["current"]["metrics"]["emergency_miss_rate"]["low"] > 0.05
-    assert play(result.best, days=500, seed=77).summary["metrics"]["emergency_miss_rate"]["mean"] < 0.055
+@pytest.mark.parametrize(
+    ("curve", "expected"),
+    [
+        # The mean crosses 10% half way, its upper end a quarter of the way, and its lower end three quarters.
+        ([(1, 0.06, 0.04, 0.08), (3, 0.14, 0.12, 0.16)], ("breaks", 2, 1.5, 2.5)),
+        ([(1, 0.14, 0.12, 0.16), (3, 0.06, 0.04, 0.08)], ("recovers", 2, 1.5, 2.5)),
+        ([(1, 0.09, 0.07, 0.11), (3, 0.11, 0.09, 0.13)], ("breaks", 2, None, None)),
+        ([(1, 0.05, 0.04, 0.06), (3, 0.10, 0.09, 0.11)], ("not_reached", None, None, None)),
+    ],
+)
+def test_the_breaking_point_on_paper(curve, expected):
+    points = [{"value": x, "metrics": {"rate": dict(zip(("mean", "low", "high"), y))}} for x, *y in curve]
+    assert tuple(breaking_point(points, "rate", 0.1, rises=False).values()) == expected
 
 
-def test_staff_names_the_skill_to_teach_and_admits_a_target_out_of_reach(village):
-    scenario = village(nurses=["N1,A,08:00,16:00,,,,1,jab"], emergencies=["E1,A,care,10:00,30", "E2,A,jab,12:00,1"])
-    result = staff(scenario, NEAREST, 0.1).summary
-    assert not result["met"]
-    assert (result["teach"]["nurse"], result["teach"]["service"], result["teach"]["loss_saved"]["mean"]) == (
-        "N1",
-        "care",
-        3,
-    )
+def test_differences_are_widened_for_every_pair_and_figure(attica):
+    # Three pairs of four figures each: Student's t at 1 - 0.025 / 12, and four or so unseen misses of weight 3.
+    row = compare(attica, [NEAREST, INSERT, RESERVE], days=30).summary["differences"][0]
+    gaps = play(attica, NEAREST, 30).days.loss - play(attica, INSERT, 30).days.loss
+    half = hypot(stats.t.ppf(1 - 0.025 / 12, 29) * gaps.sem(), log(12 / 0.025) * 3 / 30)
+    assert [row["low"], row["mean"], row["high"]] == pytest.approx([gaps.mean() + n * half for n in (-1, 0, 1)])
+
+
+def test_precision_is_not_met_by_days_that_have_not_differed_yet(village):
+    rare = village(CALLS + "scale = 0.001")
+    for policies in ([NEAREST, INSERT], [NEAREST]):
+        summary = compare(rare, policies, days=20, precision=0.1).summary
+        assert summary["policies"][0]["metrics"]["loss"]["mean"] == 0
+        assert summary["days"] > 50
+        assert 0 < summary["precision"]["reached"] <= 0.1
 
 
 def test_reproduce_comes_near_the_published_figures():
