@@ -18,6 +18,7 @@ from ..scenarios import InputError, Scenario
 from ..scenarios.errors import refuse, suggest
 from ..scenarios.files.grid import TEXT_FILES, WORKBOOKS
 from ..sim import Dispatcher, Planner, Policy
+from ..sim.errors import in_one_line
 from .rescue.methods import parse_method
 
 
@@ -133,17 +134,18 @@ def _load(kind: str, text: str, extra: dict[str, Any]) -> Any:
         )
     try:
         made = _make(target, options | extra, builtin=target is not name and target.startswith("."))
-    except InputError:
+        has_method = callable(getattr(made, method, None))
+    except (InputError, KeyboardInterrupt):
         raise
-    except (Exception, SystemExit) as error:
+    except BaseException as error:
         own = [
             f
             for f in traceback.extract_tb(error.__traceback__)
             if Path(f.filename).name == Path(target.rpartition(":")[0]).name
         ]
-        problem = f"it cannot be loaded: {type(error).__name__}: {error}" + (f" (line {own[-1].lineno})" if own else "")
+        problem = f"it cannot be loaded: {in_one_line(error)}" + (f" (line {own[-1].lineno})" if own else "")
         raise refuse(f"the {kind} {text!r}", problem, "See docs/policies.md.") from error
-    if not callable(getattr(made, method, None)):
+    if not has_method:
         raise refuse(f"the {kind} {text!r}", f"it has no method {method}(view)", "See docs/policies.md.")
     return made
 
@@ -160,10 +162,7 @@ def _make(target: str, options: dict[str, Any], builtin: bool) -> Any:
         classes = [name for name, value in vars(module).items() if getattr(value, "__module__", "") == module.__name__]
         raise refuse(where, f"it defines no {attribute!r}", suggest(attribute, classes))
     found = getattr(module, attribute)
-    made: Any = found(**options) if inspect.isclass(found) or inspect.isfunction(found) else found
-    if where.endswith(".py") and type(made).__module__ == module.__name__:
-        type(made).source_digest = module.__name__
-    return made
+    return found(**options) if inspect.isclass(found) or inspect.isfunction(found) else found
 
 
 def _import_file(path: Path) -> Any:

@@ -1,7 +1,8 @@
 """What happens: the engine, the protocols that policies follow, and the studies that play many days."""
 
+from .errors import PolicyError
 from .planning import plan
-from .protocols import Decision, Dispatcher, Planner, Policy, PolicyError, Routes, View
+from .protocols import Decision, Dispatcher, Planner, Policy, Routes, View
 from .state import NurseState
 from .studies.compare import compare
 from .studies.reproduce import reproduce

@@ -1,15 +1,14 @@
 """Checks a policy's answer against the rules, and names the one that it breaks."""
 
-import traceback
 from collections.abc import Collection, Mapping, Sequence
 from numbers import Integral
-from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ..scenarios import InputError, Job
+from ..scenarios import Job
 from ..scenarios.clock import EPSILON, show_time
 from ..scenarios.errors import suggest
-from .protocols import Decision, PolicyError, View
+from .errors import PolicyError, blame
+from .protocols import Decision, View
 from .state import OFF, Route
 
 UNASSIGNED, CLOSED = -1, -2
@@ -34,29 +33,29 @@ def _where(policy: object, view: View) -> str:
     return f"{type(policy).__name__}, {when},"
 
 
-def raised(policy: object, view: View, error: BaseException) -> Exception:
-    """The error to show when a policy raises. It names the policy's own line, and needs no traceback."""
-    if isinstance(error, InputError):
-        return error
-    frames = traceback.extract_tb(error.__traceback__)[1:]
-    own = [frame for frame in frames if frame.filename == frames[0].filename]
-    line = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-    return PolicyError(f"{_where(policy, view)} raised {type(error).__name__}: {error}{line}")
+def ask(half: object, method: str, view: View, jobs: Sequence[Job], holders: Sequence[int]) -> Orders | None:
+    """Call a planner's `plan` or a dispatcher's `dispatch`, and check the answer. None stands for no change.
 
-
-def check(answer: object, policy: object, view: View, jobs: Sequence[Job], holders: Sequence[int]) -> Orders:
-    """`holders` gives, by job number, the nurse whose route has the job, or UNASSIGNED or CLOSED."""
+    `holders` gives, by job number, the nurse whose route has the job, or UNASSIGNED or CLOSED.
+    """
     try:
-        decision = answer if isinstance(answer, Decision) else Decision(answer)  # type: ignore[arg-type]
-        _check_shape(decision)
-        divert = [_diverted(view, name) for name in dict.fromkeys(decision.divert)]
-        routes = _routes(view, decision, divert, jobs, holders)
-        moves = {_number(view, name): region for name, region in decision.moves.items()}
-        for number, region in moves.items():
-            _check_move(view, number, region)
+        answer = getattr(half, method)(view)
+        return None if answer is None and method == "dispatch" else _checked(answer, view, jobs, holders)
     except _BrokenRuleError as broken:
-        raise PolicyError(f"{_where(policy, view)} broke a rule: {broken}.") from None
-    return Orders(routes, moves, divert, decision.considered)
+        raise PolicyError(f"{_where(half, view)} broke a rule: {' '.join(str(broken).split())}.") from None
+    except BaseException as error:
+        raise blame(error, _where(half, view))  # noqa: B904 (`blame` sets the cause)
+
+
+def _checked(answer: Any, view: View, jobs: Sequence[Job], holders: Sequence[int]) -> Orders:
+    decision = answer if isinstance(answer, Decision) else Decision(answer)
+    _check_shape(decision)
+    divert = [_diverted(view, name) for name in dict.fromkeys(decision.divert)]
+    routes = _routes(view, decision, divert, jobs, holders)
+    moves = {_number(view, name): region for name, region in decision.moves.items()}
+    for number, region in moves.items():
+        _check_move(view, number, region)
+    return Orders(routes, moves, divert, dict(decision.considered))
 
 
 def _check_shape(decision: Decision) -> None:

@@ -1,6 +1,6 @@
 """Plays one day: the control room, between the nurses, the calls and the policy."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 from itertools import groupby
 from math import inf
 from operator import attrgetter
@@ -13,8 +13,9 @@ from ..scenarios.model import EMERGENCY, Day
 from ..scenarios.streams import policy_seed
 from . import answers
 from .answers import CLOSED, UNASSIGNED, Orders
+from .errors import PolicyError
 from .log import Assignment, Incident, Log
-from .protocols import Policy, PolicyError, View
+from .protocols import Policy, View
 from .reasons import diagnose
 from .shift import News, Shift, Story, before_shift
 from .state import NurseState
@@ -47,7 +48,7 @@ class Operation:
         self.env, self.timetable = Environment(), self.eve.timetable
         self.diversion = scenario.settings.diversion
         self.eventful_trips = self.diversion or bool(day.luck)
-        self._ignored = getattr(policy.dispatcher, "ignores", lambda _: ())(self.eve.scenario)
+        self._ignored = policy.ignored_triggers(self.eve.scenario)
         self.jobs = day.appointments + day.calls
         self.log = Log(scenario, day, self.jobs, self.eve)
         self.states = list(self.eve.nurses)
@@ -177,13 +178,8 @@ class Operation:
         return view
 
     def _ask(self, half: object, method: str, view: View) -> None:
-        try:
-            decide: Callable[[View], object] = getattr(half, method)
-            answer = decide(view)
-        except (Exception, SystemExit) as error:
-            raise answers.raised(half, view, error) from error
-        if answer is not None or view is self.eve:
-            self._carry_out(answers.check(answer, half, view, self.jobs, self.holders), view)
+        if orders := answers.ask(half, method, view, self.jobs, self.holders):
+            self._carry_out(orders, view)
 
     def _carry_out(self, orders: Orders, view: View) -> None:
         self._guard_against_loops(view)
@@ -192,6 +188,7 @@ class Operation:
             if job := view.nurses[number].job:
                 holders[job.number] = number
                 taken_off.append(job)
+                self._causes.pop(job.number, None)
             self.shifts[number].divert(view.now)
         placed, for_a_call = set[Job](), False
         for number, route in orders.routes.items():
@@ -221,6 +218,9 @@ class Operation:
                 self._suspect_delay(job)
         if not for_a_call:
             return
+        for number in orders.divert:
+            if left := view.nurses[number].job:
+                self._causes[left.number] = "displaced"
         for number, route in orders.routes.items():
             pushed: Collection[Job] = route
             if self.scenario.has_surprises:

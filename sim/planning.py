@@ -1,8 +1,11 @@
 """Tomorrow's plan on its own, as `callout plan` shows it."""
 
+import json
+
 from ..scenarios import Scenario
 from . import answers
 from .engine import eve_of
+from .errors import blaming
 from .metrics import Document, heading, resolved
 from .protocols import Planner
 from .reasons import diagnose
@@ -17,11 +20,8 @@ class Plan(Result):
 def plan(scenario: Scenario, planner: Planner, *, seed: int = 0, day: int = 1, name: str = "custom") -> Plan:
     """Plan one day's appointments. Drawn ones are those of `day` under `seed`."""
     view = eve_of(scenario, scenario.draw(seed, day))
-    try:
-        answer = planner.plan(view)
-    except Exception as error:
-        raise answers.raised(planner, view, error) from error
-    routes = answers.check(answer, planner, view, view.waiting, [answers.UNASSIGNED] * len(view.waiting)).routes
+    orders = answers.ask(planner, "plan", view, view.waiting, [answers.UNASSIGNED] * len(view.waiting))
+    routes = orders.routes if orders else {}
     names = {service.id: service.name for service in scenario.services}
     visits: list[Document] = []
     breaks: list[Document] = []
@@ -54,7 +54,8 @@ def plan(scenario: Scenario, planner: Planner, *, seed: int = 0, day: int = 1, n
     summary = heading("plan") | {"scenario": scenario.name, "planner": name, "seed": seed, "day": day}
     summary |= {"travel_minutes": round(travel, 6), "unassigned": [job.id for job in left]}
     summary |= {"reasons": [{"job": job.id, "reason": diagnose(job, after)} for job in left]}
-    summary |= getattr(planner, "proof", {})
+    with blaming(f"{type(planner).__name__}, in its attribute proof,"):
+        summary |= json.loads(json.dumps(dict(getattr(planner, "proof", {})), allow_nan=False))
     return Plan(
         summary | {"visits": visits, "breaks": breaks, "nurses": roster, "resolved": resolved(scenario)},
         scenario,

@@ -6,15 +6,12 @@ from typing import NamedTuple, Protocol
 
 from ..scenarios import Job, Scenario
 from ..scenarios.model import EMERGENCY
+from .errors import blaming
 from .state import NurseState
 from .timetable import Stop, Timetable
 
 Routes = Mapping[str, Sequence[Job]]
 """Jobs in the order of their visits, by nurse id."""
-
-
-class PolicyError(Exception):
-    """A policy raised an exception, or gave an answer that breaks a rule."""
 
 
 class View(NamedTuple):
@@ -86,4 +83,15 @@ class Policy(NamedTuple):
 
     def notes(self, scenario: Scenario) -> list[str]:
         """What either half has to say about a scenario, if it has a method `note`."""
-        return [note for half in self[:2] if hasattr(half, "note") and (note := half.note(scenario))]
+        notes = []
+        for half in (self.planner, self.dispatcher):
+            with blaming(f"{type(half).__name__}, in its method note,"):
+                if hasattr(half, "note") and (note := half.note(scenario)):
+                    notes.append(str(note))
+        return notes
+
+    def ignored_triggers(self, scenario: Scenario) -> frozenset[str]:
+        """What the dispatcher need not be woken for, if it has a method `ignores`."""
+        with blaming(f"{type(self.dispatcher).__name__}, in its method ignores,"):
+            triggers = self.dispatcher.ignores(scenario) if hasattr(self.dispatcher, "ignores") else ()
+            return frozenset([triggers] if isinstance(triggers, str) else triggers)
