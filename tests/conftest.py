@@ -1,12 +1,19 @@
 import itertools
 import json
+import sys
 from typing import NamedTuple
 
 import pytest
+from hypothesis import HealthCheck, settings
 from kit import write_village
 
 from callout.cli import main
+from callout.policies import load_policy
 from callout.scenarios import load_scenario
+
+# The same examples on every run, and no test that depends on the machine's speed.
+settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=list(HealthCheck))
+settings.load_profile("seeded")
 
 
 @pytest.fixture
@@ -24,6 +31,28 @@ def village(folder):
 @pytest.fixture(scope="session")
 def attica():
     return load_scenario("attica")
+
+
+# It keeps state and imports a neighbour, and both must survive the trip to a worker.
+POLICY = """
+from rule import NEAREST
+
+class EveryOther:
+    calls = 0
+
+    def dispatch(self, view):
+        self.calls += len(view.new)
+        return NEAREST.dispatch(view) if self.calls % 2 else None
+"""
+
+
+@pytest.fixture
+def own_policy(tmp_path):
+    rule = "from callout.policies import load_dispatcher\nNEAREST = load_dispatcher('nearest')\n"
+    (tmp_path / "rule.py").write_text(rule)
+    (tmp_path / "policies.py").write_text(POLICY)
+    sys.modules.pop("rule", None)
+    return load_policy(f"sched7+{tmp_path / 'policies.py'}:EveryOther")
 
 
 class Outcome(NamedTuple):

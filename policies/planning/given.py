@@ -1,6 +1,5 @@
 """Planners that decide nothing: a user's own plan from a file, and no plan at all."""
 
-import hashlib
 from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
@@ -43,7 +42,6 @@ class PlanFile:
             rows.append(_Row(started, record.row, record.new_id("job", seen), record.id("nurse")))
         findings.raise_faults()
         self.rows, self._warnings = tuple(rows), findings.warnings
-        self.source_digest = hashlib.sha256(repr(rows).encode()).hexdigest()
 
     def __deepcopy__(self, _: object) -> "PlanFile":
         return self

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from copy import deepcopy
 from functools import lru_cache
 from typing import NamedTuple
+from uuid import uuid4
 
 import cloudpickle
 import numpy as np
@@ -14,10 +15,12 @@ import numpy as np
 from ...scenarios import Scenario
 from ...scenarios.files.writing import csv_text
 from ..engine import simulate_day
+from ..errors import blaming
 from ..log import Log
-from ..protocols import Policy, PolicyError
+from ..protocols import Policy
 from ..tables import event_rows, job_rows
 from ..tally import Counter, Tally
+from .fingerprint import code_digest, fingerprint
 
 
 class Arm(NamedTuple):
@@ -32,16 +35,24 @@ class Arm(NamedTuple):
     job_rows: bool = False
     event_days: int = 0
 
+    def identity(self) -> str:
+        """Equal for two arms only if they give the same batches, whatever their policies are called."""
+        parts = self.policy.planner, self.policy.dispatcher, self.policy.foresight, self.extra
+        try:
+            return fingerprint((code_digest(), self.scenario.digest, parts, self.job_rows, self.event_days))
+        except RecursionError:
+            return uuid4().hex
+
+    def packed(self) -> bytes:
+        """The arm as it travels to a worker."""
+        with blaming(f"Sending {self.policy.name} to workers", "Run it with --workers 1."):
+            return bytes(cloudpickle.dumps(self))
+
     def play(self, seed: int, day: int) -> Log:
         """Each day gets a fresh copy of the policy, so that no result depends on who played which days."""
-        try:
-            policy = self.policy._replace(
-                planner=deepcopy(self.policy.planner), dispatcher=deepcopy(self.policy.dispatcher)
-            )
-        except Exception as error:
-            raise PolicyError(
-                f"{self.policy.name} cannot be copied for each day ({error}). Keep only plain data on it."
-            ) from error
+        with blaming(f"Copying {self.policy.name} for each day", "Keep only plain data on it."):
+            planner, dispatcher = deepcopy(self.policy.planner), deepcopy(self.policy.dispatcher)
+        policy = self.policy._replace(planner=planner, dispatcher=dispatcher)
         return simulate_day(self.scenario, policy, self.scenario.draw(seed, day))
 
 
@@ -99,5 +110,6 @@ def play_packed(packed_arm: bytes, seed: int, days: range) -> Batch:
 
 @lru_cache(maxsize=2)
 def _unpack(packed_arm: bytes) -> Arm:
-    arm: Arm = cloudpickle.loads(packed_arm)
+    with blaming("Loading the policy on a worker", "Run it with --workers 1."):
+        arm: Arm = cloudpickle.loads(packed_arm)
     return arm

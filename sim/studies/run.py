@@ -2,18 +2,20 @@
 
 import weakref
 from functools import cached_property
-from tempfile import SpooledTemporaryFile
+from pathlib import Path
+from tempfile import SpooledTemporaryFile, gettempdir
 from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
 from ...scenarios import Scenario
 from ...scenarios.files.cells import read_label
-from ...scenarios.files.writing import BOM, csv_text
+from ...scenarios.files.writing import BOM, csv_text, naming
 from ..metrics import Document, run_document
 from ..protocols import Policy
 from ..replay import replay_document
 from ..results import Result, frame, frame_of
+from ..sample import Sample
 from ..tables import EVENT_COLUMNS, JOB_COLUMNS
 from ..tally import DAILY, Groups, Tally
 from .batches import Arm, Batch
@@ -32,7 +34,7 @@ class Run(Result):
     reasons = frame_of("reasons")
 
     def __init__(self, arm: Arm, seed: int, tally: Tally, files: dict[str, IO[bytes]]) -> None:
-        super().__init__(run_document(arm.scenario, arm.policy, seed, tally), arm.scenario)
+        super().__init__(run_document(Sample(arm.scenario, tally), arm.policy, seed), arm.scenario)
         self._arm, self._tally, self.files = arm, tally, files
         for file in files.values():
             weakref.finalize(self, file.close)
@@ -102,7 +104,9 @@ def run(
 
     def keep_rows(batch: Batch) -> None:
         for file, text in zip(files.values(), (batch.jobs, batch.events)):
-            file.write(text)
+            with naming(Path(gettempdir())):
+                file.write(text)
+                file.flush()
 
     with running(runner) as player:
         (tally,) = player.play([arm], seed, span, keep_rows)

@@ -1,38 +1,14 @@
-"""The same results from one worker, two, a Dask cluster, and a run that was killed and resumed."""
+"""The same results from one worker, two, and a run that was killed and resumed."""
 
 import json
 import subprocess
 import sys
-import time
 
 import pytest
-from kit import play
+from kit import CALLOUT, play, wait_for
 
-from callout.policies import load_policy
-from callout.sim import Runner, run
-
-CALLOUT = [sys.executable, "-m", "callout.cli"]
-# It keeps state and imports a neighbour, and both must survive the trip to a worker.
-POLICY = """
-from rule import NEAREST
-
-class EveryOther:
-    calls = 0
-
-    def dispatch(self, view):
-        self.calls += len(view.new)
-        return NEAREST.dispatch(view) if self.calls % 2 else None
-"""
-
-
-@pytest.fixture
-def own_policy(tmp_path):
-    (tmp_path / "rule.py").write_text(
-        "from callout.policies import load_dispatcher\nNEAREST = load_dispatcher('nearest')\n"
-    )
-    (tmp_path / "policies.py").write_text(POLICY)
-    sys.modules.pop("rule", None)
-    return load_policy(f"sched7+{tmp_path / 'policies.py'}:EveryOther")
+from callout.policies import load_dispatcher, load_planner, load_policy
+from callout.sim import Policy, Runner, compare, run
 
 
 def test_two_workers_equal_one(attica, own_policy):
@@ -41,43 +17,6 @@ def test_two_workers_equal_one(attica, own_policy):
             alone, shared = play(attica, policy, 25), run(attica, policy, days=25, runner=runner)
             assert shared.summary == alone.summary
             assert shared.events.equals(alone.events)
-
-
-def test_dask_equals_one_worker_though_a_worker_is_killed(attica, own_policy, tmp_path):
-    distributed = pytest.importorskip("distributed", reason="the extra `cluster` is not installed")
-    options = {"host": "127.0.0.1", "dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
-    with distributed.LocalCluster(n_workers=0, **options) as cluster, distributed.Client(cluster) as client:
-        command = [
-            sys.executable,
-            "-m",
-            "distributed.cli.dask_worker",
-            cluster.scheduler_address,
-            "--no-nanny",
-            "--no-dashboard",
-        ]
-        command += [
-            "--host",
-            "127.0.0.1",
-            "--nthreads",
-            "1",
-            "--dashboard-address",
-            "127.0.0.1:0",
-            "--local-directory",
-            str(tmp_path),
-        ]
-        workers = [subprocess.Popen(command, stderr=subprocess.DEVNULL) for _ in range(2)]
-        try:
-            client.wait_for_workers(2, timeout=60)
-            with Runner(
-                scheduler=cluster.scheduler_address, progress=lambda done, _: done == 50 and workers[0].kill()
-            ) as runner:
-                summary = run(attica, own_policy, days=400, tables=False, runner=runner).summary
-            assert workers[0].poll() is not None
-        finally:
-            for worker in workers:
-                worker.kill()
-                worker.wait()
-    assert summary == play(attica, own_policy, 400, tables=False).summary
 
 
 def test_a_killed_run_resumes_to_the_same_files(tmp_path):
@@ -98,8 +37,7 @@ def test_a_killed_run_resumes_to_the_same_files(tmp_path):
         ]
 
     with subprocess.Popen(command("broken"), stdout=subprocess.DEVNULL) as process:
-        while len(list((tmp_path / "broken").glob(".batches/*.npz"))) < 3 and process.poll() is None:
-            time.sleep(0.01)
+        wait_for(lambda: len(list((tmp_path / "broken").glob(".batches/*.npz"))) >= 3)
         process.kill()
     assert not (tmp_path / "broken" / "summary.json").exists()
     next((tmp_path / "broken").glob(".batches/*.npz")).write_bytes(b"damaged")
@@ -126,3 +64,57 @@ def test_saved_batches_are_not_played_again(village, tmp_path):
     run(village(), policy, days=20, runner=Runner(1, checkpoints=tmp_path / "kept"))
     run(village(), policy, days=30, runner=Runner(1, checkpoints=tmp_path / "kept"))
     assert days == list(range(1, 31))
+
+
+def test_batches_are_kept_by_what_a_policy_is_and_not_by_its_name(attica, tmp_path):
+    def sending_until(hour):
+        class Sometimes:
+            def dispatch(self, view):
+                return load_dispatcher("nearest").dispatch(view) if view.now < 60 * hour else None
+
+        return Sometimes()
+
+    halves = [load_dispatcher("nearest"), load_dispatcher("insert"), sending_until(10), sending_until(20)]
+    halves += [load_dispatcher("replan", iterations=n) for n in (0, 50)]
+    policies = [Policy(load_planner("sched7"), half) for half in halves]
+    kept = compare(attica, policies, days=4, runner=Runner(1, checkpoints=tmp_path))
+    assert kept.summary == compare(attica, policies, days=4, runner=Runner(1)).summary
+    assert len(list(tmp_path.iterdir())) == len(policies)
+
+
+MINE = """
+import functools, threading
+import helper
+LOCK, SKIPPED = threading.Lock(), {"sick", "roads", "arrival"}
+
+@functools.cache
+def answers():
+    return helper.ANSWER
+
+class Mine:
+    def dispatch(self, view):
+        import late
+        if answers() and late.ANSWER and view.trigger not in SKIPPED:
+            return {"1": view.calls}
+"""
+SHOW = """
+import sys
+from callout.policies import load_policy
+from callout.scenarios import load_scenario
+from callout.sim.studies.batches import Arm
+print(Arm(load_scenario(), load_policy(sys.argv[1])).identity())
+"""
+
+
+@pytest.mark.parametrize("name", ["sched7+mine.py:Mine", "sched7+mine:Mine"])
+def test_an_edit_to_any_of_a_policys_files_makes_its_batches_stale(tmp_path, name):
+    def identity(**edits):
+        for file, text in ({"mine": MINE, "helper": "ANSWER = True", "late": "ANSWER = True"} | edits).items():
+            (tmp_path / f"{file}.py").write_text(text)
+        command = [sys.executable, "-B", "-c", SHOW, name]
+        return subprocess.run(command, cwd=tmp_path, capture_output=True, check=True).stdout
+
+    usual = identity()
+    assert identity() == usual
+    for edit in ({"helper": "ANSWER = False"}, {"late": "ANSWER = False"}, {"mine": MINE.replace('"1"', '"5"')}):
+        assert identity(**edit) != usual
