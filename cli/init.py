@@ -15,6 +15,7 @@ def init(
 ) -> None:
     """Write a commented scenario to edit."""
     from ..reports.folder import require_empty
+    from ..scenarios.files.drafts import write_together
     from ..scenarios.files.export import scenario_files, scenario_workbook
     from ..scenarios.files.source import WORKBOOK_NAME
     from ..scenarios.files.writing import write_file
@@ -24,13 +25,12 @@ def init(
     require_empty(folder, "Name a new one.")
     scenario = open_scenario(source, [f"name={folder.resolve().stem}", *(settings or ())])
     if folder.suffix.lower() == ".xlsx":
-        files = {folder: scenario_workbook(scenario)}
-    elif xlsx:
-        files = {folder / WORKBOOK_NAME: scenario_workbook(scenario)}
+        files = [folder]
+        write_file(folder, scenario_workbook(scenario))
     else:
-        files = {folder / name: content for name, content in scenario_files(scenario).items()}
-    for path, content in files.items():
-        write_file(path, content)
+        contents = {WORKBOOK_NAME: scenario_workbook(scenario)} if xlsx else scenario_files(scenario)
+        files = [folder / name for name in contents]
+        write_together(folder, contents)
     if as_json:
         present({"files": list(map(str, files))}, as_json)
     else:

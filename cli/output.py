@@ -7,6 +7,13 @@ from contextlib import contextmanager
 from ..reports.formats import printable
 from ..sim.metrics import Document
 
+DISK_REMEDY = "Check the path, its permissions and the room on the disk, and close it in other programs."
+
+
+def disk_trouble(error: OSError) -> str:
+    """What the system said, after the file's name if it gave one."""
+    return ": ".join(str(part) for part in (error.filename2 or error.filename, error.strerror or error) if part)
+
 
 def warn(message: object, label: str = "warning") -> None:
     print(f"{label}: {printable(str(message))}" if label else printable(str(message)), file=sys.stderr)

@@ -1,9 +1,11 @@
 """From arguments to objects, and from a result to the screen and the disk."""
 
+import logging
+import os
 import re
 import sys
-from collections.abc import Callable, Sequence
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import Any
 
@@ -11,13 +13,14 @@ import typer
 
 from ..policies.registry import default_policies, load_policy
 from ..reports import save
-from ..reports.folder import ResultFolder
+from ..reports.folder import ResultFolder, locked
 from ..scenarios import Scenario, load_scenario
 from ..scenarios.errors import refuse
 from ..scenarios.files.toml import parse_value
 from ..sim import Policy, Runner
 from ..sim.results import Result
-from .output import present, progress_bar, warn
+from .interrupts import EXIT_CODE, Farewell
+from .output import DISK_REMEDY, disk_trouble, present, progress_bar, warn
 
 # These change where and how a study runs, but not its result.
 _INCIDENTAL = ("workers", "scheduler", "out", "resume", "as_json")
@@ -74,26 +77,44 @@ def conduct(context: typer.Context, study: Callable[[Runner], Result], unit: str
     if given.get("resume") and not given["out"]:
         raise refuse("--resume", "it needs the folder of the study", "Repeat the whole command, with its --out.")
     runner = Runner(given.get("workers"), given.get("scheduler"))
-    if folder := given.get("out") and ResultFolder(Path(given["out"])):
-        if folder.unfinished and not given.get("resume"):
-            warn(
-                f"starting afresh in {folder.path}, where --resume would have gone on with an unfinished study.", "note"
-            )
-        folder.begin(command, given.get("resume", False))
-        runner.checkpoints = folder.checkpoints
+    if runner.scheduler and not os.environ.get("CALLOUT_TRACEBACK"):
+        # Dask logs a traceback for each thing that we tell in one line.
+        logging.disable()
+    out = Path(given["out"]) if given.get("out") else None
+    go_on = "Repeat the command with --resume to go on." if out and "resume" in given else ""
+    Farewell.line = f"Stopped. {go_on}".strip()
     try:
         # A user's policy may print, and that must not spoil --json.
-        with redirect_stdout(sys.stderr), progress_bar(unit) as runner.progress, runner:
-            result = study(runner)
-        with redirect_stdout(sys.stderr):
-            report = folder and save(result, folder.path, command)
+        with _claimed(out, command, given.get("resume", False)) as runner.checkpoints, redirect_stdout(sys.stderr):
+            with progress_bar(unit) as runner.progress, runner:
+                result = study(runner)
+            report = out and save(result, out, command)
     except KeyboardInterrupt:
-        warn("Stopped." + (" Repeat the command with --resume to go on." if folder and "resume" in given else ""), "")
-        raise typer.Exit(130) from None
-    except Exception:
-        if folder:
-            ResultFolder(folder.path).abandon()
-        raise
+        Farewell.say()
+        raise typer.Exit(EXIT_CODE) from None
+    except OSError as error:
+        if out is None:
+            raise
+        raise refuse(out, f"the results cannot be saved ({disk_trouble(error)})", f"{DISK_REMEDY} {go_on}") from error
     present(result.summary, given["as_json"])
     if report:
         warn(f"\nReport: {report}", "")
+
+
+@contextmanager
+def _claimed(out: Path | None, command: str, resume: bool) -> Iterator[Path | None]:
+    """Hold the folder of a study for as long as that runs. Gives the place for its finished batches."""
+    if out is None:
+        yield None
+        return
+    with locked(out):
+        folder = ResultFolder(out)
+        if folder.unfinished and not resume:
+            warn(f"starting afresh in {out}, where --resume would have gone on with an unfinished study.", "note")
+        folder.begin(command, resume)
+        try:
+            yield folder.checkpoints
+        except Exception:
+            with suppress(OSError):
+                ResultFolder(out).abandon()
+            raise

@@ -3,24 +3,60 @@
 import hashlib
 import json
 import shutil
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import IO
 
-from ..scenarios.errors import refuse
-from ..scenarios.files.writing import replacing, write_file
+from ..scenarios.errors import InputError, refuse
+from ..scenarios.files.drafts import Content, Drafts
+from ..scenarios.files.writing import write_file
 
 MANIFEST = ".callout.json"
-_CLUTTER = (".DS_Store", "Thumbs.db", "desktop.ini")
-Content = bytes | IO[bytes]
+_LOCK = ".callout.lock"
+_CLUTTER = (".DS_Store", "Thumbs.db", "desktop.ini", _LOCK)
 
 
 def require_empty(path: Path, remedy: str = "Name a new or empty folder.") -> None:
-    if path.exists() and not path.is_dir():
-        raise refuse(path, "it is a file that exists already", remedy)
+    """Refuse a path at which writing could harm somebody's files."""
+    _require_no_file(path, remedy)
     others = [item.name for item in path.glob("*") if item.name not in _CLUTTER and not item.match(".*.tmp")]
     if others:
         raise refuse(path, f"it holds other files, such as {min(others)!r}, which will not be overwritten", remedy)
+
+
+def _require_no_file(path: Path, remedy: str = "Name a folder.") -> None:
+    if path.exists() and not path.is_dir():
+        raise refuse(path, "it is a file that exists already", remedy)
+
+
+@contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Keep other callout processes out of a folder. The lock ends with the process, however that ends."""
+    from filelock import FileLock, Timeout
+
+    _require_no_file(path)
+    path.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(path.resolve() / _LOCK, timeout=0, is_singleton=True)
+    try:
+        # Some network drives have no locks, and must still be usable.
+        with suppress(NotImplementedError):
+            lock.acquire()
+    except Timeout:
+        problem = "another callout command is working in it"
+        raise refuse(path, problem, "Wait for that to end, or name another folder.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+        if not lock.is_locked:
+            with suppress(OSError):
+                (path / _LOCK).unlink()
+
+
+def not_ours(path: Path) -> InputError:
+    """The error for a file that we would have to overwrite, and may not."""
+    problem = "it was changed or put there by someone else, and will not be overwritten"
+    return refuse(path, problem, "Move it, or name another folder.")
 
 
 def _digest(path: Path) -> str:
@@ -37,6 +73,10 @@ class ResultFolder:
             manifest = json.loads((path / MANIFEST).read_bytes())
             self.files: dict[str, str | None] = {n: d for n, d in manifest["files"].items() if self._is_inside(n)}
             self.unfinished: str | None = manifest["unfinished"]
+            # A save that was killed half way has left some of these in place.
+            for name, digest in manifest.get("incoming", {}).items():
+                if self._is_inside(name) and (path / name).is_file() and _digest(path / name) == digest:
+                    self.files[name] = digest
         except (OSError, ValueError, KeyError, TypeError, AttributeError):
             require_empty(path)
             self.files, self.unfinished = {}, None
@@ -66,41 +106,29 @@ class ResultFolder:
 
     def finish(self, files: Mapping[str, Content]) -> None:
         """Put these files in place of all our earlier ones."""
-        self.update(files)
-        for name in self.files.keys() - files.keys():
-            (self.path / name).unlink(missing_ok=True)
-            del self.files[name]
+        self.update(files, stale=self.files.keys() - files.keys())
         self.unfinished = None
         self._write_manifest()
         shutil.rmtree(self.checkpoints, ignore_errors=True)
 
-    def update(self, files: Mapping[str, Content]) -> None:
-        self._require_ours(files)
-        # Should we be killed half way, these are ours whatever they hold.
-        self.files |= dict.fromkeys(files)
-        self._write_manifest()
-        for name, content in files.items():
-            with replacing(self.path / name) as file:
-                if isinstance(content, bytes):
-                    file.write(content)
-                else:
-                    content.seek(0)
-                    shutil.copyfileobj(content, file)
-            self.files[name] = _digest(self.path / name)
+    def update(self, files: Mapping[str, Content], stale: Collection[str] = ()) -> None:
+        """Write all of these files and take away the `stale` ones, or else change nothing."""
+        self._require_ours([*files, *stale])
+        with Drafts(self.path) as drafts:
+            incoming = {name: _digest(drafts.write(name, content)) for name, content in files.items()}
+            self._write_manifest(incoming)
+            drafts.put_in_place(stale)
+        self.files = {name: digest for name, digest in self.files.items() if name not in stale}
+        self.files.update(incoming)
         self._write_manifest()
 
-    def _require_ours(self, names: Mapping[str, object]) -> None:
+    def _require_ours(self, names: Iterable[str]) -> None:
         for name in names:
             path = self.path / name
+            # The first release left no digest for a file that it was about to write.
             if path.exists() and (name not in self.files or self.files[name] not in (None, _digest(path))):
-                raise refuse(
-                    path,
-                    "it was changed or put there by someone else, and will not be overwritten",
-                    "Move it, or name another folder.",
-                )
+                raise not_ours(path)
 
-    def _write_manifest(self) -> None:
-        write_file(
-            self.path / MANIFEST,
-            json.dumps({"format": 1, "files": self.files, "unfinished": self.unfinished}, indent=1),
-        )
+    def _write_manifest(self, incoming: Mapping[str, str] | None = None) -> None:
+        manifest = {"format": 1, "files": self.files, "unfinished": self.unfinished, "incoming": incoming or {}}
+        write_file(self.path / MANIFEST, json.dumps(manifest, indent=1))

@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING
 
 from ..scenarios import Scenario
 from ..scenarios.errors import refuse
+from ..scenarios.files.drafts import Content, write_together
 from ..scenarios.files.export import nurse_rows, scenario_files
 from ..scenarios.files.text import read_bytes
-from ..scenarios.files.writing import csv_bytes, write_file
-from ..sim.metrics import FORMAT, Document
+from ..scenarios.files.writing import csv_bytes
+from ..sim.metrics import FORMAT, Document, heading
 from ..sim.results import Result, flat
 from ..sim.studies.run import Run
 from ..sim.studies.staff import Staffing
-from .folder import MANIFEST, Content, ResultFolder
+from .folder import MANIFEST, ResultFolder, locked, not_ours
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -26,7 +27,7 @@ def save(result: Result, folder: str | Path, command: str = "") -> Path:
 
     The folder must be new, empty, or one of our own results. `command` is shown as the way to repeat it.
     """
-    target, summary = ResultFolder(Path(folder)), result.summary
+    folder, summary = Path(folder), result.summary
     replay = result.replay if isinstance(result, Run) else None
     files: dict[str, Content] = {**_tables(result), **_reports(summary, replay, command)}
     for number, scenario in enumerate(result.scenarios, 1):
@@ -35,8 +36,9 @@ def save(result: Result, folder: str | Path, command: str = "") -> Path:
         files["replay.json"] = json.dumps(replay, separators=(",", ":")).encode()
     if command:
         files["command.txt"] = f"{command}\n".encode()
-    target.finish(files | {"summary.json": to_json(summary).encode()})
-    return target.path / "report.html"
+    with locked(folder):
+        ResultFolder(folder).finish(files | {"summary.json": to_json(summary).encode()})
+    return folder / "report.html"
 
 
 def save_fit(summary: Document, scenario: Scenario, folder: Path, command: str) -> None:
@@ -44,8 +46,7 @@ def save_fit(summary: Document, scenario: Scenario, folder: Path, command: str) 
     from .page import report_page
 
     plots = {"fit.html": report_page(summary, None, command).encode(), "fit.json": to_json(summary).encode()}
-    for name, content in (scenario_files(scenario) | plots).items():
-        write_file(folder / name, content)
+    write_together(folder, scenario_files(scenario) | plots)
 
 
 def to_json(summary: Document) -> str:
@@ -121,13 +122,31 @@ def redraw(folder: str | Path) -> Path:
         files = _reports(*saved, read_bytes(note).decode(errors="replace").strip() if note.is_file() else "")
     except (KeyError, TypeError, IndexError, AttributeError) as error:
         raise refuse(folder, f"its saved results are damaged ({error!r})", "Run the study again.") from error
-    if (folder / MANIFEST).exists():
-        ResultFolder(folder).update(files)
-    else:
-        # A copy of results often lacks the hidden manifest.
-        for name, content in files.items():
-            write_file(folder / name, content)
+    with locked(folder):
+        if (folder / MANIFEST).exists():
+            ResultFolder(folder).update(files)
+        else:
+            write_together(folder, _spared(folder, files, saved[0]) | files)
     return folder / "report.html"
+
+
+def _spared(folder: Path, files: dict[str, bytes], summary: Document) -> dict[str, bytes]:
+    """A copy of results often lacks the hidden manifest, so we must tell from each file whether it was edited.
+
+    A page that another version drew cannot be told from an edited one. It is kept, under a name of its own.
+    """
+    from .workbook import is_untouched
+
+    kept = {}
+    for name, content in files.items():
+        path = folder / name
+        if not path.exists() or (old := path.read_bytes()) == content or is_untouched(old):
+            continue
+        aside = path.with_stem(f"{path.stem}-earlier")
+        if path.suffix != ".html" or summary.get("version") == heading("")["version"] or aside.exists():
+            raise not_ours(path)
+        kept[aside.name] = old
+    return kept
 
 
 def figures(result: Result | str | Path) -> "dict[str, Figure]":

@@ -1,5 +1,9 @@
 """report.xlsx: the answer and the tables, with numbers as numbers and text as text."""
 
+import io
+import re
+import zipfile
+
 from ..scenarios.clock import DAY
 from ..scenarios.files.writing import Figure, workbook_bytes
 from ..sim.metrics import Document
@@ -21,6 +25,18 @@ _FORMATS = {
 def workbook(summary: Document) -> bytes:
     sheets: dict[str, list[list[object]]] = {"Answer": [[line] for line in (title(summary), *answer(summary))]}
     return workbook_bytes(sheets | {table.title[:31].replace("'", ""): _rows(table) for table in tables(summary)})
+
+
+def is_untouched(content: bytes) -> bool:
+    """Whether a workbook still has the properties that XlsxWriter gave it. Any program that saves it changes them."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as book:
+            properties, program = book.read("docProps/core.xml"), book.read("docProps/app.xml")
+    except (zipfile.BadZipFile, KeyError):
+        return False
+    nobody = b"<dc:creator></dc:creator><cp:lastModifiedBy></cp:lastModifiedBy>"
+    times = set(re.findall(rb">(\d{4}-[^<]+)</dcterms:", properties))
+    return nobody in properties and len(times) == 1 and b"<AppVersion>12.0000<" in program
 
 
 def _rows(table: Table) -> list[list[object]]:

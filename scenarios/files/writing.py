@@ -24,14 +24,25 @@ class Figure(NamedTuple):
 
 
 @contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Make an error of the disk name this path. A full disk names none, and a draft's means nothing to users."""
+    try:
+        yield
+    except OSError as error:
+        error.filename, error.filename2 = str(path), None
+        raise
+
+
+@contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is complete."""
     draft = path.with_name(f".{path.name}.{os.getpid()}.tmp")
     path.parent.mkdir(parents=True, exist_ok=True)
     try:
-        with draft.open("wb") as file:
-            yield file
-        draft.replace(path)
+        with naming(path):
+            with draft.open("wb") as file:
+                yield file
+            draft.replace(path)
     finally:
         draft.unlink(missing_ok=True)
 
