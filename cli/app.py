@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from . import check, compare, dispatch, fit, init, plan, policies, report, reproduce, rescue, run, staff, stress
+from .interrupts import ending_on_ctrl_c
 
 _MOST_FAULTS = 200
 
@@ -49,20 +50,18 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # Our arrays are small, and idle threads would only slow start-up and fight the workers.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     try:
-        app(arguments, prog_name="callout")
+        with ending_on_ctrl_c():
+            app(arguments, prog_name="callout")
     except Exception as error:
         from ..scenarios import InputError
         from ..sim import PolicyError
-        from .output import warn
+        from .output import DISK_REMEDY, disk_trouble, warn
 
         if os.environ.get("CALLOUT_TRACEBACK") or not isinstance(error, InputError | PolicyError | OSError):
             raise
         lines = [str(fault) for fault in error.faults] if isinstance(error, InputError) else [str(error)]
         if isinstance(error, OSError):
-            lines = [
-                f"{error.filename2 or error.filename}: {error.strerror}. Check the path, "
-                "its permissions and the disk, and close it in other programs."
-            ]
+            lines = [f"{disk_trouble(error)}. {DISK_REMEDY}"]
         for line in lines[:_MOST_FAULTS]:
             warn(line, "error")
         if len(lines) > _MOST_FAULTS:

@@ -1,56 +1,29 @@
 """Numba set-up that all compiled code shares. Only a policy that needs Numba imports this."""
 
-import hashlib
-import os
 import sys
-import tempfile
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
 from numpy.typing import NDArray
-from platformdirs import user_cache_path
+
+from .compile_cache import SealedCache, cache_folder
 
 F = TypeVar("F", bound=Callable[..., Any])
 Array = NDArray[Any]
 
 
-@cache
-def _cache_folder() -> str | None:
-    """A folder named after our sources, outside the install, which may be read-only.
-
-    Numba's own check looks at one file, and would miss a change to a function that another file calls.
-    """
-    texts = [path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py"))]
-    digest = hashlib.sha256(
-        b"".join(text for text in texts if b"compiled import" in text or b"import numba" in text)
-    ).hexdigest()[:16]
-    # Cache files are code, so a shared temporary folder is used only if it is ours alone.
-    owner = getattr(os, "geteuid", lambda: 0)()
-    spare = Path(tempfile.gettempdir()) / f"callout-{owner}"
-    for root in (Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("callout")), spare):
+def _compile(function: F, cache: bool, **options: Any) -> F:
+    compiled = numba.njit(function, error_model="numpy", no_cfunc_wrapper=True, **options)
+    if cache and (folder := cache_folder()) and compiled is not function:
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
         try:
-            root.mkdir(mode=0o700, parents=True, exist_ok=True)
-            if root != spare or root.stat().st_uid == owner:
-                (root / digest).mkdir(exist_ok=True)
-                tempfile.TemporaryFile(dir=root / digest).close()
-                return str(root / digest)
-        except OSError:
-            continue
-    return None
-
-
-def _compile(function: F, **options: Any) -> F:
-    theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _cache_folder() or ""
-    try:
-        cached = options.pop("cache") and _cache_folder() is not None
-        return cast(F, numba.njit(function, cache=cached, error_model="numpy", no_cfunc_wrapper=True, **options))
-    finally:
-        numba.config.CACHE_DIR = theirs
+            compiled._cache = SealedCache(function)
+        finally:
+            numba.config.CACHE_DIR = theirs
+    return cast(F, compiled)
 
 
 def entry(function: F) -> F:

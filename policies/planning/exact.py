@@ -1,5 +1,6 @@
 """The `exact` planner: the model of thesis 3.3, in CP-SAT."""
 
+from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, field
 from itertools import pairwise
 from math import ceil, floor, isfinite
@@ -22,6 +23,21 @@ def _up(minutes: float) -> int:
 
 def _down(minutes: float) -> int:
     return floor(round(minutes * TICKS, 4))
+
+
+def _solve(solver: Any, model: Any) -> Any:
+    """CP-SAT would take Ctrl-C for itself and carry on with what it has. On a thread, it leaves that to us."""
+    solver.parameters.catch_sigint_signal = False
+    with ThreadPoolExecutor(1) as thread:
+        solving = thread.submit(solver.solve, model)
+        try:
+            while not wait([solving], timeout=0.1).done:
+                pass
+        finally:
+            while not solving.done():
+                solver.stop_search()
+                wait([solving], timeout=0.1)
+        return solving.result()
 
 
 @dataclass
@@ -65,9 +81,13 @@ class Exact:
             model.hint(routes)
             model.cp.add(goal <= value)
             model.cp.minimize(goal)
-            if solver.solve(model.cp) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+            if _solve(solver, model.cp) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
                 routes, value = model.routes(solver), solver.value(goal)
-            return value, min(value, max(0, ceil(solver.best_objective_bound - 1e-6)))
+            bound = max(0, ceil(solver.best_objective_bound - 1e-6))
+            # The solver gives its bound as a float, which is only so exact for a large objective.
+            if bound > value * (1 + 1e-12):
+                raise AssertionError(f"the bound {bound} is above a plan of {value}, which is a bug in callout")
+            return value, min(value, bound)
 
         left, fewest = minimise(model.unassigned, len(view.waiting) - sum(map(len, routes.values())))
         cost, bound = minimise(model.travel, model.travel_of(routes))
@@ -170,7 +190,7 @@ class _Model:
         self.hint(routes)
         solver = cp_model.CpSolver()
         solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.num_workers = True, 1
-        fits = self._used(routes) <= self.arcs.keys() and solver.solve(self.cp) == cp_model.OPTIMAL
+        fits = self._used(routes) <= self.arcs.keys() and _solve(solver, self.cp) == cp_model.OPTIMAL
         return routes if fits else {name: [] for name in routes}
 
     def hint(self, routes: dict[str, list[Job]]) -> None:
