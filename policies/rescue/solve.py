@@ -56,7 +56,10 @@ def solve(instance: RescueInstance, method: str = "auto", options: Options | Non
         schedules = _heuristic(instance, parsed, options)
         bound = _by_parts(instance, Options(), False)[1] if options.bound else simple_bound(instance)
     harm = instance.harm(schedules)
-    optimal = harm - bound <= 1e-9 * max(1.0, harm)
+    rounding = 1e-9 * max(1.0, harm)
+    if bound > harm + rounding:
+        raise AssertionError(f"the lower bound {bound} is above a harm of {harm}, which is a bug in callout")
+    optimal = harm - bound <= rounding
     return RescueSolution(schedules, harm, harm if optimal else bound, optimal)
 
 

@@ -73,6 +73,18 @@ def test_the_bound_is_valid_and_tight_where_units_have_several_capabilities(seed
     assert 0.98 * best.harm < lagrangian_bound(problem, best.schedules, 1e7) <= best.harm + 1e-6
 
 
+def test_the_bound_allows_for_schedules_longer_than_its_table():
+    # Unit 0 should do all twelve, for 1 + 2 + ... + 12. The schedules given spread them, so the table is short.
+    problem = instance([1] * 12, [[1] * 12] + [[100] * 12] * 11)
+    assert 12 <= lagrangian_bound(problem, [[j] for j in range(12)], 1e6) <= 78 + 1e-6
+
+
+def test_a_bound_above_a_solution_is_a_bug_and_shows(monkeypatch):
+    monkeypatch.setattr("callout.policies.rescue.bound.simple_bound", lambda _: 4.1)
+    with pytest.raises(AssertionError, match="above a harm of 4"):
+        solve(instance([1], [[4]]), "greedy", Options(bound=False))
+
+
 def test_a_large_instance_is_refused_by_exact_and_bounded_by_auto():
     problem = generate_instance(45, 9, 1, capabilities=2)
     with pytest.raises(InputError, match="--method auto"):
