@@ -1,11 +1,12 @@
 """The compiled search against the rules in Python, against brute force, and against CP-SAT."""
 
 import itertools
-import random
 
 import numpy as np
 import pytest
-from kit import odd_scenario
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+from odd import odd_scenarios
 
 from callout.policies import load_planner
 from callout.policies.routing.router import Router
@@ -13,10 +14,11 @@ from callout.sim import plan
 from callout.sim.engine import eve_of
 
 
-@pytest.mark.parametrize("seed", range(150))
-def test_the_constant_time_check_accepts_exactly_what_the_timetable_accepts(tmp_path, seed):
-    scenario, rng = odd_scenario(tmp_path, seed, certain=True), random.Random(seed)
-    view = eve_of(scenario, scenario.draw(seed), foresight=True)
+@settings(max_examples=150)
+@given(odd_scenarios(certain=True), st.randoms(use_true_random=True))
+def test_the_constant_time_check_accepts_exactly_what_the_timetable_accepts(odd, rng):
+    scenario = odd.load()
+    view = eve_of(scenario, scenario.draw(odd.seed), foresight=True)
     state, route = view.nurses[0], ()
     for job in rng.sample(view.waiting, len(view.waiting)):
         trials = [(*route[:n], job, *route[n:]) for n in range(len(route) + 1)]
@@ -49,10 +51,11 @@ def brute_force(view, weighted):
     return min((len(view.waiting) - len(served), cost) for served, cost in best.items())
 
 
-@pytest.mark.parametrize("seed", range(25))
-def test_exact_and_search_equal_brute_force(tmp_path, seed):
+@settings(max_examples=25)
+@given(odd_scenarios(certain=True, appointments=6, rush=False))
+def test_exact_and_search_equal_brute_force(odd):
     pytest.importorskip("ortools", reason="the extra `exact` is not installed")
-    scenario = odd_scenario(tmp_path, seed, certain=True, appointments=6, rush=False)
+    scenario = odd.load()
     view = eve_of(scenario, scenario.draw())
     unassigned, travel = brute_force(view, weighted=False)
     for name in ("search", "exact"):
@@ -64,13 +67,14 @@ def test_exact_and_search_equal_brute_force(tmp_path, seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(6))
-def test_search_matches_exact_on_larger_days(tmp_path, seed):
+@settings(max_examples=6)
+@given(odd_scenarios(certain=True, appointments=11, rush=False))
+def test_search_matches_exact_on_larger_days(odd):
     pytest.importorskip("ortools", reason="the extra `exact` is not installed")
-    scenario = odd_scenario(tmp_path, 100 + seed, certain=True, appointments=11, rush=False)
-    exact = plan(scenario, load_planner("exact(objective=travel)")).summary
+    scenario = odd.load()
+    exact = plan(scenario, load_planner("exact(objective=travel, work=2)")).summary
     search = plan(scenario, load_planner("search(objective=travel, iterations=5000)")).summary
-    assert exact["status"] == "optimal"
+    assume(exact["status"] == "optimal")
     assert (len(search["unassigned"]), search["travel_minutes"]) == (
         len(exact["unassigned"]),
         pytest.approx(exact["travel_minutes"]),

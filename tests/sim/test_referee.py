@@ -4,7 +4,9 @@ import random
 from dataclasses import replace
 
 import pytest
-from kit import QUEUE, odd_scenario
+from hypothesis import given, settings
+from kit import QUEUE
+from odd import odd_scenarios
 from referee import referee
 
 from callout.policies import hindsight, load_planner, load_policy
@@ -12,11 +14,13 @@ from callout.policies.registry import DISPATCHERS
 from callout.scenarios import load_scenario
 from callout.sim import Decision, Policy
 from callout.sim.engine import simulate_day
+from callout.sim.reasons import REASONS
 from callout.sim.studies.batches import Arm
 from callout.sim.tables import event_rows
 
 EVERY_DISPATCHER = [*DISPATCHERS, QUEUE, "auto", "greedy", "sched7+3nmu"]
 POLICIES = [f"search+{name}" for name in EVERY_DISPATCHER] + ["sched7+reserve", "sched7-3nmu+insert", "none+replan"]
+FAR_SENIORS = ["S1,C,08:00,16:00,,,,5,all", "S2,C,08:00,16:00,,,,5,all"]
 
 
 class Meddler:
@@ -33,12 +37,14 @@ class Meddler:
         return Decision(routes, {}, [state.id for state in turned])
 
 
-@pytest.mark.parametrize("seed", range(60))
-def test_no_policy_breaks_a_rule(tmp_path, seed):
-    scenario = odd_scenario(tmp_path, seed)
-    for policy in [*map(load_policy, POLICIES), hindsight(), Policy(load_planner("sched7"), Meddler())]:
-        for day in (1, 2):
-            referee(Arm(scenario, policy).play(seed, day))
+@pytest.mark.parametrize("policy", [*POLICIES, "hindsight", "meddler"], ids=lambda name: name[-20:])
+@settings(max_examples=60)
+@given(odd=odd_scenarios())
+def test_no_policy_breaks_a_rule(policy, odd):
+    special = {"hindsight": hindsight(), "meddler": Policy(load_planner("sched7"), Meddler())}
+    arm = Arm(odd.load(), special.get(policy) or load_policy(policy))
+    for day in (1, 2):
+        referee(arm.play(odd.seed, day))
 
 
 @pytest.mark.parametrize("name", ["attica", "attica-live", "earthquake"])
@@ -57,6 +63,57 @@ def test_the_referee_catches_a_forged_log(attica, change, complaint):
     log.visits[place] = visit._replace(**{name: getattr(visit, name) + by for name, by in change.items()})
     with pytest.raises(AssertionError, match=complaint):
         referee(log)
+
+
+@pytest.mark.parametrize(
+    ("toml", "tables", "reason"),
+    [
+        ("", {"nurses": ["N1,A,08:00,16:00,,,,1,jab"], "emergencies": ["J,A,care,09:00,90"]}, "no_skill"),
+        ("", {"emergencies": ["J,A,jab,19:00,90"]}, "nobody_on_duty"),
+        ("", {"emergencies": ["J,C,jab,09:00,20"]}, "too_far"),
+        ("", {"emergencies": ["J,A,care,15:45,20"]}, "shift_ends"),
+        ("", {"emergencies": ["E1,A,care,09:00,90", "J,A,jab,09:10,20"]}, "all_busy"),
+        ("", {"appointments": ["J,A,care,09:00,09:20"]}, "window_too_short"),
+        ("", {"appointments": ["J,A,care,09:00,09:35"], "emergencies": ["E1,C,care,08:50,90"]}, "displaced"),
+        ("[uncertainty]\nsick_probability = 1", {"emergencies": ["J,A,jab,10:00,90"]}, "nurse_sick"),
+        ("[uncertainty]\ntravel_cv = 0.01", {"emergencies": ["J,C,jab,09:00,40"]}, "ran_late"),
+        (
+            "",
+            {"nurses": ["N1,A,08:00,16:00,,,,1,all", *FAR_SENIORS], "emergencies": ["J,A,jab,09:00,20"]},
+            "held_back",
+        ),
+    ],
+)
+def test_the_referee_accepts_the_true_reason_and_no_other(village, toml, tables, reason):
+    arm = Arm(village(toml, **tables), load_policy("sched7+reserve"))
+    log = next(log for day in range(1, 20) if (log := arm.play(0, day)).reasons)
+    ((number, found),) = log.reasons.items()
+    assert found == reason
+    referee(log)
+    for forged in REASONS.keys() - {reason}:
+        log.reasons[number] = forged
+        with pytest.raises(AssertionError, match="the reason is true"):
+            referee(log)
+
+
+@pytest.mark.parametrize(
+    ("played", "judged", "complaint"),
+    [
+        ("16:00,,,", "14:30,,,", "she expects to finish within her shift"),
+        ("17:00,,,", "16:00,,,", "her shift ends on time"),
+        ("16:00,30,14:10,16:00", "16:00,30,14:10,14:50", "she expects to fit her break in"),
+        ("16:00,30,10:00,12:00", "16:00,30,09:00,10:00", "her break is not put off"),
+    ],
+)
+def test_the_referee_holds_shift_ends_and_breaks_on_uncertain_days_too(village, played, judged, complaint):
+    def scenario(shift):
+        toml = "diversion = true\n[uncertainty]\nservice_cv = 0.1"
+        return village(toml, nurses=[f"N1,A,08:00,{shift},1,all"], emergencies=["E1,A,care,14:00,10"])
+
+    log = Arm(scenario(played), load_policy("none+nearest")).play(0, 1)
+    referee(log)
+    with pytest.raises(AssertionError, match=complaint):
+        referee(replace(log, scenario=scenario(judged)))
 
 
 @pytest.mark.parametrize("dispatcher", EVERY_DISPATCHER)

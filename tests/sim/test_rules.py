@@ -1,7 +1,7 @@
 """The rules of the world, on days worked out on paper. 08:00 is minute 480."""
 
 import pytest
-from kit import play, timeline
+from kit import QUEUE, play, timeline
 
 from callout.policies import load_planner
 from callout.sim import Decision, Policy
@@ -117,6 +117,40 @@ def test_the_break_falls_where_it_harms_no_visit(village, visits, rest):
     assert (times_of(result, "break_start"), mean(result, "loss")) == ([rest], 0)
 
 
+def test_the_break_goes_where_it_delays_calls_least(village):
+    # Resting first starts the three jobs at 575, 600 and 615. Resting after V1 gives 560, 605 and 620, which is
+    # sooner in all, but later for the caller.
+    class CallLast:
+        def dispatch(self, view):
+            return {"N1": view.waiting} if view.trigger == "call" else None
+
+    scenario = village(
+        nurses=["N1,A,08:00,16:00,30,09:00,10:00,1,all"],
+        appointments=["V1,A,jab,09:20,12:00", "V2,A,jab,10:00,12:00"],
+        emergencies=["E1,A,jab,09:00,190"],
+    )
+    assert play(scenario, Policy(load_planner("none"), CallLast())).jobs.started.tolist() == [575, 600, 615]
+
+
+@pytest.mark.parametrize(("late_limit", "outcome"), [(19, "all_busy"), (20, ("N1", 575, 580, 590, "late"))])
+def test_a_call_waits_out_the_late_limit(village, late_limit, outcome):
+    # J is due at 09:20, and is still waiting when she comes free at 09:35.
+    scenario = village(f"late_limit_minutes = {late_limit}", emergencies=["E1,A,care,09:00,90", "J,A,jab,09:10,10"])
+    assert timeline(play(scenario, f"none+{QUEUE}"))["J"] == outcome
+
+
+def test_a_policy_is_no_longer_shown_a_job_past_its_late_limit(village):
+    seen = {}
+
+    class Spy:
+        def dispatch(self, view):
+            seen[view.now] = [job.id for job in view.waiting]
+
+    calls = ["E1,A,jab,09:00,10", "E2,A,jab,09:30,90", "E3,A,jab,09:31,90"]
+    play(village("late_limit_minutes = 20", emergencies=calls), Policy(load_planner("none"), Spy()))
+    assert (seen[570], seen[571]) == (["E1", "E2"], ["E2", "E3"])
+
+
 def test_rush_hour_slows_only_the_part_of_a_trip_that_falls_in_it(village):
     # 10 minutes of road by 09:00, 15 more by 09:30, and the last 15 by 09:45.
     toml = 'rush_hours = [{ from = "09:00", to = "09:30", factor = 2 }]'
@@ -181,6 +215,17 @@ def test_a_free_nurse_whom_the_policy_keeps_back_is_a_reason_of_its_own(village)
     assert (
         timeline(play(village(nurses=nurses, emergencies=["J,A,jab,09:00,20"]), "sched7+reserve"))["J"] == "held_back"
     )
+
+
+def test_a_call_that_is_put_behind_another_on_her_way_did_not_run_late(village):
+    class LastFirst:
+        def dispatch(self, view):
+            if view.trigger == "call":
+                job = view.nurses[0].job
+                return Decision({"N1": [*view.new, job]}, divert=["N1"]) if job else {"N1": view.new}
+
+    scenario = village("diversion = true", emergencies=["J,C,jab,09:00,45", "E2,A,care,09:10,90"])
+    assert timeline(play(scenario, Policy(load_planner("none"), LastFirst())))["J"] == "displaced"
 
 
 def test_bad_luck_after_setting_out_in_time_is_running_late(village):

@@ -1,0 +1,95 @@
+"""Small, odd scenarios for property tests, with each rule on or off. Hypothesis shrinks one that fails."""
+
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+from hypothesis import strategies as st
+from kit import write_village
+
+from callout.scenarios import load_scenario
+
+
+class Odd(NamedTuple):
+    """A scenario's files as text, so that a failure prints what to look at."""
+
+    toml: str
+    tables: dict
+    seed: int
+
+    def load(self):
+        with tempfile.TemporaryDirectory() as folder:
+            return load_scenario(write_village(Path(folder), self.toml, **self.tables))
+
+
+def clock(minutes):
+    return f"{minutes // 60 % 24:02d}:{minutes % 60:02d}"
+
+
+def one_of(*choices):
+    return st.sampled_from(choices)
+
+
+@st.composite
+def roads(draw, regions):
+    """Asymmetric, and against the triangle rule. Neighbours are always joined."""
+    minutes = st.integers(1, 8).map(lambda n: 5 * n) | st.integers(10, 450).map(lambda n: n / 10)
+    rows = [
+        f"{a},{b},{draw(minutes)}\n"
+        for i, a in enumerate(regions)
+        for j, b in enumerate(regions)
+        if abs(i - j) <= 1 or draw(st.booleans())
+    ]
+    return "from,to,minutes\n" + "".join(rows)
+
+
+@st.composite
+def roster(draw, regions, opens, most):
+    rows = "nurse,base,start,end,break_minutes,break_from,break_to,weight,services,travel_factor,service_factor\n"
+    for n in range(draw(st.integers(1, most))):
+        start, length = opens + draw(one_of(0, 60, 180)), draw(one_of(300, 180))
+        rest = draw(one_of(None, (60, 150), (length - 30, length), (0, length)))
+        pause = f"30,{clock(start + rest[0])},{clock(start + rest[1])}" if rest else ",,"
+        rows += f"N{n},{draw(one_of(*regions))},{clock(start)},{clock(start + length)},{pause},{draw(one_of(1, 2, 3))},"
+        rows += f"{draw(one_of('all', 'all', 'x', 'x y', 'y z'))},{draw(one_of('1,1', '1,1', '1.5,0.8'))}\n"
+    return rows
+
+
+@st.composite
+def visits(draw, regions, opens, count):
+    rows = []
+    for n in range(count or draw(st.integers(0, 14))):
+        start = opens + 10 * draw(st.integers(0, 20 if count else 36))
+        window = f"{clock(start)},{clock(start + draw(one_of(120, 40, 60, 240)))}"
+        rows.append(f"V{n},{draw(one_of(*regions))},{draw(one_of('x', 'y', 'z', 'x y'))},{window}")
+    return rows
+
+
+@st.composite
+def odd_scenarios(draw, certain=False, appointments=None, rush=True):
+    """`certain` leaves out all surprises, and a number of `appointments` makes a day fit for exact solvers."""
+
+    def maybe(text, allowed=True):
+        return f"{text}\n" if allowed and draw(st.booleans()) else ""
+
+    regions, opens = "ABCDE"[: draw(st.integers(2, 5))], draw(one_of(420, 1260))
+    period = f'from = "{clock(opens + 50)}", to = "{clock(opens + 200)}"'
+    toml = f'day_starts = "{clock(opens - 60)}"\n' + maybe('commute = "paid"') + maybe("overtime_minutes = 20")
+    toml += maybe("late_limit_minutes = 25", not appointments) + maybe("diversion = true", not appointments)
+    toml += maybe('emergency_deadline = "finish"') + maybe(f"rush_hours = [{{ {period}, factor = 1.6 }}]", rush)
+    toml += maybe(f'closures = [{{ between = ["A", "B"], {period}, probability = 0.7 }}]', not certain)
+    toml += "[emergencies]\nextra_service_probability = 0.2\ntarget_minutes = 60\n"
+    calls = f'from = "{clock(opens - 20)}", to = "{clock(opens + 400)}", count = {draw(one_of(9, 5, 2))}'
+    toml += f"batches = [{{ {calls} }}]\n"
+    toml += maybe("[priorities]\nhigh = { target_minutes = 35, weight = 6, severity = 4 }\nlow = { share = 2 }")
+    toml += "[uncertainty]\n"
+    for surprise in ("travel_cv = 0.3", "service_cv = 0.4", "nurse_cv = 0.3", "no_show_probability = 0.2"):
+        toml += maybe(surprise, not certain)
+    toml += maybe("sick_probability = 0.3\nsick_mid_shift_share = 0.6", not certain)
+    tables = {
+        "services": "service,minutes\nx,10\ny,25\nz,42.5\n",
+        "travel": draw(roads(regions)),
+        "nurses": draw(roster(regions, opens, 2 if appointments else 4)),
+        "appointments": draw(visits(regions, opens, appointments)),
+    }
+    return Odd(toml, tables, draw(st.integers(0, 1000)))
