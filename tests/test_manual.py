@@ -19,21 +19,57 @@ def page(name):
     return (ROOT / "docs" / name).read_text("utf-8")
 
 
-@pytest.mark.parametrize("name", ["tutorial.md", "your-data.md", "policies.md"])
-def test_the_commands_run(name, callout, tmp_path, monkeypatch):
+def blocks(text):
+    """Each `sh` block's commands, with the lines of the `text` block that shows their output, if one follows."""
+    pattern = r"```sh\n(.*?)```(?:(?:(?!```).)*```text\n(.*?)```)?"
+    return [(commands.splitlines(), shown.splitlines()) for commands, shown in re.findall(pattern, text, re.DOTALL)]
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+@pytest.fixture
+def checkout(tmp_path, monkeypatch):
     shutil.copytree(ROOT / "examples", tmp_path / "examples")
     monkeypatch.chdir(tmp_path)
-    lines = [line for block in re.findall(r"```sh\n(.*?)```", page(name), re.DOTALL) for line in block.splitlines()]
-    assert lines
-    for program, *arguments in map(shlex.split, lines):
-        if program == "python":
-            assert (
-                "loss"
-                in subprocess.run([sys.executable, *arguments], capture_output=True, text=True, check=True).stdout
-            )
-        else:
-            code, out, err = callout(*arguments)
+
+
+@pytest.mark.parametrize("name", ["tutorial.md", "your-data.md", "policies.md"])
+def test_the_commands_run_and_print_what_is_quoted(name, callout, checkout):
+    assert any(shown for _, shown in blocks(page(name)))
+    for commands, shown in blocks(page(name)):
+        printed = ""
+        for program, *arguments in map(shlex.split, commands):
+            if program == "python":
+                done = subprocess.run([sys.executable, *arguments], capture_output=True, text=True)
+                code, out, err = done.returncode, done.stdout, done.stderr
+            else:
+                code, out, err = callout(*arguments)
             assert (code, bool(out)) == (0, True), err
+            printed += out
+        assert [line for line in shown if words(line) not in words(printed)] == [], printed
+
+
+@pytest.mark.parametrize("name", ["tutorial.md", "your-data.md", "policies.md"])
+def test_the_prose_quotes_no_result_that_goes_unchecked(name):
+    quoted = " ".join(line for _, shown in blocks(page(name)) for line in shown)
+    prose = re.sub(r"```.*?```", "", page(name), flags=re.DOTALL)
+    assert [figure for figure in re.findall(r"\d+\.\d+%", prose) if figure not in quoted] == []
+
+
+def test_the_readme_shows_what_its_command_prints(callout, checkout):
+    (commands, shown), *_ = blocks((ROOT / "README.md").read_text("utf-8"))
+    printed = callout(*shlex.split(commands[0].partition("bin/callout")[2], comments=True)).out
+    assert len(shown) > 3
+    assert [line for line in shown if words(line) not in words(printed)] == [], printed
+
+
+def test_the_readmes_headline_figures_are_those_of_the_benchmarks():
+    headline = (ROOT / "README.md").read_text("utf-8").partition("## Headline figures")[2].partition("\n## ")[0]
+    figures = re.findall(r"\d+\.\d+%?", headline)
+    assert figures
+    assert [figure for figure in figures if figure not in page("benchmarks.md") + page("validation.md")] == []
 
 
 def test_the_dispatcher_on_the_page_is_the_one_in_examples():
