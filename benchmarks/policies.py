@@ -7,8 +7,10 @@ from callout.scenarios import load_scenario
 from callout.sim import Runner, compare
 
 NAMES = ["search+lookahead", "search+replan", "sched7+reserve", "sched7+nearest", "sched7+insert"]
+# Each half of the default policy with the other half of a simpler one, to show which brings the gain.
+CROSSED = ["sched7+replan", "search+nearest", "search+reserve"]
 
-options = arguments(__doc__, data=True, days=500, live_days=1200, other_days=300, seed=2026)
+options = arguments(__doc__, data=True, days=500, live_days=1200, other_days=300, only="", seed=2026)
 cases = {
     "attica": (load_scenario("attica"), options.days),
     "attica-live": (load_scenario("attica-live"), options.live_days),
@@ -18,9 +20,12 @@ cases = {
 }
 with Runner() as runner:
     for name, (scenario, days) in cases.items():
+        if options.only not in ("", name):
+            continue
         reference = hindsight() if name == "attica" else None
+        names = NAMES + CROSSED * (name == "attica")
         result = compare(
-            scenario, [*map(load_policy, NAMES)], days=days, seed=options.seed, hindsight=reference, runner=runner
+            scenario, [*map(load_policy, names)], days=days, seed=options.seed, hindsight=reference, runner=runner
         )
         table = result.metrics[["loss", "emergency_miss_rate", "appointment_miss_rate", "response_mean", "reassigned"]]
         print(
