@@ -36,7 +36,7 @@ def fit(
     from ..reports.folder import require_empty
     from ..reports.saving import save_fit
     from ..scenarios import fit_log, with_settings
-    from ..sim.metrics import heading
+    from ..sim.measures.metrics import heading
     from .output import present, warn
     from .wiring import command_line, open_scenario, overrides
 

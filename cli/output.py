@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ..reports.formats import printable
-from ..sim.metrics import Document
+from ..sim.measures.metrics import Document
 
 DISK_REMEDY = "Check the path, its permissions and the room on the disk, and close it in other programs."
 

@@ -31,7 +31,7 @@ def solve(
     from ..policies.rescue.solve import solution_document
     from ..scenarios import read_instance
     from ..scenarios.errors import Findings
-    from ..sim.results import Result
+    from ..sim.studies.results import Result
     from .output import warn
     from .wiring import conduct
 
@@ -86,7 +86,7 @@ def experiment(
     """Rerun the thesis's study of all methods, against true optima."""
     from ..policies import rescue
     from ..sim import Runner
-    from ..sim.results import Result
+    from ..sim.studies.results import Result
     from .wiring import conduct
 
     def study(runner: Runner) -> Result:

@@ -21,9 +21,10 @@ def run(
 ) -> None:
     """Simulate days under one policy."""
     from .. import sim
+    from ..sim.studies.results import Result
     from .wiring import conduct, open_policies, open_scenario
 
-    def study(runner: sim.Runner) -> sim.results.Result:
+    def study(runner: sim.Runner) -> Result:
         world = open_scenario(scenario, settings)
         (chosen,) = open_policies([policy], world)
         return sim.run(world, chosen, days=days, seed=seed, tables=bool(out), event_days=event_days, runner=runner)

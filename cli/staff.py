@@ -30,10 +30,11 @@ def staff(
     """Find the fewest nurse-hours that meet a miss-rate target."""
     from .. import sim
     from ..policies import load_policy
+    from ..sim.studies.results import Result
     from .output import warn
     from .wiring import conduct, open_policies, open_scenario
 
-    def study(runner: sim.Runner) -> sim.results.Result:
+    def study(runner: sim.Runner) -> Result:
         world = open_scenario(scenario, settings)
         (chosen,) = open_policies([policy], world)
         quick = load_policy(_QUICK) if chosen.name in ("search+replan", "search+lookahead") else None

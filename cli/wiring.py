@@ -18,7 +18,7 @@ from ..scenarios import Scenario, load_scenario
 from ..scenarios.errors import refuse
 from ..scenarios.files.toml import parse_value
 from ..sim import Policy, Runner
-from ..sim.results import Result
+from ..sim.studies.results import Result
 from .interrupts import EXIT_CODE, Farewell
 from .output import DISK_REMEDY, disk_trouble, present, progress_bar, warn
 

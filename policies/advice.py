@@ -5,10 +5,10 @@ from pathlib import Path
 from ..scenarios import Job, Scenario
 from ..scenarios.files.moment import Moment, read_moment
 from ..sim import NurseState, View
-from ..sim.metrics import Document, heading
-from ..sim.reasons import REASONS, diagnose
-from ..sim.results import Result, frame_of
+from ..sim.engine.reasons import REASONS, diagnose
+from ..sim.measures.metrics import Document, heading
 from ..sim.state import BEFORE_SHIFT, OFF, ON_A_JOB, WAITING, Route
+from ..sim.studies.results import Result, frame_of
 from ..sim.timetable import Timetable
 
 _ITERATIONS = 3000

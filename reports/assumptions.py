@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from ..sim.metrics import Document
+from ..sim.measures.metrics import Document
 from .formats import count, listing
 
 

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from ..sim.metrics import Document
-from ..sim.reasons import REASONS
+from ..sim.engine.reasons import REASONS
+from ..sim.measures.metrics import Document
 from .assumptions import assumptions
 from .canvas import NARROW, picture
 from .formats import METRICS, interval, number
 from .study_charts import charts
-from .tables import VISIT_COLUMNS, Table, tables
+from .study_tables import VISIT_COLUMNS, Table, tables
 from .words import answer, title
 
 # These keep a page under 3 MB whatever the size of the service. The workbook has every row.

@@ -11,8 +11,8 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from ..scenarios.clock import show_time
-from ..sim.metrics import Document
-from ..sim.reasons import REASONS
+from ..sim.engine.reasons import REASONS
+from ..sim.measures.metrics import Document
 from . import canvas
 from .canvas import BLUE, GREEN, GREY, PALE, RED, WIDE, Chart, new_axes
 

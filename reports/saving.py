@@ -10,10 +10,10 @@ from ..scenarios.files.drafts import Content, write_together
 from ..scenarios.files.export import nurse_rows, scenario_files
 from ..scenarios.files.text import read_bytes
 from ..scenarios.files.writing import csv_bytes
-from ..sim.metrics import FORMAT, Document, heading
-from ..sim.results import Result, flat
+from ..sim.measures.metrics import FORMAT, Document, heading
+from ..sim.studies.results import Result, flat
 from ..sim.studies.run import Run
-from ..sim.studies.staff import Staffing
+from ..sim.studies.staff.study import Staffing
 from .folder import MANIFEST, ResultFolder, locked, not_ours
 
 if TYPE_CHECKING:

@@ -9,13 +9,13 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..scenarios.logs.fit import WEEKDAYS
-from ..sim.metrics import Document
+from ..sim.measures.metrics import Document
 from ..sim.studies.stress import MISS_RATES
 from . import canvas
 from .canvas import BLUE, GREEN, GREY, ORANGE, RED, SERIES, WIDE, Chart, new_axes
 from .formats import METRICS
 from .run_charts import SPANS, run_charts, timeline
-from .tables import ROSTERS, setting_name
+from .study_tables import ROSTERS, setting_name
 
 
 def charts(summary: Document, replay: Document | None = None) -> list[Chart]:

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..sim.metrics import Document
-from ..sim.reasons import REASONS
+from ..sim.engine.reasons import REASONS
+from ..sim.measures.metrics import Document
 from ..sim.studies.stress import SCALE
 from .formats import count, interval, listing, number, with_interval
 

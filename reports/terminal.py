@@ -8,9 +8,9 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
-from ..sim.metrics import Document
+from ..sim.measures.metrics import Document
 from .formats import count, printable
-from .tables import Table, tables
+from .study_tables import Table, tables
 from .words import answer, title
 
 _SHORT = 22

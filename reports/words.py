@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 
 from ..scenarios.clock import show_time
-from ..sim.metrics import Document
-from ..sim.reasons import REASONS
+from ..sim.engine.reasons import REASONS
+from ..sim.measures.metrics import Document
 from . import study_words
 from .formats import count, listing, number
 

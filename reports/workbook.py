@@ -6,8 +6,8 @@ import zipfile
 
 from ..scenarios.clock import DAY
 from ..scenarios.files.writing import Figure, workbook_bytes
-from ..sim.metrics import Document
-from .tables import Table, tables
+from ..sim.measures.metrics import Document
+from .study_tables import Table, tables
 from .words import answer, title
 
 _FORMATS = {

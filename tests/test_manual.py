@@ -10,7 +10,7 @@ import pytest
 from kit import ROOT
 
 from callout.scenarios.settings import Section, Settings
-from callout.sim.reasons import REASONS
+from callout.sim.engine.reasons import REASONS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...scenarios.errors import refuse
 from ...scenarios.rescue import generate_instance
-from ...sim.metrics import Document, heading
+from ...sim.measures.metrics import Document, heading
 from .methods import CONSTRUCTIONS, IMPROVEMENTS, METHODS, PAIRS
 from .solve import Options, solve
 

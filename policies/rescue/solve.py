@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ...scenarios.errors import refuse, suggest
 from ...scenarios.rescue import RescueInstance
-from ...sim.metrics import Document, heading
+from ...sim.measures.metrics import Document, heading
 from .methods import METHODS, Method, parse_method
 
 Schedules = list[list[int]]

@@ -9,13 +9,13 @@ import numpy as np
 
 from ...scenarios import Scenario, limits
 from ...scenarios.errors import refuse
-from ..metrics import Document, heading, run_document
+from ..measures.metrics import Document, heading, run_document
+from ..measures.sample import Sample
+from ..measures.tally import DAILY, Merger, Tally
 from ..protocols import Policy
-from ..results import Result, frame, frame_of
-from ..sample import Sample
-from ..tally import DAILY, Merger, Tally
-from .batches import Arm
-from .runner import Runner, check_days, running
+from ..workers.batches import Arm
+from ..workers.runner import Runner, check_days, running
+from .results import Result, frame, frame_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 from ...scenarios import Scenario, load_scenario, with_settings
 from ...scenarios.errors import refuse
-from ..intervals import moments, share_estimate
-from ..log import Log
-from ..metrics import Document, heading, measure
+from ..engine.log import Log
+from ..measures.intervals import moments, share_estimate
+from ..measures.metrics import Document, heading, measure
+from ..measures.sample import Sample
 from ..protocols import Policy
-from ..results import Result, frame_of
-from ..sample import Sample
-from .batches import Arm
-from .runner import Runner, check_days, running
+from ..workers.batches import Arm
+from ..workers.runner import Runner, check_days, running
+from .results import Result, frame_of
 
 
 class Trial(NamedTuple):

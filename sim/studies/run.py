@@ -11,15 +11,15 @@ import numpy as np
 from ...scenarios import Scenario
 from ...scenarios.files.cells import read_label
 from ...scenarios.files.writing import BOM, csv_text, naming
-from ..metrics import Document, run_document
+from ..measures.metrics import Document, run_document
+from ..measures.replay import replay_document
+from ..measures.rows import EVENT_COLUMNS, JOB_COLUMNS
+from ..measures.sample import Sample
+from ..measures.tally import DAILY, Groups, Tally
 from ..protocols import Policy
-from ..replay import replay_document
-from ..results import Result, frame, frame_of
-from ..sample import Sample
-from ..tables import EVENT_COLUMNS, JOB_COLUMNS
-from ..tally import DAILY, Groups, Tally
-from .batches import Arm, Batch
-from .runner import Runner, check_days, running
+from ..workers.batches import Arm, Batch
+from ..workers.runner import Runner, check_days, running
+from .results import Result, frame, frame_of
 
 if TYPE_CHECKING:
     import pandas as pd

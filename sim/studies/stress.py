@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 from ...scenarios import Scenario, with_settings
 from ...scenarios.check import idle_surges
 from ...scenarios.errors import refuse
-from ..metrics import Document, caveats, heading, measure, misses, resolved
+from ..measures.metrics import Document, caveats, heading, measure, misses, resolved
+from ..measures.sample import Sample
 from ..protocols import Policy
-from ..results import Result, frame, frame_of
-from ..sample import Sample
-from .batches import Arm
-from .runner import Runner, check_days, running
+from ..workers.batches import Arm
+from ..workers.runner import Runner, check_days, running
+from .results import Result, frame, frame_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,7 +11,7 @@ from odd import odd_scenarios
 from callout.policies import load_planner
 from callout.policies.routing.router import Router
 from callout.sim import plan
-from callout.sim.engine import eve_of
+from callout.sim.engine.control_room import eve_of
 
 
 @settings(max_examples=150)

@@ -5,7 +5,7 @@ import math
 from collections import defaultdict
 from typing import NamedTuple
 
-from callout.sim.tables import EVENT_COLUMNS, JOB_COLUMNS, event_rows, job_rows
+from callout.sim.measures.rows import EVENT_COLUMNS, JOB_COLUMNS, event_rows, job_rows
 
 TINY = 1e-4
 

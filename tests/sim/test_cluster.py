@@ -14,7 +14,7 @@ from callout.sim import PolicyError, Runner, run
 
 distributed = pytest.importorskip("distributed", reason="the extra `cluster` is not installed")
 HERE_ONLY = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-IMPATIENT = "import callout.cli, callout.sim.studies.cluster as c; c.PATIENCE = 5; callout.cli.main()"
+IMPATIENT = "import callout.cli, callout.sim.workers.cluster as c; c.PATIENCE = 5; callout.cli.main()"
 
 
 class Cluster:
@@ -89,7 +89,7 @@ def test_losing_the_cluster_keeps_the_finished_batches(cluster, tmp_path, victim
 
 
 def test_a_worker_with_other_code_is_refused_even_if_it_joins_late(attica, cluster, tmp_path):
-    other = "import callout.sim.studies.fingerprint as f; f._PACKAGES = ('sim',)"
+    other = "import callout.sim.workers.fingerprint as f; f._PACKAGES = ('sim',)"
     cluster.add_workers(1)
     with Runner(scheduler=cluster.address) as runner:
         run(attica, load_policy("none+nearest"), days=1, runner=runner)

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from callout.sim import intervals
+from callout.sim.measures import intervals
 
 REPEATS, DAYS = 1500, 100
 

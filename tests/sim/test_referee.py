@@ -13,10 +13,10 @@ from callout.policies import hindsight, load_planner, load_policy
 from callout.policies.registry import DISPATCHERS
 from callout.scenarios import load_scenario
 from callout.sim import Decision, Policy
-from callout.sim.engine import simulate_day
-from callout.sim.reasons import REASONS
-from callout.sim.studies.batches import Arm
-from callout.sim.tables import event_rows
+from callout.sim.engine.control_room import simulate_day
+from callout.sim.engine.reasons import REASONS
+from callout.sim.measures.rows import event_rows
+from callout.sim.workers.batches import Arm
 
 EVERY_DISPATCHER = [*DISPATCHERS, QUEUE, "auto", "greedy", "sched7+3nmu"]
 POLICIES = [f"search+{name}" for name in EVERY_DISPATCHER] + ["sched7+reserve", "sched7-3nmu+insert", "none+replan"]

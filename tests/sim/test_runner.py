@@ -101,7 +101,7 @@ SHOW = """
 import sys
 from callout.policies import load_policy
 from callout.scenarios import load_scenario
-from callout.sim.studies.batches import Arm
+from callout.sim.workers.batches import Arm
 print(Arm(load_scenario(), load_policy(sys.argv[1])).identity())
 """
 

@@ -5,7 +5,7 @@ from callout.policies import load_policy
 from callout.reports import answer
 from callout.scenarios import InputError
 from callout.sim import Policy, Runner, staff
-from callout.sim.studies.opening_hours import OpeningHours
+from callout.sim.studies.staff.opening_hours import OpeningHours
 
 NEAREST = load_policy("sched7+nearest")
 CALLS = "[emergencies]\nper_hour = [0,0,0,0,0,0,0,0,1,1,1,1,1,1,0,0,0,0,0,0,0,0,0,0]\n"

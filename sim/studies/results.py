@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
-from ..scenarios import Scenario
-from .metrics import Document
+from ...scenarios import Scenario
+from ..measures.metrics import Document
 
 if TYPE_CHECKING:
     import pandas as pd

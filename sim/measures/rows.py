@@ -3,10 +3,10 @@
 from collections.abc import Collection, Iterator
 from math import inf
 
-from ..scenarios import Job
-from ..scenarios.model import EMERGENCY
-from .log import Log
-from .protocols import View
+from ...scenarios import Job
+from ...scenarios.model import EMERGENCY
+from ..engine.log import Log
+from ..protocols import View
 
 JOB_COLUMNS = (
     *("day", "job", "kind", "region", "nurse", "released", "deadline"),

@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 
-from ..scenarios import Scenario
-from ..scenarios.layout import has_coordinates, map_points
-from .log import Log
+from ...scenarios import Scenario
+from ...scenarios.layout import has_coordinates, map_points
+from ..engine.log import Log
 from .metrics import Document, heading
-from .tables import outcome
+from .rows import outcome
 
 
 def replay_document(scenario: Scenario, days: Sequence[tuple[str, Log]]) -> Document:

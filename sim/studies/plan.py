@@ -2,13 +2,13 @@
 
 import json
 
-from ..scenarios import Scenario
-from . import answers
-from .engine import eve_of
-from .errors import blaming
-from .metrics import Document, heading, resolved
-from .protocols import Planner
-from .reasons import diagnose
+from ...scenarios import Scenario
+from ..engine import answers
+from ..engine.control_room import eve_of
+from ..engine.reasons import diagnose
+from ..errors import blaming
+from ..measures.metrics import Document, heading, resolved
+from ..protocols import Planner
 from .results import Result, frame_of
 
 

@@ -4,12 +4,12 @@ from collections.abc import Collection, Mapping, Sequence
 from numbers import Integral
 from typing import Any, NamedTuple
 
-from ..scenarios import Job
-from ..scenarios.clock import EPSILON, show_time
-from ..scenarios.errors import suggest
-from .errors import PolicyError, blame
-from .protocols import Decision, View
-from .state import OFF, Route
+from ...scenarios import Job
+from ...scenarios.clock import EPSILON, show_time
+from ...scenarios.errors import suggest
+from ..errors import PolicyError, blame
+from ..protocols import Decision, View
+from ..state import OFF, Route
 
 UNASSIGNED, CLOSED = -1, -2
 """What holds a job that no nurse's route does: it waits, or it is not open (future, under way or over)."""

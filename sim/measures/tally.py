@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..scenarios import Scenario
-from ..scenarios.clock import show_time
-from ..scenarios.roads import Floats
+from ...scenarios import Scenario
+from ...scenarios.clock import show_time
+from ...scenarios.roads import Floats
+from ..engine.log import Log, Visit
+from ..engine.reasons import REASONS
 from .intervals import moments
-from .log import Log, Visit
-from .reasons import REASONS
 
 DAILY = (
     *(

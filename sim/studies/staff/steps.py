@@ -5,9 +5,9 @@ from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
-from ...scenarios import Nurse, Scenario
-from ...scenarios.clock import show_time
-from ...scenarios.model import Region
+from ....scenarios import Nurse, Scenario
+from ....scenarios.clock import show_time
+from ....scenarios.model import Region
 from .opening_hours import OpeningHours
 from .rosters import Roster, with_shift
 

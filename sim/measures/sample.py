@@ -4,8 +4,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..scenarios import Scenario
-from ..scenarios.roads import Floats
+from ...scenarios import Scenario
+from ...scenarios.roads import Floats
 from . import intervals
 from .intervals import Estimate, moments
 from .tally import Tally

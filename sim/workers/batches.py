@@ -14,12 +14,12 @@ import numpy as np
 
 from ...scenarios import Scenario
 from ...scenarios.files.writing import csv_text
-from ..engine import simulate_day
+from ..engine.control_room import simulate_day
+from ..engine.log import Log
 from ..errors import blaming
-from ..log import Log
+from ..measures.rows import event_rows, job_rows
+from ..measures.tally import Counter, Tally
 from ..protocols import Policy
-from ..tables import event_rows, job_rows
-from ..tally import Counter, Tally
 from .fingerprint import code_digest, fingerprint
 
 

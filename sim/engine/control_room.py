@@ -7,19 +7,19 @@ from operator import attrgetter
 
 from simpy import Environment
 
-from ..scenarios import Job, Scenario
-from ..scenarios.clock import EPSILON, show_time
-from ..scenarios.model import EMERGENCY, Day
-from ..scenarios.streams import policy_seed
+from ...scenarios import Job, Scenario
+from ...scenarios.clock import EPSILON, show_time
+from ...scenarios.model import EMERGENCY, Day
+from ...scenarios.streams import policy_seed
+from ..errors import PolicyError
+from ..protocols import Policy, View
+from ..state import NurseState
+from ..timetable import Stop, Timetable
 from . import answers
 from .answers import CLOSED, UNASSIGNED, Orders
-from .errors import PolicyError
 from .log import Assignment, Incident, Log
-from .protocols import Policy, View
+from .nurse import News, Shift, Story, before_shift
 from .reasons import diagnose
-from .shift import News, Shift, Story, before_shift
-from .state import NurseState
-from .timetable import Stop, Timetable
 
 _new = tuple.__new__
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios import Nurse, Scenario
-from ...scenarios.clock import DAY
-from ...scenarios.files.export import nurse_rows
-from ..metrics import Document
+from ....scenarios import Nurse, Scenario
+from ....scenarios.clock import DAY
+from ....scenarios.files.export import nurse_rows
+from ...measures.metrics import Document
 from .opening_hours import OpeningHours
 
 Roster = tuple[Nurse, ...]

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..scenarios.roads import Floats
+from ...scenarios.roads import Floats
 
 Estimate = dict[str, float | None]
 

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING
 from simpy import Environment, Event, Interrupt, Timeout
 from simpy.events import URGENT
 
-from ..scenarios import Job, Nurse
-from ..scenarios.clock import EPSILON
-from ..scenarios.model import EMERGENCY, Luck
-from ..scenarios.streams import Purpose, lognormal, own_row
+from ...scenarios import Job, Nurse
+from ...scenarios.clock import EPSILON
+from ...scenarios.model import EMERGENCY, Luck
+from ...scenarios.streams import Purpose, lognormal, own_row
+from ..state import BEFORE_SHIFT, MOVING, OFF, ON_A_JOB, RESTING, WAITING, NurseState, Route, Trip
+from ..timetable import Stop
 from .expectation import Drive, Treatment
 from .log import Incident, Span, Visit
-from .state import BEFORE_SHIFT, MOVING, OFF, ON_A_JOB, RESTING, WAITING, NurseState, Route, Trip
-from .timetable import Stop
 
 if TYPE_CHECKING:
-    from .engine import Operation
+    from .control_room import Operation
 
 Story = Generator[Event, None, None]
 _AS_EXPECTED = Luck()

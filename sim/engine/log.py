@@ -4,11 +4,11 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ..scenarios import Job, Scenario
-from ..scenarios.clock import EPSILON
-from ..scenarios.model import Day
-from .protocols import View
-from .state import Route
+from ...scenarios import Job, Scenario
+from ...scenarios.clock import EPSILON
+from ...scenarios.model import Day
+from ..protocols import View
+from ..state import Route
 
 
 class Visit(NamedTuple):

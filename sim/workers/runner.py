@@ -11,7 +11,7 @@ from typing import Protocol, Self
 
 from ...scenarios import limits
 from ...scenarios.errors import refuse
-from ..tally import Merger, Tally
+from ..measures.tally import Merger, Tally
 from .batches import Arm, Batch, play_batch, split
 from .checkpoints import Checkpoints, load_batch, save_batch
 

@@ -3,8 +3,8 @@
 from math import erfc, log, log1p, sqrt
 from typing import NamedTuple
 
-from ..scenarios.roads import Traffic
-from ..scenarios.settings import Uncertainty
+from ...scenarios.roads import Traffic
+from ...scenarios.settings import Uncertainty
 
 
 def lognormal_mean_beyond(elapsed: float, mean: float, cv: float) -> float:

@@ -1,10 +1,10 @@
 """Why a job was missed, in terms that a manager can act on."""
 
-from ..scenarios import Job
-from ..scenarios.clock import EPSILON
-from ..scenarios.model import EMERGENCY
-from .protocols import View
-from .state import BEFORE_SHIFT, WAITING, NurseState
+from ...scenarios import Job
+from ...scenarios.clock import EPSILON
+from ...scenarios.model import EMERGENCY
+from ..protocols import View
+from ..state import BEFORE_SHIFT, WAITING, NurseState
 
 REASONS = {
     "no_skill": "nobody on duty has the skill",

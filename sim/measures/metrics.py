@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..scenarios import Scenario
-from ..scenarios.clock import DAY, show_time
-from ..scenarios.files.toml import raw_settings
+from ...scenarios import Scenario
+from ...scenarios.clock import DAY, show_time
+from ...scenarios.files.toml import raw_settings
+from ..engine.reasons import REASONS
+from ..protocols import Policy
 from . import intervals
 from .intervals import Estimate
-from .protocols import Policy
-from .reasons import REASONS
 from .sample import Sample
 from .tally import NURSE_SUMS, Groups, Tally
 

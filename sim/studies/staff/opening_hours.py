@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable
 
-from ...scenarios.clock import DAY, EPSILON, parse_time, show_time
-from ...scenarios.errors import refuse
+from ....scenarios.clock import DAY, EPSILON, parse_time, show_time
+from ....scenarios.errors import refuse
 
 
 class OpeningHours:

@@ -11,21 +11,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios import Scenario
-from ...scenarios.clock import DAY
-from ...scenarios.errors import refuse
-from ..intervals import moments, paired_difference, share_estimate
-from ..metrics import Document, caveats, heading, measure, misses, resolved
-from ..protocols import Policy
+from ....scenarios import Scenario
+from ....scenarios.clock import DAY
+from ....scenarios.errors import refuse
+from ...measures.intervals import moments, paired_difference, share_estimate
+from ...measures.metrics import Document, caveats, heading, measure, misses, resolved
+from ...measures.sample import Sample
+from ...measures.tally import Groups, Merger
+from ...protocols import Policy
+from ...workers.batches import Arm
+from ...workers.runner import Runner, check_days, running
 from ..results import Result, frame_of
-from ..sample import Sample
-from ..tally import Groups, Merger
-from .batches import Arm
+from ..stress import MISS_RATES, check_target
 from .opening_hours import OpeningHours
-from .roster_steps import Step, describe, steps
 from .rosters import Change, Changes, Roster, hours, roster_rows
-from .runner import Runner, check_days, running
-from .stress import MISS_RATES, check_target
+from .steps import Step, describe, steps
 
 _CANDIDATES = 32
 _REARRANGEMENTS = 8

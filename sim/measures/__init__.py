@@ -1,0 +1,1 @@
+"""From logs to tallies, intervals, rows and the replay."""

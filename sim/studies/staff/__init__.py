@@ -1,0 +1,1 @@
+"""Which roster meets a target: the study, its search, and the changes that it may make."""

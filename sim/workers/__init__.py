@@ -1,0 +1,1 @@
+"""Who plays the days: batches, local workers, Dask and checkpoints."""
