@@ -7,6 +7,7 @@ from ..scenarios.files.moment import Moment, read_moment
 from ..sim import NurseState, View
 from ..sim.engine.reasons import REASONS, diagnose
 from ..sim.measures.metrics import Document, heading
+from ..sim.protocols import Trigger
 from ..sim.state import BEFORE_SHIFT, OFF, ON_A_JOB, WAITING, Route
 from ..sim.studies.results import Result, frame_of
 from ..sim.timetable import Timetable
@@ -67,7 +68,7 @@ def _view(scenario: Scenario, moment: Moment) -> View:
         )
         states.append(NurseState(nurse, activity, at.region, at.free_at, at.break_owed, at.route))
     timetable, calls = Timetable(scenario.settings, scenario.roads), (moment.call,)
-    return View(moment.now, "call", tuple(states), calls, calls, timetable, scenario.foreseeable, 1, 0)
+    return View(moment.now, Trigger.CALL, tuple(states), calls, calls, timetable, scenario.foreseeable, 1, 0)
 
 
 def _choice(view: View, nurse: NurseState, call: Job, routes: dict[str, Route]) -> Document:

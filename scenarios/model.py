@@ -2,13 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import NamedTuple
 
-APPOINTMENT = "appointment"
-EMERGENCY = "emergency"
+from .clock import EPSILON
+
+
+class JobKind(StrEnum):
+    """A job is booked ahead, or called in. Each member equals its text."""
+
+    APPOINTMENT = "appointment"
+    EMERGENCY = "emergency"
+
+
+APPOINTMENT, EMERGENCY = JobKind
 
 
 class Region(NamedTuple):
+    """A district or a single address."""
+
     id: str
     name: str
     latitude: float | None = None
@@ -16,6 +28,8 @@ class Region(NamedTuple):
 
 
 class Service(NamedTuple):
+    """A kind of care, and the minutes that it takes."""
+
     id: str
     name: str
     minutes: float
@@ -55,14 +69,25 @@ class Listed(NamedTuple):
 class Job(NamedTuple):
     """An appointment or an emergency, as a policy may know it. A job equals only itself.
 
-    `released` is the earliest start or the time of the call. The job must be finished by `deadline` if
-    `by_finish`, and reached by then otherwise. `minutes_by_nurse` holds each nurse's expected minutes, by
-    her number, and None for a nurse who lacks a service.
+    Attributes:
+        number: Its place among the jobs, in the order in which they became known.
+        id: Its name in tables.
+        kind: "appointment" or "emergency".
+        region: Where it is, as a number in the scenario's `regions`.
+        services: The ids of all that it needs of one nurse.
+        minutes: How long it takes as a rule.
+        minutes_by_nurse: Each nurse's expected minutes, by her number. None for one who lacks a service.
+        released: The earliest start, or the time of the call.
+        deadline: When it must be finished if `by_finish`, and else reached.
+        by_finish: Whether the deadline is for the finish.
+        weight: The loss if it is missed.
+        priority: The class of a call, or "".
+        severity: The harm that a call does in each minute until it is finished.
     """
 
     number: int
     id: str
-    kind: str
+    kind: JobKind
     region: int
     services: tuple[str, ...]
     minutes: float
@@ -83,6 +108,15 @@ class Job(NamedTuple):
         """Whether the nurse offers every service that the job needs."""
         return self.minutes_by_nurse[nurse.number] is not None
 
+    def past_deadline(self, arrived: float, finished: float) -> float:
+        """The minutes by which a visit with these times passes the deadline. Negative if it has time to spare."""
+        return (finished if self.by_finish else arrived) - self.deadline
+
+    def lateness(self, arrived: float, finished: float) -> float:
+        """How late a visit with these times is: 0 if it is on time."""
+        minutes = self.past_deadline(arrived, finished)
+        return minutes if minutes > EPSILON else 0.0
+
 
 class Luck(NamedTuple):
     """How a job turns out. Only the engine sees it."""
@@ -92,11 +126,19 @@ class Luck(NamedTuple):
     no_show: bool = False
 
 
+class DisruptionKind(StrEnum):
+    """A nurse goes off sick, or a road closes or opens again."""
+
+    SICK = "sick"
+    CLOSED = "closed"
+    REOPENED = "reopened"
+
+
 class Disruption(NamedTuple):
-    """`kind` is "sick", with a nurse's number, or "closed" or "reopened", with a closure's."""
+    """`subject` is the number of the nurse, or of the closure."""
 
     time: float
-    kind: str
+    kind: DisruptionKind
     subject: int
 
 

@@ -85,16 +85,21 @@ class Roads:
         self.by_nurse: tuple[Sequence[Sequence[float]], ...] = tuple(tables[v] for v in vehicles)
         self._closed: dict[frozenset[tuple[int, int]], Roads] = {}
 
+    def after(self, time: float, minutes: float) -> float:
+        """When `minutes` of open road, begun at `time`, are behind her. Negative minutes look back."""
+        return self.traffic.after(time, minutes) if self.traffic else time + minutes
+
     def arrival(self, nurse: int, origin: int, destination: int, leave: float) -> float:
-        minutes = self.by_nurse[nurse][origin][destination]
-        return self.traffic.after(leave, minutes) if self.traffic else leave + minutes
+        """When a nurse who sets out at `leave` is expected at her destination."""
+        return self.after(leave, self.by_nurse[nurse][origin][destination])
 
     def departure(self, nurse: int, origin: int, destination: int, arrive: float) -> float:
-        minutes = self.by_nurse[nurse][origin][destination]
-        return self.traffic.after(arrive, -minutes) if self.traffic else arrive - minutes
+        """When a nurse must set out, to be expected at her destination at `arrive`."""
+        return self.after(arrive, -self.by_nurse[nurse][origin][destination])
 
     @cached_property
     def graph(self) -> "nx.DiGraph":
+        """The listed roads between region numbers."""
         return region_graph(self.listed)
 
     def path(self, origin: int, destination: int) -> list[int]:

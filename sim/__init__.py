@@ -1,8 +1,8 @@
 """What happens: the engine, the protocols that policies follow, and the studies that play many days."""
 
 from .errors import PolicyError
-from .protocols import Decision, Dispatcher, Planner, Policy, Routes, View
-from .state import NurseState
+from .protocols import Decision, Dispatcher, Planner, Policy, Routes, Trigger, View
+from .state import Activity, NurseState
 from .studies.compare import compare
 from .studies.plan import plan
 from .studies.reproduce import reproduce
@@ -12,6 +12,7 @@ from .studies.stress import stress
 from .workers.runner import Runner
 
 __all__ = [
+    "Activity",
     "Decision",
     "Dispatcher",
     "NurseState",
@@ -20,6 +21,7 @@ __all__ = [
     "PolicyError",
     "Routes",
     "Runner",
+    "Trigger",
     "View",
     "compare",
     "plan",

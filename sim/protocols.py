@@ -1,6 +1,8 @@
 """What a policy is shown, and what it may answer."""
 
 from collections.abc import Collection, Mapping, Sequence
+from enum import StrEnum
+from math import inf
 from types import MappingProxyType
 from typing import NamedTuple, Protocol
 
@@ -14,16 +16,37 @@ Routes = Mapping[str, Sequence[Job]]
 """Jobs in the order of their visits, by nurse id."""
 
 
+class Trigger(StrEnum):
+    """Why a policy is asked. Each member equals its text, such as "call"."""
+
+    PLAN = "plan"
+    CALL = "call"
+    COMPLETION = "completion"
+    SHIFT_START = "shift_start"
+    BREAK_END = "break_end"
+    ARRIVAL = "arrival"
+    HANDED_BACK = "handed_back"
+    SICK = "sick"
+    ROADS = "roads"
+
+
 class View(NamedTuple):
     """The present, read-only. Its times are expected ones, and it holds no call that is still to come.
 
-    `trigger` is "plan", "call", "completion", "shift_start", "break_end", "arrival", "handed_back", "sick"
-    or "roads". `waiting` holds the open jobs that are on no route, and `new` those of them that have just
-    appeared. `seed` is for the policy's own random draws: it differs from day to day.
+    Attributes:
+        now: Minutes after midnight.
+        trigger: What has just happened.
+        nurses: A state for each nurse, in the roster's order.
+        waiting: The open jobs that are on no route.
+        new: Those of them that have just appeared.
+        timetable: The rules of time, on the roads as they stand.
+        scenario: The roster, map and settings, without any table of calls.
+        day: The day's number.
+        seed: For the policy's own random draws. It differs from day to day.
     """
 
     now: float
-    trigger: str
+    trigger: Trigger
     nurses: tuple[NurseState, ...]
     waiting: tuple[Job, ...]
     new: tuple[Job, ...]
@@ -38,20 +61,25 @@ class View(NamedTuple):
         return [job for job in self.waiting if job.kind == EMERGENCY]
 
     def forecast(self, state: NurseState, route: Sequence[Job] | None = None) -> list[Stop]:
-        """How her route, or another that you have in mind, is expected to go."""
+        """The stops of a nurse's route as they are expected to go, or those of another `route` for her.
+
+        Jobs that do not fit are left out, and a stop with no job is her break.
+        """
         return self.timetable.forecast(state, state.route if route is None else route, self.now)
 
     def arrival(self, state: NurseState, job: Job) -> float:
-        """When she would reach a job if it were her next. Infinite if she cannot or may not go."""
-        return self.timetable.arrival(state, (job,), job, self.now) if state.available else float("inf")
+        """When a nurse would start a job if it were her next. Infinite if she cannot or may not go."""
+        return self.timetable.arrival(state, (job,), job, self.now) if state.available else inf
 
 
 class Decision(NamedTuple):
     """A dispatcher's answer. A plain mapping stands for `routes` alone, and None for no change.
 
-    `routes` replaces the routes ahead of the nurses that it names; a job left on no route waits. `moves`
-    sends idle nurses to regions, by number. `divert` turns nurses round on their way, if the scenario
-    allows it. `considered` tells the log who was in the running for a job; by default, all who could go.
+    Attributes:
+        routes: Replaces the routes of the nurses that it names. A job left on no route waits.
+        moves: Sends idle nurses to regions, by number.
+        divert: Turns nurses round on their way, if the scenario allows it.
+        considered: Tells the log who was in the running for a job. By default, all who could go.
     """
 
     routes: Routes = MappingProxyType({})
@@ -61,19 +89,27 @@ class Decision(NamedTuple):
 
 
 class Planner(Protocol):
+    """Shares out a day's appointments the evening before. Any object with this one method will do."""
+
     def plan(self, view: View) -> Routes:
-        """Turn tomorrow's appointments, `view.waiting`, into routes."""
+        """Give routes, by nurse id, for the appointments in `view.waiting`. One on no route is left to wait."""
 
 
 class Dispatcher(Protocol):
+    """Decides during the day. Any object with this one method will do."""
+
     def dispatch(self, view: View) -> Decision | Routes | None:
-        """Answer a call, a completion or a disruption."""
+        """Answer what `view.trigger` says has happened, with new routes, a Decision, or None for no change."""
 
 
 class Policy(NamedTuple):
-    """A planner and a dispatcher. Studies give each day a fresh copy of both.
+    """A planner and a dispatcher. Studies play with copies of both, and leave yours as they are.
 
-    `foresight` shows them all the day's calls from the start. It is for the hindsight reference alone.
+    Attributes:
+        planner: Plans each day's appointments.
+        dispatcher: Answers calls and disruptions.
+        name: What reports call it.
+        foresight: Shows the planner all the day's calls. It is for the hindsight reference alone.
     """
 
     planner: Planner
@@ -82,16 +118,16 @@ class Policy(NamedTuple):
     foresight: bool = False
 
     def notes(self, scenario: Scenario) -> list[str]:
-        """What either half has to say about a scenario, if it has a method `note`."""
+        """What the planner and the dispatcher have to say about a scenario, if they have a method `note`."""
         notes = []
-        for half in (self.planner, self.dispatcher):
-            with blaming(f"{type(half).__name__}, in its method note,"):
-                if hasattr(half, "note") and (note := half.note(scenario)):
+        for decider in (self.planner, self.dispatcher):
+            with blaming(f"{type(decider).__name__}, in its method note,"):
+                if hasattr(decider, "note") and (note := decider.note(scenario)):
                     notes.append(str(note))
         return notes
 
     def ignored_triggers(self, scenario: Scenario) -> frozenset[str]:
-        """What the dispatcher need not be woken for, if it has a method `ignores`."""
+        """What the dispatcher need not be woken for in a scenario, if it has a method `ignores`."""
         with blaming(f"{type(self.dispatcher).__name__}, in its method ignores,"):
             triggers = self.dispatcher.ignores(scenario) if hasattr(self.dispatcher, "ignores") else ()
             return frozenset([triggers] if isinstance(triggers, str) else triggers)

@@ -1,18 +1,28 @@
 """What can be known of a nurse at one moment."""
 
+from enum import StrEnum
 from typing import NamedTuple
 
 from ..scenarios import Job, Nurse
 from ..scenarios.clock import EPSILON
-
-BEFORE_SHIFT = "before_shift"
-WAITING = "waiting"
-ON_A_JOB = "on_a_job"
-RESTING = "resting"
-MOVING = "moving"
-OFF = "off"
+from ..scenarios.model import EMERGENCY
 
 Route = tuple[Job, ...]
+"""Jobs in the order in which one nurse is to do them."""
+
+
+class Activity(StrEnum):
+    """What a nurse is doing. Each member equals its text, such as "waiting"."""
+
+    BEFORE_SHIFT = "before_shift"
+    WAITING = "waiting"
+    ON_A_JOB = "on_a_job"
+    RESTING = "resting"
+    MOVING = "moving"
+    OFF = "off"
+
+
+BEFORE_SHIFT, WAITING, ON_A_JOB, RESTING, MOVING, OFF = Activity
 
 
 class Trip(NamedTuple):
@@ -25,22 +35,31 @@ class Trip(NamedTuple):
 
     def turning_point(self, now: float) -> int:
         """Where on the path she can soonest be, by carrying on or by turning back."""
-        return min(range(len(self.path)), key=lambda n: self.time_at(n, now, self.expected))
+        return min(range(len(self.path)), key=lambda point: self.time_at(point, now, self.expected))
 
     def time_at(self, point: int, now: float, arrival: float) -> float:
-        return now + abs(self.left + self.shares[point] * (arrival - self.left) - now)
+        """When she can be at a point of the path, if the whole trip would end at `arrival`."""
+        passes = self.left + self.shares[point] * (arrival - self.left)
+        return now + abs(passes - now)
 
 
 class NurseState(NamedTuple):
-    """`region` and `free_at` say where and when she expects to be done with what she is committed to.
+    """A nurse as a policy sees her.
 
-    They allow for how long she has been at it, so `free_at` is past only if she is idle. `job` is the one
-    she is travelling to or treating, and `route` holds those after it. `door` is an appointment at whose
-    door she already stands.
+    Attributes:
+        nurse: Her row of the roster.
+        activity: What she is doing.
+        region: Where she will be once she is done with what she is committed to.
+        free_at: When that is expected, given how long she has been at it. It is past only if she is idle.
+        break_owed: Whether her break is still to come.
+        route: The jobs that she holds and has not left for.
+        job: The job that she is travelling to or treating.
+        door: The appointment at whose door she already stands, having started her duty there.
+        trip: Her journey, while it can be diverted.
     """
 
     nurse: Nurse
-    activity: str
+    activity: Activity
     region: int
     free_at: float
     break_owed: bool
@@ -51,25 +70,37 @@ class NurseState(NamedTuple):
 
     @property
     def id(self) -> str:
+        """Her id in the roster, by which answers name her."""
         return self.nurse.id
 
     @property
     def idle(self) -> bool:
+        """Whether she is on duty, and neither travelling, treating nor resting."""
         return self.activity == WAITING
 
     @property
     def available(self) -> bool:
-        """Whether she may be given jobs: she is on her shift, or it is still to come."""
+        """Whether she may be given jobs: she is on duty, or her duty is still to come."""
         return self.activity != OFF
 
+    @property
+    def calls(self) -> list[Job]:
+        """The emergencies on her route."""
+        return [job for job in self.route if job.kind == EMERGENCY]
+
     def just_freed(self, now: float) -> bool:
-        """Whether she is idle, and became so at this very moment."""
+        """Whether she is idle, and became so at the very moment `now`."""
         return self.idle and self.free_at > now - EPSILON
 
     def diverted(self, now: float) -> "NurseState | None":
-        """The state that she would be in if diverted now, or None if she cannot be."""
+        """The state that she would be in if diverted at `now`, or None if she cannot be."""
         if self.trip is None:
             return None
         point = self.trip.turning_point(now)
         free_at = self.trip.time_at(point, now, self.trip.expected)
         return NurseState(self.nurse, MOVING, self.trip.path[point], free_at, self.break_owed, self.route)
+
+
+def before_duty(nurse: Nurse) -> NurseState:
+    """The state of a nurse whose duty is still to come, and who holds no job."""
+    return NurseState(nurse, BEFORE_SHIFT, nurse.base, nurse.start, nurse.break_minutes > 0)

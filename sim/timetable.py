@@ -26,11 +26,17 @@ class Stop(NamedTuple):
 
 
 class Timetable:
+    """The rules of time for a scenario's settings, on given roads. All its times are expected ones."""
+
     def __init__(self, settings: Settings, roads: Roads) -> None:
         self.roads = roads
         self.paid = settings.commute == "paid"
         self.late_limit = settings.late_limit_minutes
         self.overtime = settings.overtime_minutes
+
+    def expires(self, job: Job) -> float:
+        """The last moment at which anyone may set out for a job."""
+        return job.deadline + self.late_limit + EPSILON
 
     def opening(self, state: NurseState, route: Sequence[Job]) -> tuple[int, Job | None]:
         """Her region, and the door she stands at. With an unpaid commute, a first appointment sets both."""
@@ -58,12 +64,11 @@ class Timetable:
         roads, released = self.roads, job.released
         leave = released if free < released and (job is door or job.kind == EMERGENCY) else free
         trip = 0.0 if job is door else roads.by_nurse[nurse.number][here][job.region]
-        start = roads.traffic.after(leave, trip) if roads.traffic else leave + trip
+        start = roads.after(leave, trip)
         if start < released:
-            start = released
-            leave = roads.traffic.after(start, -trip) if roads.traffic else start - trip
-        late = (start + minutes if job.by_finish else start) - job.deadline
-        return _new(Stop, (job, leave, start, start + minutes, late if late > EPSILON else 0.0))
+            start, leave = released, roads.after(released, -trip)
+        finish = start + minutes
+        return Stop(job, leave, start, finish, job.lateness(start, finish))
 
     def attempt(self, nurse: Nurse, here: int, free: float, door: Job | None, job: Job, owed: bool) -> Stop | None:
         """The same, but None unless she may set out: within the late limit, her break and her shift."""
@@ -72,13 +77,21 @@ class Timetable:
             return None
         return stop if stop.finish <= self.latest_finish(nurse, job.region, owed) + EPSILON else None
 
-    def may_rest_first(self, nurse: Nurse, free: float, job: Job) -> bool:
-        """A quick test that spares most forecasts: whether a break now would end in time to do the job at all."""
+    def may_move(self, state: NurseState, region: int, now: float) -> bool:
+        """Whether an idle nurse can go to another region, and still take her break and end her duty in time."""
+        arrival = self.roads.arrival(state.nurse.number, state.region, region, now)
+        return arrival <= self.latest_finish(state.nurse, region, state.break_owed) + EPSILON
+
+    def may_rest_first(self, nurse: Nurse, free: float, job: Job, direct: Stop | None) -> bool:
+        """A quick test that spares most forecasts: whether a break before a job could be of any use.
+
+        It is not if the job, done `direct`, ends before the break may begin, or if the break would end too late.
+        """
+        if direct and direct.finish <= nurse.break_from:
+            return False
         rested = max(free, nurse.break_from) + nurse.break_minutes
-        last = min(
-            job.deadline + self.late_limit, nurse.end + self.overtime - (job.minutes_by_nurse[nurse.number] or 0)
-        )
-        return rested <= last + EPSILON
+        last_start = nurse.end + self.overtime - (job.minutes_by_nurse[nurse.number] or 0)
+        return rested <= min(self.expires(job), last_start + EPSILON)
 
     def forecast(self, state: NurseState, route: Sequence[Job], now: float) -> list[Stop]:
         """How a route is expected to go. Jobs that she would not set out for are left out.
@@ -92,7 +105,7 @@ class Timetable:
         options = []
         for place, job in enumerate(route):
             stop = self.attempt(nurse, here, free, door, job, owed)
-            if owed and (stop is None or stop.finish > nurse.break_from) and self.may_rest_first(nurse, free, job):
+            if owed and self.may_rest_first(nurse, free, job, stop):
                 rest = max(free, nurse.break_from)
                 rested = NurseState(nurse, RESTING, here, rest + nurse.break_minutes, False, door=door)
                 if after := self.forecast(rested, route[place:], now):
@@ -106,10 +119,10 @@ class Timetable:
         """When she would start `job`, which is in `route`. Infinite if she would not set out for it."""
         if len(route) == 1 and job.kind == EMERGENCY:
             # The commonest question of all. Going at once beats resting first, so no forecast is needed.
-            free = now if now > state.free_at else state.free_at
+            free = max(now, state.free_at)
             if first := self.attempt(state.nurse, state.region, free, None, job, state.break_owed):
                 return first.start
-            if not (state.break_owed and self.may_rest_first(state.nurse, free, job)):
+            if not (state.break_owed and self.may_rest_first(state.nurse, free, job, None)):
                 return inf
         for stop in self.forecast(state, route, now):
             if stop.job is job:
@@ -117,6 +130,7 @@ class Timetable:
         return inf
 
     def on_time(self, state: NurseState, route: Sequence[Job], now: float) -> set[Job]:
+        """The jobs of a route that she is expected to do, and not late."""
         return {stop.job for stop in self.forecast(state, route, now) if stop.job and not stop.late}
 
     def travel(self, state: NurseState, route: Sequence[Job]) -> float:
@@ -131,12 +145,10 @@ class Timetable:
         return total
 
 
-# Several times quicker than calling a named tuple's class, which matters for what is made at every step.
-_new = tuple.__new__
-
-
 def _regret(stops: list[Stop]) -> tuple[float, ...]:
-    jobs = [(stop.job, stop) for stop in stops if stop.job]
-    kept = [job.weight for job, stop in jobs if not stop.late]
-    calls_start = sum(stop.start for job, stop in jobs if job.kind == EMERGENCY)
-    return -sum(kept), -len(kept), -len(jobs), round(calls_start, 6), round(sum(s.start for _, s in jobs), 6)
+    """Orders forecasts from best to worst."""
+    visits = [(stop.job, stop) for stop in stops if stop.job]
+    weights_on_time = [job.weight for job, stop in visits if not stop.late]
+    call_starts = sum(stop.start for job, stop in visits if job.kind == EMERGENCY)
+    all_starts = sum(stop.start for _, stop in visits)
+    return -sum(weights_on_time), -len(weights_on_time), -len(visits), round(call_starts, 6), round(all_starts, 6)

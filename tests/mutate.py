@@ -80,7 +80,7 @@ def trace(folder):
 
     os.chdir(ROOT)
     tracer.start()
-    status = pytest.main(["-q", "--ignore", "tests/reports/test_browser.py"], [Plugin()])
+    status = pytest.main(["-q", "-k", "not (test_browser or test_manual or test_queues)"], [Plugin()])
     tracer.stop()
     tracer.save()
     (Path(folder) / "seconds").write_text(json.dumps(seconds))

@@ -7,7 +7,7 @@ from math import inf
 import numpy as np
 
 from ...scenarios import Scenario
-from ...sim import Decision, View
+from ...sim import Decision, Trigger, View
 from ..routing import variants
 from ..routing.futures import Futures
 from ..routing.router import Draft, Router
@@ -49,7 +49,7 @@ class Lookahead(Replan):
         router, futures = self._router_for(view), self._futures
         if futures is None or not futures.have_calls_soon(view.now):
             return super().dispatch(view)
-        review = view.trigger == "call" or view.now >= self._last_review + _MINUTES_BETWEEN_REVIEWS
+        review = view.trigger == Trigger.CALL or view.now >= self._last_review + _MINUTES_BETWEEN_REVIEWS
         posts = _posts(router, view)
         if not (review or posts):
             return super().dispatch(view)
@@ -88,14 +88,13 @@ def _posts(router: Router, view: View) -> list[tuple[str, int]]:
     """Regions nearer to the calls, for nurses with time to go there: one who has just come free, or any at a call."""
     reach, roads, found = router.tariff.reach, view.timetable.roads, []
     for state in view.nurses:
-        if state.just_freed(view.now) or (state.idle and view.trigger == "call"):
+        if state.just_freed(view.now) or (state.idle and view.trigger == Trigger.CALL):
             nurse, stops = state.nurse, view.forecast(state)
             trips = roads.minutes[roads.vehicles[nurse.number], state.region]
             gains = (reach[state.region] - reach) * ((stops[0].leave if stops else nurse.end) - view.now - trips).clip(
                 0
             )
             for region in np.argsort(-gains)[:_POSTS_A_NURSE].tolist():
-                arrival = roads.arrival(nurse.number, state.region, region, view.now)
-                if gains[region] > 0 and arrival <= view.timetable.latest_finish(nurse, region, state.break_owed):
+                if gains[region] > 0 and view.timetable.may_move(state, region, view.now):
                     found.append((-gains[region], state.id, region))
     return [(name, region) for _, name, region in sorted(found)[:_MOST_POSTS]]

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from ...sim import Decision, View
+from ...sim import Decision, Trigger, View
 from ..routing.router import Draft, Router
 
 # Searches centre on the jobs that open within this many minutes. Later ones can still move.
 _HORIZON = 180.0
-_NEWS = ("call", "sick", "roads", "handed_back")
+_NEWS = (Trigger.CALL, Trigger.SICK, Trigger.ROADS, Trigger.HANDED_BACK)
 
 
 @dataclass
@@ -35,7 +35,7 @@ class Replan:
     def _budget(self, view: View) -> int:
         if view.trigger in _NEWS:
             return 1 + self.iterations
-        return 1 + self.iterations // 10 if view.scenario.has_surprises and view.trigger == "completion" else 0
+        return 1 + self.iterations // 10 if view.scenario.has_surprises and view.trigger == Trigger.COMPLETION else 0
 
     def _router_for(self, view: View) -> Router:
         """Studies copy a policy for each day, but a caller who does not must not be given yesterday's jobs."""
@@ -50,7 +50,7 @@ class Replan:
         """The best routes, and whom they divert. The router is left looking at the view that they belong to."""
         draft = _improve(router, view, budget)
         best: tuple[Draft, View, list[str]] = draft, view, []
-        if draft.lost and view.trigger == "call":
+        if draft.lost and view.trigger == Trigger.CALL:
             for number in _worth_diverting(view):
                 state = view.nurses[number]
                 turned = (state.diverted(view.now) or state)._replace(route=(*filter(None, [state.job]), *state.route))

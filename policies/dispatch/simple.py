@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...scenarios import Job, Scenario
 from ...scenarios.model import EMERGENCY
-from ...sim import Decision, NurseState, View
+from ...sim import Decision, NurseState, Trigger, View
 from ...sim.state import OFF, Route
 
 
@@ -56,21 +56,21 @@ class Insert:
     """Puts a call where it adds least travel and breaks no appointment. If there is no such place, it is missed."""
 
     def ignores(self, scenario: Scenario) -> Collection[str]:
-        return () if scenario.has_surprises else ("completion", "shift_start", "break_end", "arrival", "handed_back")
+        return () if scenario.has_surprises else set(Trigger) - {Trigger.CALL}
 
     def dispatch(self, view: View) -> Decision | None:
         jobs = view.new
-        if view.scenario.has_surprises and view.trigger != "call":
+        if view.scenario.has_surprises and view.trigger != Trigger.CALL:
             # A call that fitted nobody may fit a nurse who is free sooner than expected.
             jobs += tuple(call for call in view.calls if call not in jobs)
         states, routes, considered, divert = list(view.nurses), {}, {}, []
         for job in jobs:
             if job.kind == EMERGENCY:
                 candidates = self._candidates(view, states, job)
-                if job not in view.new and view.trigger != "roads":
+                if job not in view.new and view.trigger != Trigger.ROADS:
                     candidates = [state for state in candidates if state.just_freed(view.now)]
                 offer = self._best_offer(view, candidates, job)
-            elif view.trigger == "sick":
+            elif view.trigger == Trigger.SICK:
                 candidates = in_the_running(view, states, job)
                 offer = best_insertion(view, candidates, job)
             else:
@@ -100,7 +100,7 @@ class Nearest(Insert):
         for state in candidates:
             if state.free_at >= soonest and state.trip is None:
                 continue
-            calls = [job for job in state.route if job.kind == EMERGENCY]
+            calls = state.calls
             if (arrival := timetable.arrival(state, [*calls, call], call, view.now)) < soonest:
                 soonest, best = arrival, (state, calls, False)
             if state.trip and not (state.job and state.job.kind == EMERGENCY):

@@ -6,13 +6,13 @@ import numpy as np
 
 from ...scenarios import Job, Scenario
 from ...scenarios.rescue import RescueInstance
-from ...sim import NurseState, Routes, View
+from ...sim import NurseState, Routes, Trigger, View
 from . import exact
 from .solve import Options, solve
 
 # Budgets for one decision, of which a day has dozens.
 _ITERATIONS = {"auto": 1500, "montecarlo": 2000}
-_NEWS = ("call", "sick", "roads", "handed_back", "shift_start")
+_NEWS = (Trigger.CALL, Trigger.SICK, Trigger.ROADS, Trigger.HANDED_BACK, Trigger.SHIFT_START)
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,7 @@ class RescueDispatcher:
 
     def dispatch(self, view: View) -> Routes | None:
         idle = view.scenario.has_surprises and any(s.just_freed(view.now) and not s.route for s in view.nurses)
-        if not (idle or (view.trigger in _NEWS and (view.waiting or view.trigger == "roads"))):
+        if not (idle or (view.trigger in _NEWS and (view.waiting or view.trigger == Trigger.ROADS))):
             return None
         states = [state for state in view.nurses if state.available]
         jobs = sorted([*view.waiting, *(job for state in states for job in state.route)], key=lambda job: job.number)

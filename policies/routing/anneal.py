@@ -4,7 +4,7 @@ from math import log
 from typing import NamedTuple
 
 from ..compiled import Array, below, entry, inlined, kernel, uniform
-from .arrays import NEVER, NOWHERE, Bench, Problem, Solution
+from .arrays import NEVER, NOWHERE, Problem, Solution, Workspace
 from .route import BLINK, cheapest_insertion, copy_all, copy_route, cut, put, refresh
 
 LONGEST_STRING = 10
@@ -29,19 +29,19 @@ def _prize(problem: Problem, job: int) -> float:
 
 
 @kernel
-def _find_holders(solution: Solution, bench: Bench, open_jobs: Array) -> None:
+def _find_holders(solution: Solution, space: Workspace, open_jobs: Array) -> None:
     for job in open_jobs:
-        bench.holder[job] = NOWHERE
+        space.holder[job] = NOWHERE
     for number in range(len(solution.routes)):
         for place in range(1, solution.routes[number].length + 1):
-            bench.holder[solution.stops[number, place].job] = number
+            space.holder[solution.stops[number, place].job] = number
 
 
 @kernel
-def _nearest_stops(problem: Problem, solution: Solution, bench: Bench, seed: int) -> None:
+def _nearest_stops(problem: Problem, solution: Solution, space: Workspace, seed: int) -> None:
     """For each route, the stop nearest to the seed job in place and time, and how near it is."""
     job = problem.jobs[seed]
-    when = job.released + uniform(bench.dice) * (job.deadline - job.released)
+    when = job.released + uniform(space.dice) * (job.deadline - job.released)
     for number in range(len(solution.routes)):
         least = NEVER
         for place in range(1, solution.routes[number].length + 1):
@@ -49,29 +49,29 @@ def _nearest_stops(problem: Problem, solution: Solution, bench: Bench, seed: int
             apart = TIME_DISTANCE * abs(min(stop.free_owed, stop.free_rested) - when)
             apart = -1.0 if stop.job == seed else apart + problem.travel[0, job.region, stop.region]
             if apart < least:
-                least, bench.places[number] = apart, place
-        bench.keys[number] = least * (1 + uniform(bench.dice)) if least < NEVER else NEVER
+                least, space.places[number] = apart, place
+        space.keys[number] = least * (1 + uniform(space.dice)) if least < NEVER else NEVER
 
 
 @kernel
-def _ruin(problem: Problem, solution: Solution, bench: Bench, seed: int, removals: float, longest: float) -> int:
+def _ruin(problem: Problem, solution: Solution, space: Workspace, seed: int, removals: float, longest: float) -> int:
     """Cut a string of stops from each of a few routes near the seed. Gives the number of loose jobs."""
-    _nearest_stops(problem, solution, bench, seed)
+    _nearest_stops(problem, solution, space, seed)
     count = 0
-    for _ in range(1 + int(uniform(bench.dice) * max(1.0, 4 * removals / (1 + longest) - 1))):
+    for _ in range(1 + int(uniform(space.dice) * max(1.0, 4 * removals / (1 + longest) - 1))):
         number = 0
         for other in range(len(solution.routes)):
-            if bench.keys[other] < bench.keys[number]:
+            if space.keys[other] < space.keys[number]:
                 number = other
-        if bench.keys[number] >= NEVER:
+        if space.keys[number] >= NEVER:
             break
-        bench.keys[number] = NEVER
-        length, place = solution.routes[number].length, bench.places[number]
-        size = 1 + int(uniform(bench.dice) * min(length, longest))
+        space.keys[number] = NEVER
+        length, place = solution.routes[number].length, space.places[number]
+        size = 1 + int(uniform(space.dice) * min(length, longest))
         lowest = max(1, place - size + 1)
-        first = lowest + below(bench.dice, min(place, length - size + 1) - lowest + 1)
+        first = lowest + below(space.dice, min(place, length - size + 1) - lowest + 1)
         for taken in range(first, first + size):
-            bench.loose[count] = solution.stops[number, taken].job
+            space.loose[count] = solution.stops[number, taken].job
             count += 1
         cut(solution, number, first, size)
         refresh(problem, solution, number)
@@ -79,12 +79,12 @@ def _ruin(problem: Problem, solution: Solution, bench: Bench, seed: int, removal
 
 
 @kernel
-def _shuffle(problem: Problem, bench: Bench, count: int) -> None:
+def _shuffle(problem: Problem, space: Workspace, count: int) -> None:
     """Order the loose jobs at random, by weight, by length of window or by opening."""
-    rule = uniform(bench.dice)
+    rule = uniform(space.dice)
     for n in range(count):
-        loose = bench.loose[n]
-        job, key = problem.jobs[loose], uniform(bench.dice)
+        loose = space.loose[n]
+        job, key = problem.jobs[loose], uniform(space.dice)
         if rule < 0.3:
             key -= job.weight
         elif rule < 0.5:
@@ -92,19 +92,19 @@ def _shuffle(problem: Problem, bench: Bench, count: int) -> None:
         elif rule < 0.6:
             key += job.released
         place = n
-        while place > 0 and bench.keys[place - 1] > key:
-            bench.keys[place], bench.loose[place] = bench.keys[place - 1], bench.loose[place - 1]
+        while place > 0 and space.keys[place - 1] > key:
+            space.keys[place], space.loose[place] = space.keys[place - 1], space.loose[place - 1]
             place -= 1
-        bench.keys[place], bench.loose[place] = key, loose
+        space.keys[place], space.loose[place] = key, loose
 
 
 @kernel
-def recreate(problem: Problem, solution: Solution, bench: Bench, count: int, blink: float) -> float:
+def recreate(problem: Problem, solution: Solution, space: Workspace, count: int, blink: float) -> float:
     """Insert the loose jobs in order, and give the prize of those that fit nowhere."""
     lost = 0.0
     for n in range(count):
-        job = int(bench.loose[n])
-        number, place = cheapest_insertion(problem, solution, job, bench.dice, blink)
+        job = int(space.loose[n])
+        number, place = cheapest_insertion(problem, solution, job, space.dice, blink)
         if number == NOWHERE:
             lost += _prize(problem, job)
         else:
@@ -118,23 +118,23 @@ def _step(
     problem: Problem,
     trial: Solution,
     kept: Solution,
-    bench: Bench,
+    space: Workspace,
     open_jobs: Array,
     effort: Effort,
     spare: int,
     longest: float,
 ) -> tuple[float, int]:
     """Ruin and recreate `trial`, which was equal to `kept`. Gives the change in cost, and the loose count."""
-    seed = int(open_jobs[below(bench.dice, effort.focus)])
-    count, change = _ruin(problem, trial, bench, seed, effort.removals, longest), 0.0
+    seed = int(open_jobs[below(space.dice, effort.focus)])
+    count, change = _ruin(problem, trial, space, seed, effort.removals, longest), 0.0
     if spare:
         for job in open_jobs:
-            if bench.holder[job] == NOWHERE and (job == seed or _worth_a_try(problem, bench, job, seed, spare)):
-                bench.loose[count] = job
+            if space.holder[job] == NOWHERE and (job == seed or _worth_a_try(problem, space, job, seed, spare)):
+                space.loose[count] = job
                 count += 1
                 change -= _prize(problem, job)
-    _shuffle(problem, bench, count)
-    change += recreate(problem, trial, bench, count, BLINK)
+    _shuffle(problem, space, count)
+    change += recreate(problem, trial, space, count, BLINK)
     for number in range(len(trial.routes)):
         if trial.routes[number].touched:
             change += trial.routes[number].cost - kept.routes[number].cost
@@ -142,58 +142,64 @@ def _step(
 
 
 @inlined
-def _worth_a_try(problem: Problem, bench: Bench, job: int, seed: int, spare: int) -> bool:
+def _worth_a_try(problem: Problem, space: Workspace, job: int, seed: int, spare: int) -> bool:
     this, that = problem.jobs[job], problem.jobs[seed]
     overlap = this.released <= that.deadline and that.released <= this.deadline
-    return uniform(bench.dice) * spare < (UNASSIGNED_TRIES if overlap else UNASSIGNED_TRIES / 8)
+    return uniform(space.dice) * spare < (UNASSIGNED_TRIES if overlap else UNASSIGNED_TRIES / 8)
 
 
 @kernel
-def _accept(trial: Solution, kept: Solution, bench: Bench, count: int) -> int:
+def _accept(trial: Solution, kept: Solution, space: Workspace, count: int) -> int:
     """Make `kept` equal to `trial`. Gives the change in the number of unassigned jobs."""
     change = 0
     for n in range(count):
-        change += bench.holder[bench.loose[n]] != NOWHERE
-        bench.holder[bench.loose[n]] = NOWHERE
+        change += space.holder[space.loose[n]] != NOWHERE
+        space.holder[space.loose[n]] = NOWHERE
     for number in range(len(trial.routes)):
         if trial.routes[number].touched:
             for place in range(1, trial.routes[number].length + 1):
-                change -= bench.holder[trial.stops[number, place].job] == NOWHERE
-                bench.holder[trial.stops[number, place].job] = number
+                change -= space.holder[trial.stops[number, place].job] == NOWHERE
+                space.holder[trial.stops[number, place].job] = number
             copy_route(trial, kept, number)
     return change
 
 
 @entry
 def anneal(
-    problem: Problem, best: Solution, trial: Solution, kept: Solution, bench: Bench, open_jobs: Array, effort: Effort
+    problem: Problem,
+    best: Solution,
+    trial: Solution,
+    kept: Solution,
+    space: Workspace,
+    open_jobs: Array,
+    effort: Effort,
 ) -> float:
     """Insert the open jobs that `best` lacks, then improve it. Gives the weight of those left unassigned.
 
     `kept` is left holding the last accepted solution, for a caller who wants to go on from there.
     """
-    _find_holders(best, bench, open_jobs)
+    _find_holders(best, space, open_jobs)
     count = 0
     for job in open_jobs:
-        if bench.holder[job] == NOWHERE:
-            bench.loose[count] = job
+        if space.holder[job] == NOWHERE:
+            space.loose[count] = job
             count += 1
-    recreate(problem, best, bench, count, 0.0)
-    _find_holders(best, bench, open_jobs)
+    recreate(problem, best, space, count, 0.0)
+    _find_holders(best, space, open_jobs)
     copy_all(best, trial)
     copy_all(best, kept)
     spare = used = 0
     for job in open_jobs:
-        spare += bench.holder[job] == NOWHERE
+        spare += space.holder[job] == NOWHERE
     for number in range(len(best.routes)):
         used += best.routes[number].length > 0
     longest = min(LONGEST_STRING, effort.removals, max(1.0, (len(open_jobs) - spare) / max(1, used)))
     temperature, above_best = effort.hot * problem.prices.temperature, 0.0
     cooling = (effort.cold / effort.hot) ** (1 / max(1, effort.iterations))
     for _ in range(effort.iterations if len(open_jobs) and len(best.routes) else 0):
-        change, count = _step(problem, trial, kept, bench, open_jobs, effort, spare, longest)
-        if change < -temperature * log(1 - uniform(bench.dice)):
-            spare += _accept(trial, kept, bench, count)
+        change, count = _step(problem, trial, kept, space, open_jobs, effort, spare, longest)
+        if change < -temperature * log(1 - uniform(space.dice)):
+            spare += _accept(trial, kept, space, count)
             above_best += change
             if above_best < -1e-7:
                 above_best = 0.0
@@ -203,9 +209,9 @@ def anneal(
                 if trial.routes[number].touched:
                     copy_route(kept, trial, number)
         temperature *= cooling
-    _find_holders(best, bench, open_jobs)
+    _find_holders(best, space, open_jobs)
     lost = 0.0
     for job in open_jobs:
-        if bench.holder[job] == NOWHERE:
+        if space.holder[job] == NOWHERE:
             lost += max(problem.jobs[job].weight, 0.01)
     return lost

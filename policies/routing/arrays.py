@@ -96,7 +96,7 @@ class Solution(NamedTuple):
         return Solution(self.stops.copy(), self.routes.copy())
 
 
-class Bench(NamedTuple):
+class Workspace(NamedTuple):
     """Working space. `holder` gives each job's nurse, `loose` lists jobs to insert, and `dice` is the stream."""
 
     holder: Array

@@ -51,7 +51,13 @@ class Futures:
                 break
             for n in alive:
                 lost[n] += future_loss(
-                    router.problem, drafts[n].solution, *router.spares, router.bench, futures[played:upto], now, until
+                    router.problem,
+                    drafts[n].solution,
+                    *router.spares,
+                    router.workspace,
+                    futures[played:upto],
+                    now,
+                    until,
                 )
             played, score = upto, known + lost / upto
             alive.sort(key=score.__getitem__)

@@ -2,7 +2,7 @@
 
 from ..compiled import Array, entry, inlined, kernel
 from .anneal import recreate
-from .arrays import ANY_DOOR, NEVER, NOWHERE, Bench, Problem, Solution
+from .arrays import ANY_DOOR, NEVER, NOWHERE, Problem, Solution, Workspace
 from .route import cheapest_insertion, copy_all, copy_route, cut, put, refresh
 from .timing import SLACK, drive, free_times, start_time, trip
 
@@ -42,7 +42,7 @@ def _advance(problem: Problem, solution: Solution, number: int, now: float) -> N
 
 
 @kernel
-def _force(problem: Problem, solution: Solution, bench: Bench, number: int, call: int) -> int:
+def _force(problem: Problem, solution: Solution, space: Workspace, number: int, call: int) -> int:
     """Put a call after her earlier calls, and cut loose what then no longer fits. -1 if she cannot take it."""
     stops, route, nurse = solution.stops[number], solution.routes[number], problem.nurses[number]
     place = 0
@@ -62,7 +62,7 @@ def _force(problem: Problem, solution: Solution, bench: Bench, number: int, call
         if stop.free_rested < NEVER:
             place += 1
         else:
-            bench.loose[count] = stop.job
+            space.loose[count] = stop.job
             count += 1
             cut(solution, number, place, 1)
     refresh(problem, solution, number)
@@ -70,9 +70,9 @@ def _force(problem: Problem, solution: Solution, bench: Bench, number: int, call
 
 
 @kernel
-def _answer(problem: Problem, day: Solution, trial: Solution, bench: Bench, call: int) -> float:
+def _answer(problem: Problem, day: Solution, trial: Solution, space: Workspace, call: int) -> float:
     """Serve a call as cheaply as insertion allows, displacing others if need be. Gives the weight lost."""
-    number, place = cheapest_insertion(problem, day, call, bench.dice, 0.0)
+    number, place = cheapest_insertion(problem, day, call, space.dice, 0.0)
     if number != NOWHERE:
         put(problem, day, number, place, call)
         refresh(problem, day, number)
@@ -80,9 +80,9 @@ def _answer(problem: Problem, day: Solution, trial: Solution, bench: Bench, call
     copy_all(day, trial)
     least, best = problem.prices.miss * problem.jobs[call].weight, NOWHERE
     for number in range(len(day.routes)):
-        count = _force(problem, trial, bench, number, call)
+        count = _force(problem, trial, space, number, call)
         if count >= 0:
-            change = recreate(problem, trial, bench, count, 0.0)
+            change = recreate(problem, trial, space, count, 0.0)
             for other in range(len(day.routes)):
                 if trial.routes[other].touched:
                     change += trial.routes[other].cost - day.routes[other].cost
@@ -91,8 +91,8 @@ def _answer(problem: Problem, day: Solution, trial: Solution, bench: Bench, call
                 least, best = change, number
     if best == NOWHERE:
         return float(problem.jobs[call].weight)
-    count = _force(problem, day, bench, best, call)
-    return recreate(problem, day, bench, count, 0.0) / problem.prices.miss
+    count = _force(problem, day, space, best, call)
+    return recreate(problem, day, space, count, 0.0) / problem.prices.miss
 
 
 @inlined
@@ -109,7 +109,7 @@ def future_loss(
     routes: Solution,
     day: Solution,
     trial: Solution,
-    bench: Bench,
+    space: Workspace,
     futures: Array,
     now: float,
     until: float,
@@ -129,5 +129,5 @@ def future_loss(
                 for number in range(len(day.routes)):
                     _advance(problem, day, number, called)
                 lost -= _risk_of(day)
-                lost += _answer(problem, day, trial, bench, call) + _risk_of(day)
+                lost += _answer(problem, day, trial, space, call) + _risk_of(day)
     return lost

@@ -13,7 +13,7 @@ from ...sim import NurseState, View
 from ...sim.state import BEFORE_SHIFT, Route
 from ..compiled import Array, dice
 from .anneal import Effort, anneal
-from .arrays import ANY_DOOR, JOB, NEVER, NOWHERE, NURSE, ROUTE, STOP, Bench, Problem, Solution
+from .arrays import ANY_DOOR, JOB, NEVER, NOWHERE, NURSE, ROUTE, STOP, Problem, Solution, Workspace
 from .pricing import tariff
 from .route import load
 
@@ -125,7 +125,7 @@ class Router:
         self.current.stops[:, 0] = np.array([self.first_stop(state) for state in self.states], STOP)
         self.current.routes["door"] = [self._door(state) for state in self.states]
         size = len(self._jobs) + count
-        self.bench = Bench(
+        self.workspace = Workspace(
             np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size), np.empty(size, np.int64), self.dice
         )
 
@@ -150,7 +150,9 @@ class Router:
     def improve(self, start: Solution, iterations: int, heat: Heat = _GENTLE) -> Draft:
         """Search from a copy of `start`. With no iterations, only insert the jobs that it lacks."""
         solution, effort = start.copy(), Effort(iterations, *heat, self._focus)
-        return self.costed(solution, anneal(self.problem, solution, *self.spares, self.bench, self.open_jobs, effort))
+        return self.costed(
+            solution, anneal(self.problem, solution, *self.spares, self.workspace, self.open_jobs, effort)
+        )
 
     def improve_for(self, seconds: float, heat: Heat) -> Draft:
         """Search against the clock, which gives up repeatable results. Compiling does not count."""

@@ -94,7 +94,7 @@ class _Reader:
 
     def _job(self, number: int, job: _Job) -> Job:
         demand, priorities = self.scenario.demand, dict.fromkeys(self.scenario.settings.priorities, 0)
-        services = tuple([name for name in job.services if self._known(name, demand.service_minutes, "service")])
+        services = tuple([name for name in job.services if self._known(name, demand.needs.service_minutes, "service")])
         if job.priority and priorities:
             self._known(job.priority, priorities, "priority")
         row = Listed(
@@ -108,7 +108,7 @@ class _Reader:
             self.findings.faults.append(
                 Fault(self.file, f"job {job.id!r} has no times", "Give it `latest`, or `called`.")
             )
-        return demand.listed_call(row if job.called is None else row._replace(time=job.called))._replace(number=number)
+        return demand.listed_call(row if job.called is None else row._replace(time=job.called), number)
 
     def moment(self) -> Moment:
         listed = self.scenario.appointments

@@ -1,18 +1,16 @@
 """Checks a policy's answer against the rules, and names the one that it breaks."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from numbers import Integral
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from ...scenarios import Job
-from ...scenarios.clock import EPSILON, show_time
+from ...scenarios.clock import show_time
 from ...scenarios.errors import suggest
 from ..errors import PolicyError, blame
-from ..protocols import Decision, View
+from ..protocols import Decision, Trigger, View
 from ..state import OFF, Route
-
-UNASSIGNED, CLOSED = -1, -2
-"""What holds a job that no nurse's route does: it waits, or it is not open (future, under way or over)."""
+from .board import Board
 
 
 class Orders(NamedTuple):
@@ -28,33 +26,30 @@ class _BrokenRuleError(Exception):
     pass
 
 
-def _where(policy: object, view: View) -> str:
-    when = f"planning day {view.day}" if view.trigger == "plan" else f"on day {view.day} at {show_time(view.now)}"
-    return f"{type(policy).__name__}, {when},"
+def who_and_when(decider: object, view: View) -> str:
+    """How a message about a planner or a dispatcher starts."""
+    if view.trigger == Trigger.PLAN:
+        return f"{type(decider).__name__}, planning day {view.day},"
+    return f"{type(decider).__name__}, on day {view.day} at {show_time(view.now)},"
 
 
-def ask(half: object, method: str, view: View, jobs: Sequence[Job], holders: Sequence[int]) -> Orders | None:
-    """Call a planner's `plan` or a dispatcher's `dispatch`, and check the answer. None stands for no change.
-
-    `holders` gives, by job number, the nurse whose route has the job, or UNASSIGNED or CLOSED.
-    """
+def ask(decider: object, method: Literal["plan", "dispatch"], view: View, board: Board) -> Orders | None:
+    """Call a planner or a dispatcher, and check its answer against the rules. None stands for no change."""
     try:
-        answer = getattr(half, method)(view)
-        return None if answer is None and method == "dispatch" else _checked(answer, view, jobs, holders)
+        answer = getattr(decider, method)(view)
+        return None if answer is None and method == "dispatch" else _checked(answer, view, board)
     except _BrokenRuleError as broken:
-        raise PolicyError(f"{_where(half, view)} broke a rule: {' '.join(str(broken).split())}.") from None
+        raise PolicyError(f"{who_and_when(decider, view)} broke a rule: {' '.join(str(broken).split())}.") from None
     except BaseException as error:
-        raise blame(error, _where(half, view))  # noqa: B904 (`blame` sets the cause)
+        raise blame(error, who_and_when(decider, view))  # noqa: B904 (`blame` sets the cause)
 
 
-def _checked(answer: Any, view: View, jobs: Sequence[Job], holders: Sequence[int]) -> Orders:
+def _checked(answer: Any, view: View, board: Board) -> Orders:
     decision = answer if isinstance(answer, Decision) else Decision(answer)
     _check_shape(decision)
     divert = [_diverted(view, name) for name in dict.fromkeys(decision.divert)]
-    routes = _routes(view, decision, divert, jobs, holders)
-    moves = {_number(view, name): region for name, region in decision.moves.items()}
-    for number, region in moves.items():
-        _check_move(view, number, region)
+    routes = _routes(view, decision, divert, board)
+    moves = {_number(view, name): _move(view, name, region) for name, region in decision.moves.items()}
     return Orders(routes, moves, divert, dict(decision.considered))
 
 
@@ -85,11 +80,9 @@ def _diverted(view: View, name: str) -> int:
     return number
 
 
-def _routes(
-    view: View, decision: Decision, divert: list[int], jobs: Sequence[Job], holders: Sequence[int]
-) -> dict[int, Route]:
+def _routes(view: View, decision: Decision, divert: list[int], board: Board) -> dict[int, Route]:
     routes, seen = {}, set()
-    freed, count = [view.nurses[number].job for number in divert], len(jobs)
+    freed = [view.nurses[number].job for number in divert]
     for name, route in decision.routes.items():
         number = _number(view, name)
         state = view.nurses[number]
@@ -98,32 +91,35 @@ def _routes(
         if route and state.activity == OFF:
             raise _BrokenRuleError(f"nurse {name} is off duty, and can take no job")
         for job in route:
-            if type(job) is not Job or not (0 <= (own := job.number) < count and jobs[own] is job):
-                raise _BrokenRuleError(f"a route holds jobs from the view, and {job!r:.80} is not one")
-            holder = holders[own]
-            if holder == CLOSED and job not in freed:
-                raise _BrokenRuleError(f"{job.kind} {job.id} is not open: a nurse has left for it, or it is over")
-            if job.minutes_by_nurse[number] is None:
+            if type(job) is not Job or not (board.is_open(job) or job in freed):
+                raise _not_open(job, board)
+            if not job.suits(state.nurse):
                 lacking = ", ".join(s for s in job.services if s not in state.nurse.services) or "for it"
                 raise _BrokenRuleError(f"nurse {name} lacks the service {lacking} that {job.kind} {job.id} needs")
-            if own in seen:
+            if job in seen:
                 raise _BrokenRuleError(f"{job.kind} {job.id} is listed twice, and one nurse does a job once")
-            if holder >= 0 and holder != number and view.nurses[holder].id not in decision.routes:
-                other = view.nurses[holder].id
+            holder = board.holder(job)
+            if holder is not None and holder != number and (other := view.nurses[holder].id) not in decision.routes:
                 raise _BrokenRuleError(f"{job.kind} {job.id} is still on the route of nurse {other}: give hers too")
-            seen.add(own)
+            seen.add(job)
         if tuple(route) != state.route:
             routes[number] = tuple(route)
     return routes
 
 
-def _check_move(view: View, number: int, region: object) -> None:
+def _not_open(job: object, board: Board) -> _BrokenRuleError:
+    if type(job) is not Job or board.has_the_original_of(job):
+        return _BrokenRuleError(f"a route holds jobs from the view, and {job!r:.80} is not one")
+    return _BrokenRuleError(f"{job.kind} {job.id} is not open: a nurse has left for it, or it is over")
+
+
+def _move(view: View, name: str, region: object) -> int:
+    number = _number(view, name)
     state = view.nurses[number]
     if not isinstance(region, Integral) or not 0 <= int(region) < len(view.scenario.regions):
         raise _BrokenRuleError(f"a move names a region by its number in scenario.regions, not {region!r:.80}")
     if not state.idle:
         raise _BrokenRuleError(f"only an idle nurse can be moved, and nurse {state.id} is {state.activity}")
-    arrival = view.timetable.roads.arrival(number, state.region, int(region), view.now)
-    limit = view.timetable.latest_finish(state.nurse, int(region), state.break_owed)
-    if region != state.region and arrival > limit + EPSILON:
+    if region != state.region and not view.timetable.may_move(state, int(region), view.now):
         raise _BrokenRuleError(f"the move would keep nurse {state.id} past her break or the end of her shift")
+    return int(region)

@@ -1,18 +1,19 @@
-"""The record of one day. Every metric, table and replay is made from it."""
+"""The record of what happened. Every figure, table and replay is made from it."""
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from enum import StrEnum
 from typing import NamedTuple
 
 from ...scenarios import Job, Scenario
-from ...scenarios.clock import EPSILON
 from ...scenarios.model import Day
 from ..protocols import View
 from ..state import Route
+from .reasons import Reason
 
 
 class Visit(NamedTuple):
-    """A job that was served. `job` and `nurse` are numbers."""
+    """A job that was served. `job` and `nurse` are numbers, and `late` is minutes past the deadline."""
 
     job: int
     nurse: int
@@ -21,19 +22,23 @@ class Visit(NamedTuple):
     arrived: float
     started: float
     finished: float
+    late: float
 
-    def lateness(self, job: Job) -> float:
-        late = (self.finished if job.by_finish else self.arrived) - job.deadline
-        return late if late > EPSILON else 0.0
+
+class SpanKind(StrEnum):
+    """A whole duty, a break, or a trip: to wait elsewhere, home, or to a visit from which she was diverted."""
+
+    SHIFT = "shift"
+    BREAK = "break"
+    MOVE = "move"
+    HOME = "home"
+    VISIT = "visit"
 
 
 class Span(NamedTuple):
-    """Time that belongs to no visit. `kind` is "shift", "break", "move", "home" or "visit".
+    """Time that belongs to no visit. If she was `diverted` from a visit, `job` is its number."""
 
-    A trip to a visit is a span only if it was `diverted`, and then `job` is the one that she had left for.
-    """
-
-    kind: str
+    kind: SpanKind
     nurse: int
     start: float
     end: float
@@ -43,11 +48,23 @@ class Span(NamedTuple):
     job: int | None = None
 
 
+class IncidentKind(StrEnum):
+    """Something that happens at one moment."""
+
+    SICK = "sick"
+    CLOSED = "closed"
+    REOPENED = "reopened"
+    NO_SHOW = "no_show"
+    DIVERTED = "diverted"
+    HANDED_BACK = "handed_back"
+    UNASSIGNED = "unassigned"
+
+
 class Incident(NamedTuple):
-    """`kind` is "sick", "closed", "reopened", "no_show", "diverted", "handed_back" or "unassigned"."""
+    """`nurse` and `job` are numbers, where they apply."""
 
     time: float
-    kind: str
+    kind: IncidentKind
     nurse: int | None = None
     job: int | None = None
     detail: str = ""
@@ -63,17 +80,31 @@ class Assignment(NamedTuple):
     taken_from: int | None
 
 
+class Outcome(StrEnum):
+    """How a job ended. The last two are misses."""
+
+    ON_TIME = "on_time"
+    LATE = "late"
+    UNSERVED = "unserved"
+
+
 @dataclass(slots=True)
 class Log:
-    """`reasons` holds every missed job, by number. A job with no visit was not served."""
+    """One day. `reasons` holds every missed job, by number. A job with no visit was not served."""
 
     scenario: Scenario
     day: Day
     jobs: tuple[Job, ...]
-    eve: View
+    evening: View
     plan: list[Route] = field(default_factory=list)
     visits: list[Visit] = field(default_factory=list)
     spans: list[Span] = field(default_factory=list)
     incidents: list[Incident] = field(default_factory=list)
     assignments: list[Assignment] = field(default_factory=list)
-    reasons: dict[int, str] = field(default_factory=dict)
+    reasons: dict[int, Reason] = field(default_factory=dict)
+
+    def outcome(self, job: Job, served: bool) -> Outcome:
+        """How a job ended, given whether it has a visit."""
+        if job.number not in self.reasons:
+            return Outcome.ON_TIME
+        return Outcome.LATE if served else Outcome.UNSERVED

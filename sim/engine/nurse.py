@@ -1,309 +1,281 @@
-"""A nurse's shift as a SimPy process: she waits, travels, treats and rests."""
+"""A nurse as a SimPy process: she waits, travels, treats and rests."""
 
-from collections.abc import Generator
 from itertools import accumulate, pairwise
 from math import inf
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 from simpy import Environment, Event, Interrupt, Timeout
-from simpy.events import URGENT
 
-from ...scenarios import Job, Nurse
+from ...scenarios import Job, Nurse, Scenario
 from ...scenarios.clock import EPSILON
-from ...scenarios.model import EMERGENCY, Luck
-from ...scenarios.streams import Purpose, lognormal, own_row
-from ..state import BEFORE_SHIFT, MOVING, OFF, ON_A_JOB, RESTING, WAITING, NurseState, Route, Trip
-from ..timetable import Stop
+from ...scenarios.model import Luck
+from ..protocols import Trigger
+from ..state import MOVING, OFF, ON_A_JOB, RESTING, WAITING, Activity, NurseState, Route, Trip, before_duty
+from ..timetable import Stop, Timetable
+from .events import News, Process
 from .expectation import Drive, Treatment
-from .log import Incident, Span, Visit
-
-if TYPE_CHECKING:
-    from .control_room import Operation
-
-Story = Generator[Event, None, None]
-_AS_EXPECTED = Luck()
-_LEAST_MINUTES_BETWEEN_CHECKS = 1.0
-_new = tuple.__new__
+from .log import Incident, IncidentKind, Log, Span, SpanKind, Visit
+from .overruns import Watch
+from .steps import Action, Step, step_on_route, step_with_no_jobs
 
 
-class News(Event):
-    """A timeout that comes before any nurse's move at the same minute, so that she hears of it first."""
+class Control(Protocol):
+    """What a nurse needs of the control room."""
 
-    def __init__(self, env: Environment, time: float) -> None:
-        super().__init__(env)
-        self._ok, self._value = True, None
-        env.schedule(self, URGENT, max(0.0, time - env.now))
+    timetable: Timetable
+
+    def set_out(self, job: Job, stop: Stop) -> None:
+        """She leaves for a job."""
+
+    def come_free(self, nurse: "WorkingNurse", trigger: Trigger) -> None:
+        """She is ready for orders."""
+
+    def hand_back(self, nurse: "WorkingNurse", jobs: Route, trigger: Trigger) -> None:
+        """She cannot do these jobs of her route."""
+
+    def offer_stuck_calls(self, nurses: "list[WorkingNurse]") -> None:
+        """She is overdue, and calls wait behind her."""
 
 
-class Shift:
-    """The engine's side of one nurse. Policies see only what `_show` publishes."""
+class Fortune(Protocol):
+    """How things will turn out. Policies never see this."""
 
-    def __init__(self, operation: "Operation", nurse: Nurse) -> None:
-        self.operation, self.env, self.log, self.nurse = operation, operation.env, operation.log, nurse
-        self.here, self.at_base, self.break_owed = nurse.base, True, nurse.break_minutes > 0
-        self.door: Job | None = None
+    def of_job(self, job: Job) -> Luck:
+        """The luck of a job's trip and visit."""
+
+    def of_empty_trip(self, nurse: Nurse) -> float:
+        """The factor on her next trip that leads to no job."""
+
+
+class WorkingNurse:
+    """The engine's side of one nurse. She alone changes her `state`, which is all that policies see of her."""
+
+    def __init__(self, env: Environment, nurse: Nurse, control: Control, fortune: Fortune, log: Log) -> None:
+        self.env, self.nurse, self.control, self.fortune, self.log = env, nurse, control, fortune, log
+        self.scenario: Scenario = log.scenario
+        self.state = before_duty(nurse)
         self.route: Route = ()
-        self.move: int | None = None
-        self.sick = self._asleep = False
-        self._empty_trips = 0
-        self._under_way: Drive | Treatment | None = None
+        self._here, self._at_base = nurse.base, True
+        self._door: Job | None = None
+        self._break_owed = self.state.break_owed
+        self._move_to: int | None = None
         self._diverted_from: Trip | None = None
-        self._due, self.counted_out_until = inf, -inf
-        self._checked: set[Job] = set()
-        self._next_check: Event | None = None
-        self.process = self.env.process(self._work())
+        self._watch: Watch | None = None
+        self._sick = self._asleep = False
+        self._process = env.process(self._work())
 
-    def _work(self) -> Story:
-        nurse, operation, env = self.nurse, self.operation, self.env
-        yield News(env, nurse.start)
-        self.here, self.door = operation.timetable.opening(operation.states[nurse.number], self.route)
-        self.at_base, first_place = self.door is None, self.here
-        self._show(WAITING, self.here, nurse.start)
-        yield Timeout(env, 0)
-        operation.come_free(self, "shift_start")
-        while not self.sick:
-            now = env.now
-            step, time, stop = self._next_step(now)
-            if time > now + EPSILON:
-                try:
-                    self._asleep = True
-                    yield Timeout(env, time - now) if time < inf else Event(env)
-                    self._asleep = False
-                except Interrupt:
-                    continue
+    def _work(self) -> Process:
+        nurse = self.nurse
+        yield News(self.env, nurse.start)
+        self._here, self._door = self.control.timetable.opening(self.state, self.route)
+        self._at_base, first_place = self._door is None, self._here
+        self._show(WAITING, self._here, nurse.start)
+        yield Timeout(self.env, 0)
+        self.control.come_free(self, Trigger.SHIFT_START)
+        while not self._sick:
+            action, time, stop = self._next_step()
+            try:
+                if time > self.env.now + EPSILON:
+                    yield from self._wait_until(time)
+            except Interrupt:
+                continue
             if stop:
                 yield from self._visit(stop)
-            elif step == "rest":
+            elif action is Action.REST:
                 yield from self._rest()
-            elif step in ("move", "home"):
-                yield from self._drive_empty(step, nurse.base if self.move is None else self.move)
-            elif step == "hand_back":
-                operation.hand_back(self, self.route[:1], "handed_back")
-            elif step == "off":
+            elif action is Action.HAND_BACK:
+                self.control.hand_back(self, self.route[:1], Trigger.HANDED_BACK)
+            elif action is Action.SIGN_OFF:
                 break
-        self._show(OFF, self.here, env.now)
-        self.log.spans.append(Span("shift", nurse.number, nurse.start, env.now, first_place, self.here))
+            else:
+                yield from self._drive_empty()
+        self._show(OFF, self._here, self.env.now)
+        self.log.spans.append(Span(SpanKind.SHIFT, nurse.number, nurse.start, self.env.now, first_place, self._here))
 
-    def _next_step(self, now: float) -> tuple[str, float, Stop | None]:
-        """What she does next, when, and the stop if it is a visit."""
-        if self.move is not None:
-            return "move", now, None
-        if not self.route:
-            return *self._step_with_no_jobs(now), None
-        nurse, job, timetable = self.nurse, self.route[0], self.operation.timetable
-        stop = timetable.attempt(nurse, self.here, now, self.door, job, self.break_owed)
-        if (
-            self.break_owed
-            and (stop is None or stop.finish > nurse.break_from)
-            and timetable.may_rest_first(nurse, now, job)
-        ):
-            stops = timetable.forecast(self.operation.states[nurse.number], self.route, now)
-            if len(stops) > 1 and stops[0].job is None and stops[1].job is job:
-                return "rest", stops[0].start, None
-            stop = stops[0] if stops and stops[0].job is job else None
-        return ("visit", stop.leave, stop) if stop else ("hand_back", now, None)
+    def _next_step(self) -> Step:
+        now, timetable = self.env.now, self.control.timetable
+        if self._move_to is not None:
+            return Step(Action.MOVE, now)
+        if self.route:
+            return step_on_route(timetable, self.state, self.route, now)
+        step = step_with_no_jobs(timetable, self.state, self._at_base, now)
+        if step.action is Action.WAIT_FOR_A_ROAD and self.scenario.minutes[self._here, self.nurse.base] == inf:
+            # There never was a road home, so none will reopen.
+            return Step(Action.SIGN_OFF, self.nurse.end)
+        return step
 
-    def _step_with_no_jobs(self, now: float) -> tuple[str, float]:
-        nurse, roads = self.nurse, self.operation.timetable.roads
-        rest = max(now, nurse.break_from)
-        if self.at_base or not self.operation.timetable.paid:
-            return ("rest", rest) if self.break_owed else ("off", nurse.end)
-        leave = roads.departure(nurse.number, self.here, nurse.base, nurse.end)
-        if not self.break_owed:
-            if leave == -inf:
-                return self._step_when_cut_off()
-            return "home", leave
-        leave_to_rest = roads.departure(nurse.number, self.here, nurse.base, nurse.break_to - nurse.break_minutes)
-        if rest + nurse.break_minutes > leave + EPSILON and leave_to_rest >= now - EPSILON:
-            return "home", leave_to_rest
-        return "rest", rest
+    def _wait_until(self, time: float) -> Process:
+        """New orders or news of the roads interrupt this."""
+        self._asleep = True
+        yield Timeout(self.env, time - self.env.now) if time < inf else Event(self.env)
+        self._asleep = False
 
-    def _step_when_cut_off(self) -> tuple[str, float]:
-        """With no road home she waits for one to reopen, unless there never was one."""
-        never = self.operation.scenario.minutes[self.here, self.nurse.base] == inf
-        return ("off", self.nurse.end) if never else ("wait", inf)
-
-    def _visit(self, stop: Stop) -> Story:
-        job, left, arrived, finished, _ = stop
-        operation, env, origin, door = self.operation, self.env, self.here, self.door
+    def _visit(self, stop: Stop) -> Process:
+        job, arrived, started, finished = stop.job, stop.start, stop.start, stop.finish
         assert job is not None
-        self.route, self.door, started = self.route[1:], None, arrived
-        operation.commit(job, stop)
+        origin, at_door = self._here, job is self._door
+        self.route, self._door = self.route[1:], None
+        self.control.set_out(job, stop)
         # Her arrival is an event of its own only if she could be turned round before it, or it could surprise.
-        if operation.eventful_trips:
-            luck = operation.luck.get(job.number, _AS_EXPECTED)
-            if job is not door:
-                arrived = self._arrival(job.region, left, luck.travel)
-                trip = self._trip(job.region, left, stop.start) if operation.diversion else None
-                self._show(ON_A_JOB, job.region, finished, job, trip)
-                self._begin(self._drive_to(job.region, left))
+        if self.scenario.has_surprises or self.scenario.settings.diversion:
+            luck = self.fortune.of_job(job)
+            if not at_door:
+                arrived = self._begin_trip(job.region, stop.leave, luck.travel, stop)
                 try:
-                    yield Timeout(env, max(0.0, arrived - env.now))
+                    yield self._until(arrived)
                 except Interrupt:
-                    yield from self._turn_round("visit", arrived, job.number)
+                    yield from self._turn_round(SpanKind.VISIT, arrived, job.number)
                     return
             started = max(arrived, job.released)
-            finished = self._treat(job, started, finished - stop.start, luck)
+            finished = self._begin_treatment(job, started, stop.finish - stop.start, luck)
         else:
             self._show(ON_A_JOB, job.region, finished, job)
-        yield Timeout(env, finished - env.now if finished > env.now else 0)
-        self.here, self.at_base = job.region, False
-        self.log.visits.append(_new(Visit, (job.number, self.nurse.number, origin, left, arrived, started, finished)))
+        yield self._until(finished)
+        self._here, self._at_base = job.region, False
+        late = job.lateness(arrived, finished)
+        self.log.visits.append(
+            Visit(job.number, self.nurse.number, origin, stop.leave, arrived, started, finished, late)
+        )
         self._show(WAITING, job.region, finished)
-        operation.come_free(self, "completion")
+        self.control.come_free(self, Trigger.COMPLETION)
 
-    def _treat(self, job: Job, started: float, minutes: float, luck: Luck) -> float:
+    def _begin_treatment(self, job: Job, started: float, minutes: float, luck: Luck) -> float:
         """Shows when she expects to finish, and gives when she really will."""
         self._show(ON_A_JOB, job.region, started + minutes, job)
-        self._begin(Treatment(started, minutes))
+        self._follow(Treatment(started, minutes))
         if not luck.no_show:
             return started + minutes * luck.service
-        finished = started + min(minutes, self.operation.scenario.settings.uncertainty.no_show_minutes)
-        self.log.incidents.append(Incident(finished, "no_show", self.nurse.number, job.number))
+        finished = started + min(minutes, self.scenario.settings.uncertainty.no_show_minutes)
+        self.log.incidents.append(Incident(finished, IncidentKind.NO_SHOW, self.nurse.number, job.number))
         return finished
 
-    def _rest(self) -> Story:
-        nurse, start = self.nurse, self.env.now
-        self.break_owed = False
-        self._show(RESTING, self.here, start + nurse.break_minutes)
-        yield Timeout(self.env, nurse.break_minutes)
-        self._come_free("break", start, self.here)
+    def _rest(self) -> Process:
+        start, minutes = self.env.now, self.nurse.break_minutes
+        self._break_owed = False
+        self._show(RESTING, self._here, start + minutes)
+        yield Timeout(self.env, minutes)
+        self._end_span(SpanKind.BREAK, start, self._here)
 
-    def _drive_empty(self, kind: str, region: int) -> Story:
-        left, day = self.env.now, self.log.day
-        self.move, self.door, luck = None, None, 1.0
-        if cv := self.operation.scenario.settings.uncertainty.travel_cv:
-            self._empty_trips += 1
-            row = own_row(day.seed, day.number, Purpose.EMPTY_TRIPS, f"{self.nurse.id} {self._empty_trips}")
-            luck = lognormal(row[0], cv)
-        expected, arrived = self._arrival(region, left, 1.0), self._arrival(region, left, luck)
-        trip = self._trip(region, left, expected) if self.operation.diversion else None
-        self._show(MOVING, region, expected, None, trip)
-        self._begin(self._drive_to(region, left))
+    def _drive_empty(self) -> Process:
+        """Go where she was told to wait, or else home."""
+        kind, region = (SpanKind.HOME, self.nurse.base) if self._move_to is None else (SpanKind.MOVE, self._move_to)
+        self._move_to = self._door = None
+        left = self.env.now
+        arrived = self._begin_trip(region, left, self.fortune.of_empty_trip(self.nurse), None)
         try:
-            yield Timeout(self.env, arrived - left if arrived > left else 0)
+            yield self._until(arrived)
         except Interrupt:
             yield from self._turn_round(kind, arrived, None)
             return
-        self.at_base = region == self.nurse.base
-        self._come_free(kind, left, region)
+        self._at_base = region == self.nurse.base
+        self._end_span(kind, left, region)
 
-    def _turn_round(self, kind: str, arrival: float, job: int | None) -> Story:
+    def _begin_trip(self, region: int, left: float, luck: float, stop: Stop | None) -> float:
+        """Shows her on the way to a region, and to the `stop` there if any. Gives when she really arrives."""
+        roads = self.control.timetable.roads
+        minutes = roads.by_nurse[self.nurse.number][self._here][region]
+        expected = stop.start if stop else roads.after(left, minutes)
+        trip = self._divertible_trip(region, left, expected) if self.scenario.settings.diversion else None
+        if stop:
+            self._show(ON_A_JOB, region, stop.finish, stop.job, trip)
+        else:
+            self._show(MOVING, region, expected, None, trip)
+        self._follow(Drive(left, minutes, roads.traffic))
+        return roads.after(left, minutes * luck)
+
+    def _divertible_trip(self, region: int, left: float, expected: float) -> Trip:
+        roads = self.control.timetable.roads
+        path, table = roads.path(self._here, region), roads.by_nurse[self.nurse.number]
+        done = [0.0, *accumulate(table[a][b] for a, b in pairwise(path))]
+        whole = done[-1] or 1.0
+        return Trip(left, expected, tuple(path), tuple(minutes / whole for minutes in done))
+
+    def _turn_round(self, kind: SpanKind, arrival: float, job: int | None) -> Process:
         trip, now = self._diverted_from, self.env.now
         assert trip is not None
         point = trip.turning_point(now)
-        self.log.incidents.append(Incident(now, "diverted", self.nurse.number, job))
-        self._begin(Drive(now, trip.time_at(point, now, trip.expected) - now, None))
-        yield Timeout(self.env, trip.time_at(point, now, arrival) - now)
-        self.at_base = self.at_base and point == 0
-        self._come_free(kind, trip.left, trip.path[point], True, job)
+        self.log.incidents.append(Incident(now, IncidentKind.DIVERTED, self.nurse.number, job))
+        self._follow(Drive(now, trip.time_at(point, now, trip.expected) - now, None))
+        yield self._until(trip.time_at(point, now, arrival))
+        self._at_base = self._at_base and point == 0
+        self._end_span(kind, trip.left, trip.path[point], diverted=True, job=job)
 
-    def _come_free(self, kind: str, start: float, region: int, diverted: bool = False, job: int | None = None) -> None:
-        self.log.spans.append(Span(kind, self.nurse.number, start, self.env.now, self.here, region, diverted, job))
-        self.here = region
+    def _end_span(
+        self, kind: SpanKind, start: float, region: int, diverted: bool = False, job: int | None = None
+    ) -> None:
+        self.log.spans.append(Span(kind, self.nurse.number, start, self.env.now, self._here, region, diverted, job))
+        self._here = region
         self._show(WAITING, region, self.env.now)
-        self.operation.come_free(self, "break_end" if kind == "break" else "arrival")
+        self.control.come_free(self, Trigger.BREAK_END if kind is SpanKind.BREAK else Trigger.ARRIVAL)
 
-    def _arrival(self, region: int, left: float, luck: float) -> float:
-        roads = self.operation.timetable.roads
-        minutes = roads.by_nurse[self.nurse.number][self.here][region] * luck
-        return roads.traffic.after(left, minutes) if roads.traffic else left + minutes
+    def _until(self, time: float) -> Timeout:
+        return Timeout(self.env, max(0.0, time - self.env.now))
 
-    def _drive_to(self, region: int, left: float) -> Drive:
-        roads = self.operation.timetable.roads
-        return Drive(left, roads.by_nurse[self.nurse.number][self.here][region], roads.traffic)
+    def _show(
+        self, activity: Activity, region: int, free_at: float, job: Job | None = None, trip: Trip | None = None
+    ) -> None:
+        self._unfollow()
+        if self._sick:
+            activity, trip = OFF, None
+        self.state = NurseState(
+            self.nurse, activity, region, free_at, self._break_owed, self.route, job, self._door, trip
+        )
 
-    def _begin(self, stage: Drive | Treatment) -> None:
-        if self.operation.scenario.has_random_times:
-            self._under_way, self._checked = stage, set()
-            self._due = stage.expected_end(self.env.now, self.operation.scenario.settings.uncertainty)
-            self._watch()
+    def _follow(self, stage: Drive | Treatment) -> None:
+        if self.scenario.has_random_times:
+            chance = self.scenario.settings.uncertainty
+            self._watch = Watch(self.env, stage, chance, lambda: self.control.offer_stuck_calls([self]))
+            self._watch.mind(self.state.calls)
 
-    def update_expectation(self, now: float) -> None:
-        """Show when she is expected to be free, given how long she has been on her trip or with her patient."""
-        if self._under_way is None:
-            return
-        states, number = self.operation.states, self.nurse.number
-        state = states[number]
-        free_at = self._under_way.expected_end(now, self.operation.scenario.settings.uncertainty)
-        trip = state.trip and state.trip._replace(expected=free_at)
-        if state.job and isinstance(self._under_way, Drive):
-            free_at = max(free_at, state.job.released) + (state.job.minutes_by_nurse[number] or 0.0)
-        states[number] = state._replace(free_at=max(free_at, self.counted_out_until), trip=trip)
+    def _unfollow(self) -> None:
+        if self._watch:
+            self._watch.stop()
+            self._watch = None
 
     @property
     def overdue(self) -> bool:
         """Whether her trip or treatment has lasted longer than was expected as it began."""
-        return self._under_way is not None and self.env.now >= self._due - EPSILON
+        return self._watch is not None and self._watch.overdue
 
-    def _watch(self) -> None:
-        """While a call waits behind her, the control room looks again each time that she is overdue."""
-        calls = {job for job in self.route if job.kind == EMERGENCY}
-        if self._under_way is None or not calls:
+    def update_expectation(self, now: float, not_before: float = -inf) -> None:
+        """Show when she is expected to be free, given how long she has been on her trip or with her patient."""
+        if self._watch is None:
             return
-        if self.overdue and not calls <= self._checked:
-            self._check_after(0.0)
-        elif self._next_check is None:
-            due = self._under_way.expected_end(self.env.now, self.operation.scenario.settings.uncertainty)
-            self._check_after(max(due - self.env.now, _LEAST_MINUTES_BETWEEN_CHECKS))
-
-    def _check_after(self, minutes: float) -> None:
-        self._next_check = Timeout(self.env, minutes)
-        self._next_check.callbacks.append(self._check)
-
-    def _check(self, check: Event) -> None:
-        if check is self._next_check:
-            self._next_check = None
-            self._checked.update(self.route)
-            self.operation.offer_stuck_calls([self])
-            self._watch()
-
-    def _trip(self, region: int, left: float, expected: float) -> Trip:
-        roads = self.operation.timetable.roads
-        path = roads.path(self.here, region)
-        table = roads.by_nurse[self.nurse.number]
-        done = [0.0, *accumulate(table[a][b] for a, b in pairwise(path))]
-        return Trip(left, expected, tuple(path), tuple(minutes / (done[-1] or 1.0) for minutes in done))
-
-    def _show(
-        self, activity: str, region: int, free_at: float, job: Job | None = None, trip: Trip | None = None
-    ) -> None:
-        self._under_way = self._next_check = None
-        if self.sick:
-            activity, trip = OFF, None
-        state = (self.nurse, activity, region, free_at, self.break_owed, self.route, job, self.door, trip)
-        self.operation.states[self.nurse.number] = _new(NurseState, state)
+        state, free_at = self.state, self._watch.expected_end(now)
+        trip = state.trip and state.trip._replace(expected=free_at)
+        if state.job and isinstance(self._watch.stage, Drive):
+            free_at = max(free_at, state.job.released) + (state.job.minutes_by_nurse[self.nurse.number] or 0.0)
+        self.state = state._replace(free_at=max(free_at, not_before), trip=trip)
 
     def reroute(self, route: Route) -> None:
-        states, number = self.operation.states, self.nurse.number
-        self.route, self.move = route, None
-        states[number] = _new(NurseState, (*states[number][:5], route, *states[number][6:]))
-        self._watch()
+        """Take a new route, in place of the old one and of any order to move."""
+        self.route, self._move_to = route, None
+        self.state = self.state._replace(route=route)
+        if self._watch:
+            self._watch.mind(self.state.calls)
         self.wake()
 
     def send_to(self, region: int) -> None:
-        if region != self.here:
-            self.move = region
+        """Go and wait in another region."""
+        if region != self._here:
+            self._move_to = region
             self.wake()
 
     def divert(self, now: float) -> None:
-        states, number = self.operation.states, self.nurse.number
-        self._diverted_from, self._under_way = states[number].trip, None
-        states[number] = states[number].diverted(now) or states[number]
-        self.process.interrupt()
+        """Turn round on the way."""
+        self._unfollow()
+        self._diverted_from = self.state.trip
+        self.state = self.state.diverted(now) or self.state
+        self._process.interrupt()
 
     def fall_sick(self) -> None:
-        """She finishes the job or the trip that she is on, and takes no other."""
-        states, number = self.operation.states, self.nurse.number
-        self.sick = True
-        states[number] = states[number]._replace(activity=OFF, trip=None)
+        """Finish the job or the trip that she is on, and take no other."""
+        self._sick = True
+        self.state = self.state._replace(activity=OFF, trip=None)
         self.wake()
 
     def wake(self) -> None:
+        """Think again about the next step, if she is waiting for it."""
         if self._asleep:
             self._asleep = False
-            self.process.interrupt()
-
-
-def before_shift(nurse: Nurse) -> NurseState:
-    return NurseState(nurse, BEFORE_SHIFT, nurse.base, nurse.start, nurse.break_minutes > 0)
+            self._process.interrupt()

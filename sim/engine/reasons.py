@@ -1,47 +1,64 @@
 """Why a job was missed, in terms that a manager can act on."""
 
+from enum import StrEnum
+
 from ...scenarios import Job
-from ...scenarios.clock import EPSILON
 from ...scenarios.model import EMERGENCY
 from ..protocols import View
 from ..state import BEFORE_SHIFT, WAITING, NurseState
 
-REASONS = {
-    "no_skill": "nobody on duty has the skill",
-    "nobody_on_duty": "nobody on duty",
-    "too_far": "too far for anyone",
-    "shift_ends": "the shift ends first",
-    "all_busy": "all busy",
-    "held_back": "a free nurse was not sent",
-    "displaced": "displaced by an emergency",
-    "ran_late": "ran late",
-    "nurse_sick": "the nurse was off sick",
-    "window_too_short": "the window is shorter than the visit",
+
+class Reason(StrEnum):
+    """Why a job was missed. docs/rules.md says what each means."""
+
+    NO_SKILL = "no_skill"
+    NOBODY_ON_DUTY = "nobody_on_duty"
+    TOO_FAR = "too_far"
+    SHIFT_ENDS = "shift_ends"
+    ALL_BUSY = "all_busy"
+    HELD_BACK = "held_back"
+    DISPLACED = "displaced"
+    RAN_LATE = "ran_late"
+    NURSE_SICK = "nurse_sick"
+    WINDOW_TOO_SHORT = "window_too_short"
+
+
+REASONS: dict[str, str] = {
+    Reason.NO_SKILL: "nobody on duty has the skill",
+    Reason.NOBODY_ON_DUTY: "nobody on duty",
+    Reason.TOO_FAR: "too far for anyone",
+    Reason.SHIFT_ENDS: "the shift ends first",
+    Reason.ALL_BUSY: "all busy",
+    Reason.HELD_BACK: "a free nurse was not sent",
+    Reason.DISPLACED: "displaced by an emergency",
+    Reason.RAN_LATE: "ran late",
+    Reason.NURSE_SICK: "the nurse was off sick",
+    Reason.WINDOW_TOO_SHORT: "the window is shorter than the visit",
 }
+"""Each reason in words."""
 
 
-def diagnose(job: Job, view: View) -> str:
+def diagnose(job: Job, view: View) -> Reason:
     """Why no nurse could be counted on for a job, as things stood once the policy had heard of it."""
-    if job.by_finish and min((m for m in job.minutes_by_nurse if m is not None), default=0) > (
-        job.deadline - job.released + EPSILON
-    ):
-        return "window_too_short"
+    quickest = min((minutes for minutes in job.minutes_by_nurse if minutes is not None), default=0)
+    if job.lateness(job.released, job.released + quickest):
+        return Reason.WINDOW_TOO_SHORT
     rostered = [s for s in view.nurses if s.nurse.start <= job.deadline and job.released < s.nurse.end]
     capable = [state for state in rostered if job.suits(state.nurse)]
     if not capable:
         unknown_skill = view.nurses and not any(job.suits(state.nurse) for state in view.nurses)
-        return "no_skill" if rostered or unknown_skill else "nobody_on_duty"
+        return Reason.NO_SKILL if rostered or unknown_skill else Reason.NOBODY_ON_DUTY
     present = [state for state in capable if state.available]
     if not present:
-        return "nurse_sick"
+        return Reason.NURSE_SICK
     near = [state for state in present if _could_reach(job, view, state)]
     if not near:
         started = any(state.nurse.start <= job.released for state in present)
-        return "too_far" if started else "nobody_on_duty"
+        return Reason.TOO_FAR if started else Reason.NOBODY_ON_DUTY
     able = [state for state in near if _could_finish(job, view, state)]
     if not able:
-        return "shift_ends"
-    return "held_back" if any(_was_free(job, view, state) for state in able) else "all_busy"
+        return Reason.SHIFT_ENDS
+    return Reason.HELD_BACK if any(_was_free(job, view, state) for state in able) else Reason.ALL_BUSY
 
 
 def _if_free(view: View, state: NurseState) -> NurseState:
@@ -64,6 +81,6 @@ def _was_free(job: Job, view: View, state: NurseState) -> bool:
     """Whether she was sent to no other call, and could have gone at once at no cost to her appointments."""
     if state.activity not in (WAITING, BEFORE_SHIFT):
         return False
-    if any(other.kind == EMERGENCY or job.kind != EMERGENCY for other in state.route):
+    if state.calls or (state.route and job.kind != EMERGENCY):
         return False
     return len(view.timetable.on_time(state, (job, *state.route), view.now)) > len(state.route)

@@ -6,7 +6,6 @@ from ...scenarios import Scenario
 from ...scenarios.layout import has_coordinates, map_points
 from ..engine.log import Log
 from .metrics import Document, heading
-from .rows import outcome
 
 
 def replay_document(scenario: Scenario, days: Sequence[tuple[str, Log]]) -> Document:
@@ -43,7 +42,7 @@ def _day(label: str, log: Log) -> Document:
             entry |= {"nurse": visits[job.number].nurse, "arrived": round(visits[job.number].arrived, 1)}
         if job.number in log.reasons:
             able = "".join("1" if job.suits(nurse) else "0" for nurse in log.scenario.nurses)
-            entry |= {"outcome": outcome(log, job, job.number in visits), "reason": log.reasons[job.number]}
+            entry |= {"outcome": log.outcome(job, job.number in visits), "reason": log.reasons[job.number]}
             entry["able"] = skills.setdefault(able, len(skills))
         jobs.append(entry)
     return {

@@ -30,10 +30,6 @@ def _minutes(time: float) -> float:
     return round(time, 6)
 
 
-def outcome(log: Log, job: Job, served: bool) -> str:
-    return "on_time" if job.number not in log.reasons else "late" if served else "unserved"
-
-
 def job_rows(log: Log) -> Iterator[tuple[object, ...]]:
     regions, nurses = log.scenario.regions, log.scenario.nurses
     visits = {visit.job: visit for visit in log.visits}
@@ -50,9 +46,9 @@ def job_rows(log: Log) -> Iterator[tuple[object, ...]]:
             *(
                 _minutes(job.released),
                 _minutes(job.deadline),
-                *(map(_minutes, visit[3:]) if visit else [None] * 4),
+                *(map(_minutes, visit[3:7]) if visit else [None] * 4),
             ),
-            *(outcome(log, job, bool(visit)), log.reasons.get(job.number), job.priority),
+            *(log.outcome(job, bool(visit)), log.reasons.get(job.number), job.priority),
         )
 
 
@@ -88,7 +84,7 @@ def event_rows(log: Log) -> list[tuple[object, ...]]:
                 number,
                 job,
                 job.region,
-                f"planned; also considered: {rivals(log.eve, job, number, None)}",
+                f"planned; also considered: {rivals(log.evening, job, number, None)}",
             )
     for view, job, number, considered, taken_from in log.assignments:
         moved = "" if taken_from is None else f"taken from {nurses[taken_from].id}; "

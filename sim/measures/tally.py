@@ -102,7 +102,7 @@ class Groups:
         return np.asarray(rows + np.array(list(self.first.values()))[:, None])
 
 
-class Counter:
+class Tallier:
     """Takes the logs of a batch of days one by one, and does the arithmetic on all of them at once."""
 
     def __init__(self, scenario: Scenario) -> None:
@@ -116,12 +116,9 @@ class Counter:
 
     def add(self, log: Log, extra: Sequence[float] = ()) -> None:
         day, priorities = len(self._days), self.groups.priorities
-        first = len(self._jobs) // 7
+        first = len(self._jobs) // 6
         self._jobs += chain.from_iterable(
-            [
-                (j.region, j.released, j.deadline, j.by_finish, j.weight, j.severity, priorities[j.priority])
-                for j in log.jobs
-            ]
+            [(j.region, j.released, j.deadline, j.weight, j.severity, priorities[j.priority]) for j in log.jobs]
         )
         self._visits += chain.from_iterable(log.visits)
         for span in log.spans:
@@ -135,8 +132,8 @@ class Counter:
     def tally(self) -> Tally:
         days = len(self._days)
         jobs, appointments, visits, reassigned = np.array(self._days).T
-        region, released, deadline, by_finish, weight, severity, priority = _columns(self._jobs, 7)
-        number, nurse, _, departed, arrived, started, finished = _columns(self._visits, len(Visit._fields))
+        region, released, deadline, weight, severity, priority = _columns(self._jobs, 6)
+        number, nurse, _, departed, arrived, started, finished, lateness = _columns(self._visits, len(Visit._fields))
         day, first = np.repeat(np.arange(days), jobs), np.cumsum(jobs) - jobs
         is_call = np.arange(len(day)) - first[day] >= appointments[day]
         served = number.astype(np.int64) + np.repeat(first, visits)
@@ -145,7 +142,7 @@ class Counter:
         missed, reached, response, late = np.zeros((4, len(day)))
         missed[missed_jobs], reached[served] = 1, is_call[served]
         response[served] = (arrived - released[served]) * is_call[served]
-        late[served] = (np.where(by_finish[served], finished, arrived) - deadline[served]) * missed[served]
+        late[served] = lateness
         # An incident that nobody takes does harm until the last shift ends, so that leaving it is never free.
         ended = np.maximum(deadline, max((n.end for n in self.scenario.nurses), default=0.0))
         ended[served] = finished

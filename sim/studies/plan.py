@@ -3,8 +3,7 @@
 import json
 
 from ...scenarios import Scenario
-from ..engine import answers
-from ..engine.control_room import eve_of
+from ..engine.evening import evening_view, make_plan
 from ..engine.reasons import diagnose
 from ..errors import blaming
 from ..measures.metrics import Document, heading, resolved
@@ -19,9 +18,8 @@ class Plan(Result):
 
 def plan(scenario: Scenario, planner: Planner, *, seed: int = 0, day: int = 1, name: str = "custom") -> Plan:
     """Plan one day's appointments. Drawn ones are those of `day` under `seed`."""
-    view = eve_of(scenario, scenario.draw(seed, day))
-    orders = answers.ask(planner, "plan", view, view.waiting, [answers.UNASSIGNED] * len(view.waiting))
-    routes = orders.routes if orders else {}
+    view = make_plan(planner, evening_view(scenario, scenario.draw(seed, day)))
+    routes = {number: state.route for number, state in enumerate(view.nurses) if state.route}
     names = {service.id: service.name for service in scenario.services}
     visits: list[Document] = []
     breaks: list[Document] = []

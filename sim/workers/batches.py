@@ -14,11 +14,11 @@ import numpy as np
 
 from ...scenarios import Scenario
 from ...scenarios.files.writing import csv_text
-from ..engine.control_room import simulate_day
 from ..engine.log import Log
+from ..engine.operation import simulate_day
 from ..errors import blaming
 from ..measures.rows import event_rows, job_rows
-from ..measures.tally import Counter, Tally
+from ..measures.tally import Tallier, Tally
 from ..protocols import Policy
 from .fingerprint import code_digest, fingerprint
 
@@ -92,15 +92,15 @@ def _rare_garbage_collection() -> Iterator[None]:
 
 @_rare_garbage_collection()
 def play_batch(arm: Arm, seed: int, days: range) -> Batch:
-    counter, jobs, events = Counter(arm.scenario), [], []
+    tallier, jobs, events = Tallier(arm.scenario), [], []
     for day in days:
         log = arm.play(seed, day)
-        counter.add(log, arm.extra(log) if arm.extra else ())
+        tallier.add(log, arm.extra(log) if arm.extra else ())
         if arm.job_rows:
             jobs.append(csv_text(job_rows(log)))
         if day <= arm.event_days:
             events.append(csv_text(event_rows(log)))
-    return Batch(counter.tally(), "".join(jobs).encode(), "".join(events).encode())
+    return Batch(tallier.tally(), "".join(jobs).encode(), "".join(events).encode())
 
 
 def play_packed(packed_arm: bytes, seed: int, days: range) -> Batch:

@@ -11,14 +11,14 @@ from odd import odd_scenarios
 from callout.policies import load_planner
 from callout.policies.routing.router import Router
 from callout.sim import plan
-from callout.sim.engine.control_room import eve_of
+from callout.sim.engine.evening import evening_view
 
 
 @settings(max_examples=150)
 @given(odd_scenarios(certain=True), st.randoms(use_true_random=True))
 def test_the_constant_time_check_accepts_exactly_what_the_timetable_accepts(odd, rng):
     scenario = odd.load()
-    view = eve_of(scenario, scenario.draw(odd.seed), foresight=True)
+    view = evening_view(scenario, scenario.draw(odd.seed), foresight=True)
     state, route = view.nurses[0], ()
     for job in rng.sample(view.waiting, len(view.waiting)):
         trials = [(*route[:n], job, *route[n:]) for n in range(len(route) + 1)]
@@ -56,7 +56,7 @@ def brute_force(view, weighted):
 def test_exact_and_search_equal_brute_force(odd):
     pytest.importorskip("ortools", reason="the extra `exact` is not installed")
     scenario = odd.load()
-    view = eve_of(scenario, scenario.draw())
+    view = evening_view(scenario, scenario.draw())
     unassigned, travel = brute_force(view, weighted=False)
     for name in ("search", "exact"):
         found = plan(scenario, load_planner(name, objective="travel")).summary

@@ -27,7 +27,7 @@ class Record:
         self.jobs = {job.id: job for job in (*log.day.appointments, *log.day.calls)}
         self.rows = [dict(zip(JOB_COLUMNS, row)) for row in job_rows(log)]
         self.events = [dict(zip(EVENT_COLUMNS, row)) for row in event_rows(log)]
-        self.foresight = any(job.kind == "emergency" for job in log.eve.waiting)
+        self.foresight = any(job.kind == "emergency" for job in log.evening.waiting)
         self.regions = [region.id for region in log.scenario.regions]
         self._by_kind, self._tables = defaultdict(list), {}
         for event in self.events:

@@ -11,8 +11,8 @@ from callout.policies import advise, load_planner, load_policy
 from callout.reports import answer
 from callout.scenarios.model import Luck
 from callout.sim import Policy
-from callout.sim.engine.control_room import simulate_day
 from callout.sim.engine.expectation import lognormal_mean_beyond
+from callout.sim.engine.operation import simulate_day
 
 TWINS = ["N1,A,08:00,20:00,,,,1,all", "N2,A,08:00,20:00,,,,1,all"]
 DISPATCHERS = ["nearest", "reserve", "insert", "replan", "lookahead", "auto", QUEUE]

@@ -13,7 +13,7 @@ from callout.policies import hindsight, load_planner, load_policy
 from callout.policies.registry import DISPATCHERS
 from callout.scenarios import load_scenario
 from callout.sim import Decision, Policy
-from callout.sim.engine.control_room import simulate_day
+from callout.sim.engine.operation import simulate_day
 from callout.sim.engine.reasons import REASONS
 from callout.sim.measures.rows import event_rows
 from callout.sim.workers.batches import Arm

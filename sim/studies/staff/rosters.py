@@ -112,7 +112,7 @@ class Changes:
     def taught(self, roster: Roster) -> list[Change]:
         """One more service for one nurse, with those most asked for and least on offer in her hours first."""
         scenario, demand = self.scenario, self.scenario.demand
-        asked = dict.fromkeys(demand.service_minutes, 0.0)
+        asked = dict.fromkeys(demand.needs.service_minutes, 0.0)
         for day in range(1, 31):
             drawn = scenario.draw(0, day)
             for job in (*drawn.appointments, *drawn.calls):

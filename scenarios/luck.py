@@ -1,0 +1,45 @@
+"""How things turn out: the luck of a job, of a nurse and of a road. Each follows from its own random numbers."""
+
+from collections.abc import Sequence
+from math import log1p
+
+from . import arrivals as column
+from .arrivals import Row
+from .model import APPOINTMENT, Day, Job, Luck, Nurse
+from .settings import Uncertainty
+from .streams import Purpose, lognormal, own_row, own_uniform
+
+
+def luck_of_job(chance: Uncertainty, job: Job, row: Row) -> Luck:
+    """The factors on a job's trip and visit, and whether anyone is home."""
+    if chance.service_distribution == "exponential":
+        service = -log1p(-row[column.SERVICE])
+    else:
+        service = lognormal(row[column.SERVICE], chance.service_cv)
+    no_show = job.kind == APPOINTMENT and row[column.NO_SHOW] < chance.no_show_probability
+    return Luck(lognormal(row[column.TRAVEL], chance.travel_cv), service, no_show)
+
+
+def with_own_minutes(chance: Uncertainty, nurses: Sequence[Nurse], job: Job, row: Row) -> Job:
+    """The job with each nurse's expected minutes varied by a factor of her own."""
+    own_minutes = [
+        minutes and minutes * lognormal(own_uniform(f"{row[column.OWN_TIMES]!r} {nurse.id}"), chance.nurse_cv)
+        for nurse, minutes in zip(nurses, job.minutes_by_nurse)
+    ]
+    return job._replace(minutes_by_nurse=tuple(own_minutes))
+
+
+def luck_of_empty_trip(chance: Uncertainty, day: Day, nurse: Nurse, count: int) -> float:
+    """The factor on a nurse's first, second or later trip of a day that leads to no job."""
+    if not chance.travel_cv:
+        return 1.0
+    row = own_row(day.seed, day.number, Purpose.EMPTY_TRIPS, f"{nurse.id} {count}")
+    return lognormal(row[0], chance.travel_cv)
+
+
+def share_worked_before_sick(chance: Uncertainty, seed: int, day: int, nurse: Nurse) -> float | None:
+    """How much of her day's duty a nurse works before she goes off sick, or None if she stays well."""
+    sick, mid_shift, when = own_row(seed, day, Purpose.SICKNESS, nurse.id)[:3]
+    if sick >= chance.sick_probability:
+        return None
+    return when if mid_shift < chance.sick_mid_shift_share else 0.0
