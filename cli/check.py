@@ -5,14 +5,14 @@ def check(scenario: o.Scenario, settings: o.Settings = None, as_json: o.Json = F
     """List all faults in a scenario, and what it will surely miss."""
     from ..reports.formats import count, printable
     from ..scenarios import InputError, check_scenario, load_scenario
-    from .output import present, warn
+    from .output import print_json, warn
     from .wiring import overrides
 
     try:
         world = load_scenario(scenario, overrides(settings))
     except InputError as error:
         if as_json:
-            present({"ok": False, "errors": [fault._asdict() for fault in error.faults], "warnings": []}, as_json)
+            print_json({"ok": False, "errors": [fault._asdict() for fault in error.faults], "warnings": []})
         raise
     warnings, demand = check_scenario(world), world.demand
     sizes = {"regions": len(world.regions), "services": len(world.services), "nurses": len(world.nurses)}
@@ -24,7 +24,7 @@ def check(scenario: o.Scenario, settings: o.Settings = None, as_json: o.Json = F
         warn(warning)
     if as_json:
         found = {"ok": True, "errors": [], "warnings": [warning._asdict() for warning in warnings]}
-        present(found | sizes | {"appointments_per_day": booked, "calls_per_day": round(calls, 6)}, as_json)
+        print_json(found | sizes | {"appointments_per_day": booked, "calls_per_day": round(calls, 6)})
     else:
         parts = ", ".join(count(amount, noun[:-1]) for noun, amount in sizes.items())
         jobs = f"{count(booked, 'appointment')} and {count(calls, 'call')} a day"

@@ -29,10 +29,10 @@ def compare(
     """Compare policies, or scenarios, on identical days."""
     from .. import policies, sim
     from ..scenarios import with_settings
-    from ..sim.studies.results import Result
+    from ..sim.studies.results import AnyResult
     from .wiring import conduct, open_policies, open_scenario, overrides
 
-    def study(runner: sim.Runner) -> Result:
+    def study(runner: sim.Runner) -> AnyResult:
         worlds = [open_scenario(source, settings) for source in scenarios or ["attica"]]
         if what_if:
             worlds.append(with_settings(worlds[0], {"name": ", ".join(what_if)} | overrides(what_if, "--what-if")))

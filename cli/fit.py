@@ -36,7 +36,8 @@ def fit(
     from ..reports.folder import require_empty
     from ..reports.saving import save_fit
     from ..scenarios import fit_log, with_settings
-    from ..sim.measures.metrics import heading
+    from ..sim.documents import FitDocument
+    from ..sim.documents.common import stamp
     from .output import present, warn
     from .wiring import command_line, open_scenario, overrides
 
@@ -45,7 +46,7 @@ def fit(
     base = open_scenario(scenario, None) if scenario else None
     columns = {"time": time, "date": date, "region": region, "type": kind, "priority": priority, "id": call_id}
     fitted = fit_log(log, dayfirst=dayfirst, encoding=encoding, **columns)
-    summary = heading("fit") | fitted.summary
+    summary: FitDocument = {**stamp(), "kind": "fit", **fitted.summary}
     if out:
         save_fit(summary, with_settings(fitted.scenario(base, replay), overrides(settings)), out, command_line(context))
     present(summary, as_json)

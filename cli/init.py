@@ -19,7 +19,7 @@ def init(
     from ..scenarios.files.export import scenario_files, scenario_workbook
     from ..scenarios.files.source import WORKBOOK_NAME
     from ..scenarios.files.writing import write_file
-    from .output import present
+    from .output import print_json
     from .wiring import open_scenario
 
     require_empty(folder, "Name a new one.")
@@ -32,6 +32,6 @@ def init(
         files = [folder / name for name in contents]
         write_together(folder, contents)
     if as_json:
-        present({"files": list(map(str, files))}, as_json)
+        print_json({"files": list(map(str, files))})
     else:
         print(f"Wrote {', '.join(map(str, files))}.\nEdit, and then: callout check {folder}")

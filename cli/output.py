@@ -1,11 +1,11 @@
 """What commands print. Results go to standard output, and all else to standard error."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
 from ..reports.formats import printable
-from ..sim.measures.metrics import Document
+from ..sim.documents import Document
 
 DISK_REMEDY = "Check the path, its permissions and the room on the disk, and close it in other programs."
 
@@ -19,11 +19,17 @@ def warn(message: object, label: str = "warning") -> None:
     print(f"{label}: {printable(str(message))}" if label else printable(str(message)), file=sys.stderr)
 
 
-def present(summary: Document, as_json: bool) -> None:
-    if as_json:
-        from ..reports.saving import to_json
+def print_json(document: Mapping[str, object]) -> None:
+    """Print one JSON document on standard output."""
+    from ..reports.saving import to_json
 
-        sys.stdout.write(to_json(summary))
+    sys.stdout.write(to_json(document))
+
+
+def present(summary: Document, as_json: bool) -> None:
+    """Print a study's result, for people or as JSON."""
+    if as_json:
+        print_json(summary)
     else:
         from ..reports.terminal import show
 

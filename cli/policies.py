@@ -12,13 +12,13 @@ def policies(as_json: o.Json = False) -> None:
     from ..policies.rescue import METHODS
     from ..reports.study_tables import Table
     from ..reports.terminal import console, grid
-    from .output import present
+    from .output import print_json
 
     found = {
         f"{kind}s": {name: entry.about for name, entry in installed(kind).items()} for kind in ("planner", "dispatcher")
     }
     if as_json:
-        present({**found, "rescue_methods": METHODS}, as_json)
+        print_json({**found, "rescue_methods": METHODS})
         return
     out = console()
     for kind, entries in found.items():

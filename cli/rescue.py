@@ -31,19 +31,17 @@ def solve(
     from ..policies.rescue.solve import solution_document
     from ..scenarios import read_instance
     from ..scenarios.errors import Findings
-    from ..sim.studies.results import Result
+    from ..sim.studies.results import AnyResult, Result
     from .output import warn
     from .wiring import conduct
 
-    def study(_: object) -> Result:
+    def study(_: object) -> AnyResult:
         findings = Findings()
         instance = read_instance(file, findings)
         for warning in findings.warnings:
             warn(warning)
         solution = rescue.solve(instance, method, rescue.Options(iterations, alpha, beta, share, seed))
-        return Result(
-            solution_document(instance, solution) | {"scenario": file.resolve().stem, "method": method, "seed": seed}
-        )
+        return Result(solution_document(instance, solution, file.resolve().stem, method, seed))
 
     conduct(context, study)
 
@@ -86,10 +84,10 @@ def experiment(
     """Rerun the thesis's study of all methods, against true optima."""
     from ..policies import rescue
     from ..sim import Runner
-    from ..sim.studies.results import Result
+    from ..sim.studies.results import AnyResult, Result
     from .wiring import conduct
 
-    def study(runner: Runner) -> Result:
+    def study(runner: Runner) -> AnyResult:
         return Result(
             rescue.experiment(
                 instances,

@@ -21,10 +21,10 @@ def run(
 ) -> None:
     """Simulate days under one policy."""
     from .. import sim
-    from ..sim.studies.results import Result
+    from ..sim.studies.results import AnyResult
     from .wiring import conduct, open_policies, open_scenario
 
-    def study(runner: sim.Runner) -> Result:
+    def study(runner: sim.Runner) -> AnyResult:
         world = open_scenario(scenario, settings)
         (chosen,) = open_policies([policy], world)
         return sim.run(world, chosen, days=days, seed=seed, tables=bool(out), event_days=event_days, runner=runner)

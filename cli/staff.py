@@ -30,11 +30,11 @@ def staff(
     """Find the fewest nurse-hours that meet a miss-rate target."""
     from .. import sim
     from ..policies import load_policy
-    from ..sim.studies.results import Result
+    from ..sim.studies.results import AnyResult
     from .output import warn
     from .wiring import conduct, open_policies, open_scenario
 
-    def study(runner: sim.Runner) -> Result:
+    def study(runner: sim.Runner) -> AnyResult:
         world = open_scenario(scenario, settings)
         (chosen,) = open_policies([policy], world)
         quick = load_policy(_QUICK) if chosen.name in ("search+replan", "search+lookahead") else None

@@ -32,11 +32,11 @@ def stress(
     from ..scenarios.check import idle_surges
     from ..scenarios.errors import refuse
     from ..scenarios.files.toml import parse_value, raw_settings
-    from ..sim.studies.results import Result
+    from ..sim.studies.results import AnyResult
     from .output import warn
     from .wiring import conduct, open_policies, open_scenario
 
-    def study(runner: sim.Runner) -> Result:
+    def study(runner: sim.Runner) -> AnyResult:
         world = open_scenario(scenario, settings)
         if surge:
             surges = raw_settings(world.settings)["emergencies"]["surges"] + [_surge(text) for text in surge]

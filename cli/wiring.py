@@ -18,7 +18,7 @@ from ..scenarios import Scenario, load_scenario
 from ..scenarios.errors import refuse
 from ..scenarios.files.toml import parse_value
 from ..sim import Policy, Runner
-from ..sim.studies.results import Result
+from ..sim.studies.results import AnyResult
 from .interrupts import EXIT_CODE, Farewell
 from .output import DISK_REMEDY, disk_trouble, present, progress_bar, warn
 
@@ -71,7 +71,7 @@ def command_line(context: typer.Context) -> str:
     )
 
 
-def conduct(context: typer.Context, study: Callable[[Runner], Result], unit: str = "days") -> None:
+def conduct(context: typer.Context, study: Callable[[Runner], AnyResult], unit: str = "days") -> None:
     """Run a study under the command's --workers, --scheduler, --out, --resume and --json."""
     given, command = context.params, command_line(context)
     if given.get("resume") and not given["out"]:

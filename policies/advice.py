@@ -1,77 +1,111 @@
 """Whom to send to a call, now: what `callout dispatch` answers."""
 
+from math import inf
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from ..scenarios import Job, Scenario
-from ..scenarios.files.moment import Moment, read_moment
-from ..sim import NurseState, View
-from ..sim.engine.reasons import REASONS, diagnose
-from ..sim.measures.metrics import Document, heading
-from ..sim.protocols import Trigger
-from ..sim.state import BEFORE_SHIFT, OFF, ON_A_JOB, WAITING, Route
-from ..sim.studies.results import Result, frame_of
+from ..scenarios import Job, Nurse, Scenario
+from ..scenarios.files.moment import Moment, Whereabouts, read_moment
+from ..sim import Activity, NurseState, Trigger, View
+from ..sim.documents.common import stamp
+from ..sim.documents.plans import Choice, DispatchDocument, Unable
+from ..sim.engine.reasons import REASONS, Reason, diagnose
+from ..sim.state import Route
+from ..sim.studies.results import Result, frame
 from ..sim.timetable import Timetable
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+_AS_SAID_OF_ONE = {
+    Reason.NOBODY_ON_DUTY: "not on duty",
+    Reason.NURSE_SICK: "off",
+    Reason.TOO_FAR: "too far",
+    Reason.ALL_BUSY: "busy too long",
+}
 _ITERATIONS = 3000
 _MOST_RANKED = 20
 
 
-class Advice(Result):
-    ranking = frame_of("ranking")
+class Advice(Result[DispatchDocument]):
+    """What `advise` returns."""
+
+    @property
+    def ranking(self) -> "pd.DataFrame":
+        """A row for each nurse who could go, best first, with what that would move and lose."""
+        return frame(self.summary["ranking"])
 
 
 def advise(scenario: Scenario, state: str | Path) -> Advice:
-    """Rank the nurses for the call in a state file. Each choice comes with the best routes found for it."""
-    from .routing.router import Router
+    """Rank the nurses for a call that has just come.
 
+    Args:
+        scenario: The service.
+        state: A TOML or JSON file with the time, the call, and where each nurse is. See docs/formats.md.
+
+    Returns:
+        The advice, with the frame `ranking`. Each choice comes with the best routes found for it.
+    """
     moment = read_moment(Path(state), scenario)
     view, call = _view(scenario, moment), moment.call
-    arrivals = {s.id: view.arrival(s, call) for s in view.nurses}
-    likely = sorted((name for name in arrivals if arrivals[name] < float("inf")), key=arrivals.__getitem__)
+    arrivals = {state.id: view.arrival(state, call) for state in view.nurses}
+    able = sorted((name for name in arrivals if arrivals[name] < inf), key=arrivals.__getitem__)
+    choices = _choices(view, call, {name: arrivals[name] for name in able[:_MOST_RANKED]})
+    summary: DispatchDocument = {
+        **stamp(),
+        "kind": "dispatch",
+        "scenario": scenario.name,
+        "time": view.now,
+        "call": call.id,
+        "deadline": call.deadline,
+        "ranking": sorted(choices, key=lambda choice: (choice["loss"], choice["arrival"], len(choice["moved"]))),
+        "unable": [Unable(nurse=s.id, reason=_why_not(view, s, call)) for s in view.nurses if s.id not in able],
+        "assumed_at_base": moment.assumed,
+        "overdue": moment.overdue,
+        "reason": None if choices else diagnose(call, view).value,
+    }
+    return Advice(summary, scenario)
+
+
+def _choices(view: View, call: Job, arrivals: dict[str, float]) -> list[Choice]:
+    """For each of these nurses, the best routes found in which she reaches the call by her time."""
+    from .routing.router import Router
+
     router = Router(view)
     # She is to go whatever it costs, so that the cost can be shown.
     forced = call._replace(weight=1e3 * (1 + sum(job.weight for s in view.nurses for job in s.route)))
     router.look(view._replace(waiting=(forced,)))
     choices = []
-    for place, nurse in enumerate(router.states):
-        if nurse.id in likely[:_MOST_RANKED]:
-            with router.only(forced, place, by=arrivals[nurse.id]):
-                draft = router.improve(router.current, _ITERATIONS)
-                routes = router.routes(draft.solution)
-            routes = {name: tuple(call if job is forced else job for job in route) for name, route in routes.items()}
-            if call not in routes[nurse.id]:
-                routes[nurse.id] = (call, *routes[nurse.id])
-            choices.append(_choice(view, nurse, call, routes))
-    choices.sort(key=lambda choice: (choice["loss"], choice["arrival"], len(choice["moved"])))
-    unable = [{"nurse": s.id, "reason": _why_not(view, s, call)} for s in view.nurses if s.id not in likely]
-    summary = heading("dispatch") | {
-        "scenario": scenario.name,
-        "time": view.now,
-        "call": call.id,
-        "deadline": call.deadline,
-    }
-    summary |= {"ranking": choices, "unable": unable, "assumed_at_base": moment.assumed, "overdue": moment.overdue}
-    return Advice(summary | {"reason": None if choices else diagnose(call, view)}, scenario)
+    for place, state in enumerate(router.states):
+        if state.id not in arrivals:
+            continue
+        with router.only(forced, place, by=arrivals[state.id]):
+            routes = router.routes(router.improve(router.current, _ITERATIONS).solution)
+        routes = {name: tuple(call if job is forced else job for job in route) for name, route in routes.items()}
+        if call not in routes[state.id]:
+            routes[state.id] = (call, *routes[state.id])
+        choices.append(_choice(view, state, call, routes))
+    return choices
+
+
+def _activity(nurse: Nurse, at: Whereabouts, now: float) -> Activity:
+    if at.off:
+        return Activity.OFF
+    if now < nurse.start:
+        return Activity.BEFORE_SHIFT
+    return Activity.ON_A_JOB if at.free_at > now else Activity.WAITING
 
 
 def _view(scenario: Scenario, moment: Moment) -> View:
-    states = []
-    for nurse, at in zip(scenario.nurses, moment.nurses):
-        activity = (
-            OFF
-            if at.off
-            else BEFORE_SHIFT
-            if moment.now < nurse.start
-            else ON_A_JOB
-            if at.free_at > moment.now
-            else WAITING
-        )
-        states.append(NurseState(nurse, activity, at.region, at.free_at, at.break_owed, at.route))
+    states = [
+        NurseState(nurse, _activity(nurse, at, moment.now), at.region, at.free_at, at.break_owed, at.route)
+        for nurse, at in zip(scenario.nurses, moment.nurses)
+    ]
     timetable, calls = Timetable(scenario.settings, scenario.roads), (moment.call,)
     return View(moment.now, Trigger.CALL, tuple(states), calls, calls, timetable, scenario.foreseeable, 1, 0)
 
 
-def _choice(view: View, nurse: NurseState, call: Job, routes: dict[str, Route]) -> Document:
+def _choice(view: View, nurse: NurseState, call: Job, routes: dict[str, Route]) -> Choice:
     had = {job: state.id for state in view.nurses for job in state.route}
     was_safe = {job for s in view.nurses if s.available for job in view.timetable.on_time(s, s.route, view.now)}
     safe = {job: s.id for s in view.nurses for job in view.timetable.on_time(s, routes.get(s.id, ()), view.now)}
@@ -95,5 +129,4 @@ def _why_not(view: View, state: NurseState, call: Job) -> str:
     if not call.suits(state.nurse):
         return "lacks the skill"
     reason = diagnose(call, view._replace(nurses=(state,)))
-    own = {"nobody_on_duty": "not on duty", "nurse_sick": "off", "too_far": "too far", "all_busy": "busy too long"}
-    return own.get(reason, REASONS[reason])
+    return _AS_SAID_OF_ONE.get(reason, REASONS[reason])

@@ -2,34 +2,56 @@
 
 from collections.abc import Iterator
 
-from ..sim.measures.metrics import Document
+from ..sim.documents import Document
+from ..sim.documents.common import Resolved
 from .formats import count, listing
 
 
 def assumptions(summary: Document) -> list[str]:
-    scenarios = {
-        run["resolved"]["digest"]: run["resolved"] for run in summary.get("policies", [summary]) if "resolved" in run
-    }
-    lines = [line for resolved in scenarios.values() for line in _scenario(resolved)]
+    """The lines for the end of a report."""
+    lines = [line for resolved in _scenarios(summary) for line in _scenario(resolved)]
     if summary["kind"].startswith("rescue"):
         lines.append("Harm is the sum, over incidents, of severity times the minutes until it is finished.")
-    if "days" in summary and "seed" in summary:
+    if days := simulated_days(summary):
         lines.append("A job is missed if it is late or not served. Response times cover served calls only.")
         lines.append(
-            f"{count(summary['days'], 'day')} were simulated. "
+            f"{count(days, 'day')} were simulated. "
             "Intervals (95%) cover the luck of those days, not errors in the inputs."
         )
     if summary["kind"] == "compare":
         lines.append(
             "All policies met the same days. Intervals for differences are widened for their number (Bonferroni)."
         )
-    return list(dict.fromkeys(lines + summary.get("warnings", [])))
+    if summary["kind"] == "fit":
+        lines += summary["warnings"]
+    return list(dict.fromkeys(lines))
 
 
-def _scenario(resolved: Document) -> Iterator[str]:
+def simulated_days(summary: Document) -> int:
+    """How many days a study played, or 0 if it is of a kind that plays none."""
+    match summary["kind"]:
+        case "run" | "compare" | "stress" | "staff" | "reproduce":
+            return summary["days"]
+    return 0
+
+
+def _scenarios(summary: Document) -> list[Resolved]:
+    match summary["kind"]:
+        case "compare":
+            return [run["resolved"] for run in summary["policies"]]
+        case "run" | "stress" | "staff" | "plan":
+            return [summary["resolved"]]
+    return []
+
+
+def _scenario(resolved: Resolved) -> Iterator[str]:
     settings = resolved["settings"]
     chance = settings["uncertainty"]
-    sizes = [count(resolved[f"{noun}s"], noun) for noun in ("nurse", "region", "service")]
+    sizes = [
+        count(resolved["nurses"], "nurse"),
+        count(resolved["regions"], "region"),
+        count(resolved["services"], "service"),
+    ]
     yield f"{settings['name']} has {listing(sizes)}. {settings['notes']}".strip()
     yield (
         "Shifts run from base to base."

@@ -45,6 +45,8 @@ _STYLE: Any = {
 
 
 class Chart(NamedTuple):
+    """A figure, with its caption and the name that `figures` gives it."""
+
     name: str
     title: str
     figure: Figure
@@ -52,6 +54,7 @@ class Chart(NamedTuple):
 
 @contextmanager
 def styled() -> Iterator[None]:
+    """Draw in our style, and leave the caller's own settings as they were."""
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         # The browser draws an SVG's text, with fonts of its own.
         warnings.filterwarnings("ignore", "Glyph .* missing")
@@ -59,21 +62,25 @@ def styled() -> Iterator[None]:
 
 
 def new_axes(height: float = 3.2, width: float = NARROW) -> tuple[Figure, Axes]:
+    """A figure of so many inches, which needs no screen."""
     figure = Figure((width, height), layout="constrained")
     FigureCanvasAgg(figure)
     return figure, figure.add_subplot()
 
 
 def short(text: str, length: int = 24) -> str:
+    """A name on one line, with its middle cut out if it is too long."""
     text = printable(text).replace("\n", " ")
     return text if len(text) <= length else f"{text[: length // 2]}…{text[1 - length // 2 :]}"
 
 
 def as_percent(axis: Any) -> None:
+    """Label an axis of shares in per cent."""
     axis.set_major_formatter(FuncFormatter(lambda share, _: f"{100 * share:.3g}%"))
 
 
 def legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str], columns: int = 3) -> None:
+    """A legend below the figure, where it hides nothing."""
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.2)
 
 
@@ -86,6 +93,7 @@ def name_rows(axes: Axes, names: Sequence[str], most: int = 40) -> None:
 
 
 def rows_height(rows: int, most: int = 40) -> float:
+    """The inches that a figure with so many rows needs."""
     return 1.3 + 0.22 * min(rows, most)
 
 
@@ -112,6 +120,7 @@ def label_points(axes: Axes, points: Sequence[tuple[float, float, str]], gap: fl
 
 
 def picture(figure: Figure) -> bytes:
+    """The figure as SVG, the same to the byte each time."""
     content = io.BytesIO()
     with styled():
         figure.savefig(content, format="svg", dpi=130, metadata={"Date": None, "Creator": None})

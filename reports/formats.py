@@ -4,9 +4,10 @@ import re
 from typing import Any
 
 from ..scenarios.clock import show_time
+from ..sim.documents.common import Estimate, Metric
 
 NONE = "–"
-METRICS = {
+METRICS: dict[Metric, tuple[str, str]] = {
     "emergency_miss_rate": ("Emergencies missed", "share"),
     "appointment_miss_rate": ("Appointments missed", "share"),
     "response_mean": ("Mean response, min", "tenths"),
@@ -39,6 +40,7 @@ def printable(text: str) -> str:
 
 
 def number(value: Any, kind: str) -> str:
+    """A value as text. `kind` is "text", "time", or a pattern such as "share" or "tenths"."""
     if value is None:
         return NONE
     if kind == "text" or not isinstance(value, int | float):
@@ -52,21 +54,25 @@ def number(value: Any, kind: str) -> str:
     return text.replace("%", " pts") if kind == "points" else text
 
 
-def interval(estimate: dict[str, Any], kind: str) -> str:
+def interval(estimate: Estimate, kind: str) -> str:
+    """The two ends of an estimate, or nothing if it has none."""
     if estimate["low"] is None and estimate["high"] is None:
         return ""
     return f"{number(estimate['low'], kind)} to {number(estimate['high'], kind)}"
 
 
-def with_interval(estimate: dict[str, Any], kind: str) -> str:
+def with_interval(estimate: Estimate, kind: str) -> str:
+    """A figure, and in brackets its interval if that has any width."""
     span = interval(estimate, kind) if estimate["low"] != estimate["high"] else ""
     return number(estimate["mean"], kind) + (f" ({span})" if span else "")
 
 
 def count(amount: float, noun: str) -> str:
+    """Such as "1 day" or "2.5 days"."""
     text = f"{amount:,.1f}".removesuffix(".0")
     return f"{text} {noun}{'' if text == '1' else 's'}"
 
 
 def listing(items: list[str]) -> str:
+    """Such as "a, b and c"."""
     return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

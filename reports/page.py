@@ -6,8 +6,11 @@ from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
+from ..sim.documents import Document
+from ..sim.documents.common import Metric
+from ..sim.documents.plans import PlanDocument
+from ..sim.documents.runs import ReplayDocument
 from ..sim.engine.reasons import REASONS
-from ..sim.measures.metrics import Document
 from .assumptions import assumptions
 from .canvas import NARROW, picture
 from .formats import METRICS, interval, number
@@ -18,7 +21,14 @@ from .words import answer, title
 # These keep a page under 3 MB whatever the size of the service. The workbook has every row.
 _MOST_ROWS = 400
 _MOST_REPLAY_BYTES = 1_700_000
-_TILES = ("emergency_miss_rate", "appointment_miss_rate", "response_mean", "response_p90", "loss", "harm")
+_TILES: tuple[Metric, ...] = (
+    "emergency_miss_rate",
+    "appointment_miss_rate",
+    "response_mean",
+    "response_p90",
+    "loss",
+    "harm",
+)
 
 
 @cache
@@ -32,25 +42,24 @@ def _templates() -> Environment:
     return environment
 
 
-def report_page(summary: Document, replay: Document | None = None, command: str = "") -> str:
-    metrics = summary.get("metrics", {})
+def report_page(summary: Document, replay: ReplayDocument | None = None, command: str = "") -> str:
+    """report.html. `command` is shown as the way to repeat the study."""
+    metrics = summary["metrics"] if summary["kind"] == "run" else {}
     tiles = [
         (METRICS[name][0], number(metrics[name]["mean"], METRICS[name][1]), interval(metrics[name], METRICS[name][1]))
         for name in _TILES
-        if metrics.get(name, {}).get("mean") is not None
+        if name in metrics and metrics[name]["mean"] is not None
     ]
     pictures = [
         (chart.title, b64encode(picture(chart.figure)).decode(), chart.figure.get_figwidth() > NARROW)
         for chart in charts(summary, replay)
     ]
-    parts: Document = {
+    parts = {
         "title": title(summary),
         "answer": answer(summary),
         "tiles": tiles,
         "pictures": pictures,
         "command": command,
-    }
-    parts |= {
         "tables": tables(summary),
         "most_rows": _MOST_ROWS,
         "assumptions": assumptions(summary),
@@ -59,25 +68,22 @@ def report_page(summary: Document, replay: Document | None = None, command: str 
     return _templates().get_template("report.html").render(parts, replay=_fitted(replay))
 
 
-def _fitted(replay: Document | None) -> Document | None:
+def _fitted(replay: ReplayDocument | None) -> dict[str, object] | None:
     """The replay with as many of its days as a page has room for."""
     days = [day for day in replay["days"] if day["jobs"]] if replay else []
     while len(str(days).replace(" ", "")) > _MOST_REPLAY_BYTES:
         days.pop(0)
-    return replay | {"days": days, "reasons": REASONS} if replay and days else None
+    return {**replay, "days": days, "reasons": REASONS} if replay and days else None
 
 
-def day_sheets(summary: Document) -> str:
+def day_sheets(summary: PlanDocument) -> str:
     """A printed page for each nurse, from the summary of a plan."""
-    stops: dict[str, list[Document]] = {nurse["nurse"]: [] for nurse in summary["nurses"]}
-    for stop in (*summary["visits"], *(rest | {"job": "Break", "departed": None} for rest in summary["breaks"])):
-        stops[stop["nurse"]].append(stop)
+    stops: dict[str, list[dict[str, object]]] = {nurse["nurse"]: [] for nurse in summary["nurses"]}
+    for stop in sorted([*summary["visits"], *summary["breaks"]], key=lambda stop: stop["started"]):
+        stops[stop["nurse"]].append({**stop} if "job" in stop else {**stop, "job": "Break", "departed": None})
     sheets = []
     for nurse in summary["nurses"]:
-        rows = [
-            [stop.get(key) for key in VISIT_COLUMNS]
-            for stop in sorted(stops[nurse["nurse"]], key=lambda stop: stop["started"])
-        ]
+        rows = [[stop.get(key) for key in VISIT_COLUMNS] for stop in stops[nurse["nurse"]]]
         sheets.append((nurse, Table("", list(VISIT_COLUMNS.values()), rows)))
     return (
         _templates().get_template("day_sheets.html").render(title=f"{summary['scenario']}: day sheets", sheets=sheets)

@@ -11,12 +11,11 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from ..scenarios.clock import show_time
+from ..sim.documents.runs import GroupRow, NurseRow, ReplayDocument, ResponseCurve, RunDocument
 from ..sim.engine.reasons import REASONS
-from ..sim.measures.metrics import Document
 from . import canvas
 from .canvas import BLUE, GREEN, GREY, PALE, RED, WIDE, Chart, new_axes
 
-KINDS = (("emergencies", "Emergencies", RED), ("appointments", "Appointments", BLUE))
 SPANS = {
     "shift": ("Free", PALE),
     "travel": ("Travel", "#9a9a9a"),
@@ -27,7 +26,8 @@ SPANS = {
 Bar = tuple[int, float, float]
 
 
-def run_charts(summary: Document, replay: Document | None) -> Iterator[Chart]:
+def run_charts(summary: RunDocument, replay: ReplayDocument | None) -> Iterator[Chart]:
+    """The figures of a run. The map and the typical day need its `replay`."""
     if summary["reached_within"] and summary["reached_within"]["share"][-1]:
         yield Chart("response", "Share of all calls reached within a time", _response(summary["reached_within"]))
     if summary["reasons"]:
@@ -47,7 +47,7 @@ def run_charts(summary: Document, replay: Document | None) -> Iterator[Chart]:
             yield Chart("timeline", f"A typical day (day {day['day']})", timeline(replay["nurses"], bars))
 
 
-def _response(curve: Document) -> Figure:
+def _response(curve: ResponseCurve) -> Figure:
     figure, axes = new_axes()
     axes.plot(curve["minutes"], curve["share"], color=BLUE, linewidth=2)
     lines = [axes.axvline(target, color=RED, linestyle="--", linewidth=1) for target in curve["targets"]]
@@ -75,36 +75,42 @@ def _stacked(axes: Axes, parts: Sequence[tuple[str, str, Sequence[float]]], acro
     return list(bars)
 
 
+def _both_kinds(missed: list[tuple[int, int]], days: int) -> list[tuple[str, str, list[float]]]:
+    """Pairs of missed calls and appointments, as the parts of stacked bars for one day."""
+    return [
+        ("Emergencies", RED, [calls / days for calls, _ in missed]),
+        ("Appointments", BLUE, [visits / days for _, visits in missed]),
+    ]
+
+
 def _legend(figure: Figure, handles: Sequence[object]) -> None:
     canvas.legend(figure, handles, [handle.get_label() for handle in handles], 5)  # type: ignore[attr-defined]
 
 
-def _reasons(summary: Document) -> Figure:
+def _reasons(summary: RunDocument) -> Figure:
     rows = summary["reasons"]
     figure, axes = new_axes(max(2.2, 1.2 + 0.42 * len(rows)))
-    _legend(
-        figure, _stacked(axes, [(label, c, [row[key] / summary["days"] for row in rows]) for key, label, c in KINDS])
-    )
+    missed = [(row["emergencies"], row["appointments"]) for row in rows]
+    _legend(figure, _stacked(axes, _both_kinds(missed, summary["days"])))
     axes.set_yticks(range(len(rows)), [fill(REASONS[row["reason"]].capitalize(), 22) for row in rows])
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.set(xlabel="Missed a day", ylim=(len(rows) - 0.4, -0.6))
     return figure
 
 
-def _hours(summary: Document) -> Figure:
+def _hours(summary: RunDocument) -> Figure:
     by_hour = {int(row["hour"][:2]): row for row in summary["by"]["hour"]}
     first, last = next(iter(by_hour)), next(reversed(by_hour))
     hours = [(first + n) % 24 for n in range((last - first) % 24 + 1)]
 
-    def column(key: str, days: int) -> list[float]:
-        return [by_hour.get(hour, {}).get(key, 0) / days for hour in hours]
-
+    rows = [by_hour.get(hour, GroupRow()) for hour in hours]
+    missed = [(row.get("emergencies_missed", 0), row.get("appointments_missed", 0)) for row in rows]
     figure, axes = new_axes()
-    bars = _stacked(axes, [(label, c, column(f"{key}_missed", summary["days"])) for key, label, c in KINDS], False)
+    bars = _stacked(axes, _both_kinds(missed, summary["days"]), across=False)
     step = 1 + len(hours) // 10
     axes.set_xticks(range(0, len(hours), step), [f"{hour:02d}" for hour in hours[::step]])
     axes.set(xlabel="Hour of the call, or when the window opens", ylabel="Missed a day")
-    staff, on_duty = axes.twinx(), column("on_duty", 1)
+    staff, on_duty = axes.twinx(), [row.get("on_duty", 0.0) for row in rows]
     line = staff.stairs(on_duty, np.arange(len(hours) + 1) - 0.5, baseline=None, color="black", label="On duty")
     staff.set(ylim=(0, 1.1 * max(*on_duty, 1)), ylabel="Nurses on duty")
     staff.spines["right"].set_visible(True)
@@ -112,7 +118,7 @@ def _hours(summary: Document) -> Figure:
     return figure
 
 
-def _map(summary: Document, replay: Document) -> Figure:
+def _map(summary: RunDocument, replay: ReplayDocument) -> Figure:
     missed = {
         r["region"]: (r["emergencies_missed"] + r["appointments_missed"]) / summary["days"]
         for r in summary["by"]["region"]
@@ -133,11 +139,11 @@ def _map(summary: Document, replay: Document) -> Figure:
     return figure
 
 
-def _workload(nurses: list[Document]) -> Figure:
+def _workload(nurses: list[NurseRow]) -> Figure:
     figure, axes = new_axes(canvas.rows_height(len(nurses), 25))
     parts = [
-        (SPANS[k][0] if k == "travel" else "Care", SPANS[k][1], [n[key] / 60 for n in nurses])
-        for k, key in (("appointment", "care_minutes"), ("travel", "travel_minutes"))
+        ("Care", BLUE, [nurse["care_minutes"] / 60 for nurse in nurses]),
+        (*SPANS["travel"], [nurse["travel_minutes"] / 60 for nurse in nurses]),
     ]
     _legend(figure, _stacked(axes, parts))
     canvas.name_rows(axes, [nurse["nurse"] for nurse in nurses], 25)

@@ -1,8 +1,9 @@
 """Saved results: writing them, opening them, and drawing their reports again."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..scenarios import Scenario
 from ..scenarios.errors import refuse
@@ -10,8 +11,10 @@ from ..scenarios.files.drafts import Content, write_together
 from ..scenarios.files.export import nurse_rows, scenario_files
 from ..scenarios.files.text import read_bytes
 from ..scenarios.files.writing import csv_bytes
-from ..sim.measures.metrics import FORMAT, Document, heading
-from ..sim.studies.results import Result, flat
+from ..sim.documents import Document, FitDocument
+from ..sim.documents.common import FORMAT, stamp
+from ..sim.documents.runs import ReplayDocument
+from ..sim.studies.results import AnyResult, Result, flat
 from ..sim.studies.run import Run
 from ..sim.studies.staff.study import Staffing
 from .folder import MANIFEST, ResultFolder, locked, not_ours
@@ -22,10 +25,16 @@ if TYPE_CHECKING:
 _PLAN_COLUMNS = ("job", "nurse", "started", "finished", "departed", "region", "services")
 
 
-def save(result: Result, folder: str | Path, command: str = "") -> Path:
-    """Write a study's summary, tables, scenario and reports. Gives the path of report.html.
+def save(result: AnyResult, folder: str | Path, command: str = "") -> Path:
+    """Write a study's summary, tables, scenario and reports. All of them are written, or none.
 
-    The folder must be new, empty, or one of our own results. `command` is shown as the way to repeat it.
+    Args:
+        result: What any study returned.
+        folder: It must be new, empty, or one of our own results.
+        command: Is shown in the report, as the way to repeat the study.
+
+    Returns:
+        The path of report.html.
     """
     folder, summary = Path(folder), result.summary
     replay = result.replay if isinstance(result, Run) else None
@@ -41,7 +50,7 @@ def save(result: Result, folder: str | Path, command: str = "") -> Path:
     return folder / "report.html"
 
 
-def save_fit(summary: Document, scenario: Scenario, folder: Path, command: str) -> None:
+def save_fit(summary: FitDocument, scenario: Scenario, folder: Path, command: str) -> None:
     """A scenario to edit and run, with the plots of its fit. From here on its files are the user's own."""
     from .page import report_page
 
@@ -49,7 +58,8 @@ def save_fit(summary: Document, scenario: Scenario, folder: Path, command: str) 
     write_together(folder, scenario_files(scenario) | plots)
 
 
-def to_json(summary: Document) -> str:
+def to_json(summary: Mapping[str, object]) -> str:
+    """A document as summary.json holds it."""
     return json.dumps(summary, indent=1, allow_nan=False) + "\n"
 
 
@@ -57,10 +67,10 @@ def _under(name: str, scenario: Scenario) -> dict[str, Content]:
     return {f"{name}/{file}": content for file, content in scenario_files(scenario).items()}
 
 
-def _tables(result: Result) -> dict[str, Content]:
+def _tables(result: AnyResult) -> dict[str, Content]:
     summary = result.summary
     if isinstance(result, Run):
-        rows = [flat(nurse) for nurse in summary["nurses"]]
+        rows = [flat(nurse) for nurse in result.summary["nurses"]]
         return {
             **result.files,
             "nurses.csv": csv_bytes([list(rows[0]) if rows else ["nurse"], *(list(r.values()) for r in rows)]),
@@ -74,13 +84,13 @@ def _tables(result: Result) -> dict[str, Content]:
     if summary["kind"] == "plan":
         return {
             "plan.csv": csv_bytes(
-                [_PLAN_COLUMNS, *([visit[key] for key in _PLAN_COLUMNS] for visit in summary["visits"])]
+                [_PLAN_COLUMNS, *([visit.get(key) for key in _PLAN_COLUMNS] for visit in summary["visits"])]
             )
         }
     return {}
 
 
-def _reports(summary: Document, replay: Document | None, command: str) -> dict[str, bytes]:
+def _reports(summary: Document, replay: ReplayDocument | None, command: str) -> dict[str, bytes]:
     from .page import day_sheets, report_page
     from .workbook import workbook
 
@@ -88,9 +98,9 @@ def _reports(summary: Document, replay: Document | None, command: str) -> dict[s
     return files | ({"day-sheets.html": day_sheets(summary).encode()} if summary["kind"] == "plan" else {})
 
 
-def _load(path: Path) -> Document:
+def _load(path: Path) -> Any:
     try:
-        document: Document = json.loads(read_bytes(path))
+        document = json.loads(read_bytes(path))
         version, _ = int(document["format"]), document["kind"]
     except (json.JSONDecodeError, UnicodeError, KeyError, TypeError):
         raise refuse(path, "it is not a saved callout result", "Name a folder that --out wrote.") from None
@@ -100,22 +110,23 @@ def _load(path: Path) -> Document:
 
 
 def load_summary(folder: str | Path) -> Document:
-    """The summary that `save` wrote."""
+    """The summary that `save` or `--out` wrote into a folder, as the dictionary that `--json` prints."""
     if not (path := Path(folder) / "summary.json").is_file():
         raise refuse(
             folder,
             "it holds no summary.json",
             "Name a folder that --out wrote. If its study was cut short, use --resume.",
         )
-    return _load(path)
+    summary: Document = _load(path)
+    return summary
 
 
-def _saved(folder: Path) -> tuple[Document, Document | None]:
+def _saved(folder: Path) -> tuple[Document, ReplayDocument | None]:
     return load_summary(folder), _load(folder / "replay.json") if (folder / "replay.json").is_file() else None
 
 
 def redraw(folder: str | Path) -> Path:
-    """Write the reports of saved results again, with no simulation."""
+    """Write the reports of saved results again, with no simulation. Gives the path of report.html."""
     folder = Path(folder)
     saved, note = _saved(folder), folder / "command.txt"
     try:
@@ -143,13 +154,13 @@ def _spared(folder: Path, files: dict[str, bytes], summary: Document) -> dict[st
         if not path.exists() or (old := path.read_bytes()) == content or is_untouched(old):
             continue
         aside = path.with_stem(f"{path.stem}-earlier")
-        if path.suffix != ".html" or summary.get("version") == heading("")["version"] or aside.exists():
+        if path.suffix != ".html" or summary.get("version") == stamp()["version"] or aside.exists():
             raise not_ours(path)
         kept[aside.name] = old
     return kept
 
 
-def figures(result: Result | str | Path) -> "dict[str, Figure]":
+def figures(result: AnyResult | str | Path) -> "dict[str, Figure]":
     """The Matplotlib figures of a result, or of a folder of saved results, by name."""
     from .study_charts import charts
 

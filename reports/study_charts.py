@@ -2,35 +2,46 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import cycle
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..scenarios.logs.fit import WEEKDAYS
-from ..sim.measures.metrics import Document
-from ..sim.studies.stress import MISS_RATES
+from ..sim.documents import Document, FitDocument
+from ..sim.documents.common import MISS_RATES, Estimate, Metric, Metrics
+from ..sim.documents.plans import PlanDocument
+from ..sim.documents.rescue import ExperimentDocument, RescueDocument
+from ..sim.documents.runs import ReplayDocument
+from ..sim.documents.studies import (
+    CompareDocument,
+    ReproduceDocument,
+    StaffDocument,
+    StressDocument,
+)
 from . import canvas
 from .canvas import BLUE, GREEN, GREY, ORANGE, RED, SERIES, WIDE, Chart, new_axes
 from .formats import METRICS
 from .run_charts import SPANS, run_charts, timeline
-from .study_tables import ROSTERS, setting_name
+from .study_tables import rosters, setting_name
 
 
-def charts(summary: Document, replay: Document | None = None) -> list[Chart]:
+def charts(summary: Document, replay: ReplayDocument | None = None) -> list[Chart]:
+    """The figures of any study."""
     with canvas.styled():
-        return list(run_charts(summary, replay) if summary["kind"] == "run" else _CHARTS[summary["kind"]](summary))
+        if summary["kind"] == "run":
+            return list(run_charts(summary, replay))
+        return list(_CHARTS[summary["kind"]](summary))
 
 
-def _bounds(estimates: Sequence[Document]) -> np.ndarray:
+def _bounds(estimates: Sequence[Estimate]) -> np.ndarray:
     """Rows of means, lows and highs. An interval that is not known has no width."""
-    return np.array(
-        [[e["mean"] if e[part] is None else e[part] for e in estimates] for part in ("mean", "low", "high")], float
-    )
+    bounds = np.array([(found["mean"], found["low"], found["high"]) for found in estimates], float).T
+    return np.where(np.isnan(bounds), bounds[0], bounds)
 
 
-def _dots(rows: dict[str, Document], metric: str, target: float | None = None) -> Iterator[Chart]:
+def _dots(rows: dict[str, Metrics], metric: Metric, target: float | None = None) -> Iterator[Chart]:
     known = {label: row[metric] for label, row in rows.items() if metric in row and row[metric]["mean"] is not None}
     if not known:
         return
@@ -56,7 +67,7 @@ def _series_legend(figure: Figure, handles: Sequence[object], labels: Sequence[s
     canvas.legend(figure, handles, [canvas.short(label, 50) for label in labels], columns)
 
 
-def _compare(summary: Document) -> Iterator[Chart]:
+def _compare(summary: CompareDocument) -> Iterator[Chart]:
     rows = {run["label"]: run["metrics"] for run in summary["policies"]}
     seen = summary.get("hindsight", ())
     rows |= {"hindsight" + (f": {row['scenario']}" if len(seen) > 1 else ""): row["metrics"] for row in seen}
@@ -81,10 +92,11 @@ def _compare(summary: Document) -> Iterator[Chart]:
         yield Chart("trade_off", "Emergencies against appointments missed (lower left is better)", figure)
 
 
-def _stress(summary: Document) -> Iterator[Chart]:
+def _stress(summary: StressDocument) -> Iterator[Chart]:
     numeric = bool(summary["breaking_points"])
     places = summary["values"] if numeric else [canvas.short(str(value), 12) for value in summary["values"]]
-    for metric in (*MISS_RATES, "loss"):
+    metrics: list[Metric] = [*MISS_RATES, "loss"]
+    for metric in metrics:
         if all(p["metrics"][metric]["mean"] is None for curve in summary["curves"] for p in curve["points"]):
             continue
         figure, axes = new_axes()
@@ -107,8 +119,8 @@ def _stress(summary: Document) -> Iterator[Chart]:
         yield Chart(metric, f"{METRICS[metric][0]}, with 95% intervals", figure)
 
 
-def _staff(summary: Document) -> Iterator[Chart]:
-    rows = {label: summary[key]["metrics"] for key, label in ROSTERS.items()}
+def _staff(summary: StaffDocument) -> Iterator[Chart]:
+    rows = {label: roster["metrics"] for label, roster in rosters(summary).items()}
     for metric in MISS_RATES:
         yield from _dots(rows, metric, summary["target"] if metric == summary["metric"] else None)
     if shifts := summary["best"]["shifts"]:
@@ -120,14 +132,14 @@ def _staff(summary: Document) -> Iterator[Chart]:
         yield Chart("roster", "The best roster found", timeline([shift[0] for shift in shifts], bars, styles))
 
 
-def _reproduce(summary: Document) -> Iterator[Chart]:
+def _reproduce(summary: ReproduceDocument) -> Iterator[Chart]:
     names = [f"{trial['services']}, {trial['weights']}" for trial in summary["trials"]]
     for metric in MISS_RATES:
         figure, axes = new_axes()
         bars = [
             axes.barh(
                 np.arange(len(names)) + shift,
-                [trial[prefix + metric] for trial in summary["trials"]],
+                np.array([trial.get(prefix + metric) for trial in summary["trials"]], float),
                 0.26,
                 color=colour,
             )
@@ -140,7 +152,7 @@ def _reproduce(summary: Document) -> Iterator[Chart]:
         yield Chart(metric, METRICS[metric][0], figure)
 
 
-def _plan(summary: Document) -> Iterator[Chart]:
+def _plan(summary: PlanDocument) -> Iterator[Chart]:
     rows = {nurse["nurse"]: n for n, nurse in enumerate(summary["nurses"])}
     if summary["visits"]:
         bars = {
@@ -152,7 +164,7 @@ def _plan(summary: Document) -> Iterator[Chart]:
         yield Chart("timeline", "The plan", timeline(list(rows), bars))
 
 
-def _rescue(summary: Document) -> Iterator[Chart]:
+def _rescue(summary: RescueDocument) -> Iterator[Chart]:
     orders, rows = summary["orders"], {name: n for n, name in enumerate(summary["units"])}
     if not orders:
         return
@@ -163,12 +175,10 @@ def _rescue(summary: Document) -> Iterator[Chart]:
         "severe": (f"Severity above {middle:g}", RED),
     }
     bars = {"travel": [(rows[o["unit"]], o["departed"], o["arrived"]) for o in orders]}
-    for kind in ("mild", "severe"):
-        bars[kind] = [
-            (rows[o["unit"]], o["arrived"], o["finished"])
-            for o in orders
-            if (o["severity"] > middle) == (kind == "severe")
-        ]
+    bars |= {"mild": [], "severe": []}
+    for order in orders:
+        kind = "severe" if order["severity"] > middle else "mild"
+        bars[kind].append((rows[order["unit"]], order["arrived"], order["finished"]))
     figure, end = timeline(list(rows), bars, styles, clock=False), max(order["finished"] for order in orders)
     for order in orders if len(rows) <= 40 else ():
         name = canvas.short(order["incident"])
@@ -178,7 +188,7 @@ def _rescue(summary: Document) -> Iterator[Chart]:
     yield Chart("timeline", "Each unit's incidents", figure)
 
 
-def _experiment(summary: Document) -> Iterator[Chart]:
+def _experiment(summary: ExperimentDocument) -> Iterator[Chart]:
     ratios = {row["method"]: row["by_size"] for row in summary["methods"]}
     groups = {
         "all": ("Constructions and Monte Carlo", ("greedy", "greedy+3nmu", "sched1", "sched2", "sched7", "montecarlo")),
@@ -198,8 +208,8 @@ def _experiment(summary: Document) -> Iterator[Chart]:
         yield Chart(name, title, figure)
 
 
-def _fit(summary: Document) -> Iterator[Chart]:
-    views: dict[str, tuple[str, Any, str, str]] = {
+def _fit(summary: FitDocument) -> Iterator[Chart]:
+    views: dict[Literal["by_hour", "by_weekday", "by_day"], tuple[str, Any, str, str]] = {
         "by_hour": ("Calls by hour", range(24), "Hour of the day", "Calls an hour"),
         "by_weekday": ("Calls by weekday", [day[:3] for day in WEEKDAYS], "", "Calls a day"),
         "by_day": ("Calls day by day", range(1, summary["days"] + 1), f"Day, from {summary['first_day']}", "Calls"),
@@ -216,7 +226,7 @@ def _fit(summary: Document) -> Iterator[Chart]:
         yield Chart(key, title, figure)
 
 
-_CHARTS: dict[str, Callable[[Document], Iterator[Chart]]] = {
+_CHARTS: dict[str, Callable[[Any], Iterator[Chart]]] = {
     "compare": _compare,
     "stress": _stress,
     "staff": _staff,

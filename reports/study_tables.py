@@ -1,10 +1,22 @@
 """The tables of each study. The terminal, the page and the workbook all show these."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, Literal, NamedTuple
 
+from ..sim.documents import Document, FitDocument
+from ..sim.documents.common import MISS_RATES, Estimate, Metric
+from ..sim.documents.plans import DispatchDocument, PlanDocument
+from ..sim.documents.rescue import ExperimentDocument, RescueDocument
+from ..sim.documents.runs import RunDocument
+from ..sim.documents.studies import (
+    CompareDocument,
+    ReproduceDocument,
+    RosterReport,
+    StaffDocument,
+    StressDocument,
+)
 from ..sim.engine.reasons import REASONS
-from ..sim.measures.metrics import Document
+from ..sim.studies.results import with_figures
 from ..sim.studies.stress import SCALE
 from .formats import METRICS, interval, number
 
@@ -22,6 +34,7 @@ class Table(NamedTuple):
     row_kinds: Sequence[str] = ()
 
     def kind(self, row: int, column: int) -> str:
+        """How a cell is written."""
         return self.columns[column][1] or self.row_kinds[row]
 
     def texts(self) -> list[list[tuple[str, str]]]:
@@ -30,12 +43,14 @@ class Table(NamedTuple):
 
 
 def _text(cell: Any, kind: str) -> tuple[str, str]:
-    if isinstance(cell, dict):
-        return number(cell["mean"], kind), interval(cell, kind) if cell["low"] != cell["high"] else ""
-    return number(cell, kind), ""
+    if not isinstance(cell, dict):
+        return number(cell, kind), ""
+    found = Estimate(mean=cell["mean"], low=cell["low"], high=cell["high"])
+    return number(found["mean"], kind), interval(found, kind) if found["low"] != found["high"] else ""
 
 
 def tables(summary: Document) -> list[Table]:
+    """The tables of any study, without those that would be empty."""
     return [_without_empty_columns(table) for table in _TABLES[summary["kind"]](summary) if table.rows]
 
 
@@ -47,11 +62,13 @@ def _without_empty_columns(table: Table) -> Table:
     return table._replace(columns=[table.columns[c] for c in keep], rows=[[row[c] for c in keep] for row in table.rows])
 
 
-def _from(title: str, rows: Sequence[Document], columns: dict[str, tuple[str, str]], brief: bool = False) -> Table:
+def _from(
+    title: str, rows: Sequence[Mapping[str, object]], columns: dict[str, tuple[str, str]], brief: bool = False
+) -> Table:
     return Table(title, list(columns.values()), [[row.get(key) for key in columns] for row in rows], brief)
 
 
-def _metric_columns(*names: str) -> dict[str, tuple[str, str]]:
+def _metric_columns(*names: Metric) -> dict[str, tuple[str, str]]:
     return {name: METRICS[name] for name in names}
 
 
@@ -59,16 +76,17 @@ _HEADLINE = _metric_columns("emergency_miss_rate", "appointment_miss_rate", "res
 _COUNTS = {"emergencies": ("Emergencies", "whole"), "appointments": ("Appointments", "whole")}
 
 
-def _run(summary: Document) -> Iterator[Table]:
+def _run(summary: RunDocument) -> Iterator[Table]:
     shown = [name for name in METRICS if summary["metrics"][name]["mean"] is not None]
     rows = [[METRICS[name][0], summary["metrics"][name]] for name in shown]
     yield Table("Figures", [("Figure", "text"), ("Value", "")], rows, True, [METRICS[name][1] for name in shown])
-    reasons = [row | {"reason": REASONS[row["reason"]].capitalize()} for row in summary["reasons"]]
+    reasons = [{**row, "reason": REASONS[row["reason"]].capitalize()} for row in summary["reasons"]]
     yield _from("Misses by reason, all days", reasons, {"reason": ("Reason", "text"), **_COUNTS}, True)
     rates = {**_COUNTS, **_metric_columns("emergency_miss_rate", "appointment_miss_rate", "response_mean")}
-    for by, key in (("region", "name"), ("hour", "hour"), ("shift", "shift"), ("priority", "priority")):
-        if any(row[key] for row in summary["by"][by]):
-            yield _from(f"By {by}", summary["by"][by], {key: (by.capitalize(), "text"), **rates})
+    for by, groups in summary["by"].items():
+        key = "name" if by == "region" else by
+        if any(row.get(key) for row in groups):
+            yield _from(f"By {by}", groups, {key: (by.capitalize(), "text"), **rates})
     work = {"appointments": ("Appointments a day", "tenths"), "emergencies": ("Emergencies a day", "tenths")}
     work |= {f"{name}_minutes": (f"{name.capitalize()}, min", "whole") for name in ("travel", "care", "overtime")}
     yield _from(
@@ -78,8 +96,9 @@ def _run(summary: Document) -> Iterator[Table]:
     )
 
 
-def _compare(summary: Document) -> Iterator[Table]:
-    rows = [{"label": run["label"], **run["metrics"]} for run in (*summary["policies"], *summary.get("hindsight", ()))]
+def _compare(summary: CompareDocument) -> Iterator[Table]:
+    rows = [with_figures({"label": run["label"]}, run["metrics"]) for run in summary["policies"]]
+    rows += [with_figures({"label": seen["label"]}, seen["metrics"]) for seen in summary.get("hindsight", ())]
     yield _from("Policies", rows, {"label": ("Policy", "text"), **_HEADLINE}, True)
     gaps = [d for d in summary["differences"] if d["mean"] is not None]
     yield Table(
@@ -88,7 +107,10 @@ def _compare(summary: Document) -> Iterator[Table]:
         [[f"{d['first']} less {d['second']}", METRICS[d["metric"]][0], d, d["verdict"]] for d in gaps],
         row_kinds=[METRICS[d["metric"]][1].replace("share", "points") for d in gaps],
     )
-    names = {"emergencies_missed": "emergencies", "appointments_missed": "appointments"}
+    names: dict[Literal["emergencies_missed", "appointments_missed"], str] = {
+        "emergencies_missed": "emergencies",
+        "appointments_missed": "appointments",
+    }
     yield Table(
         "Misses a day, with hindsight",
         [
@@ -104,13 +126,16 @@ def _compare(summary: Document) -> Iterator[Table]:
     )
 
 
-def setting_name(summary: Document) -> str:
+def setting_name(summary: StressDocument) -> str:
+    """What a stress test varied, as a heading."""
     return "Call rate, times today's" if summary["setting"] == SCALE else str(summary["setting"])
 
 
-def _stress(summary: Document) -> Iterator[Table]:
+def _stress(summary: StressDocument) -> Iterator[Table]:
     rows = [
-        {"policy": c["policy"], "value": p["value"], **p["metrics"]} for c in summary["curves"] for p in c["points"]
+        with_figures({"policy": c["policy"], "value": p["value"]}, p["metrics"])
+        for c in summary["curves"]
+        for p in c["points"]
     ]
     yield _from(
         "Curves", rows, {"policy": ("Policy", "text"), "value": (setting_name(summary), "plain"), **_HEADLINE}, True
@@ -122,23 +147,28 @@ def _stress(summary: Document) -> Iterator[Table]:
         "not_reached": "holds throughout",
         "no_jobs": "no jobs to judge by",
     }
-    points = [[p["policy"], words[p["status"]], p | {"mean": p["value"]}] for p in summary["breaking_points"]]
+    points = [[p["policy"], words[p["status"]], {**p, "mean": p["value"]}] for p in summary["breaking_points"]]
     yield Table("Breaking points", [("Policy", "text"), ("Result", "text"), (setting_name(summary), "plain")], points)
 
 
-ROSTERS = {"current": "Today", "same_hours": "Same hours, rearranged", "best": "Best found"}
+def rosters(summary: StaffDocument) -> dict[str, RosterReport]:
+    """The three rosters that `staff` reports, by their labels."""
+    return {"Today": summary["current"], "Same hours, rearranged": summary["same_hours"], "Best found": summary["best"]}
 
 
-def _staff(summary: Document) -> Iterator[Table]:
-    rows = [{"label": label, **summary[key], **summary[key]["metrics"]} for key, label in ROSTERS.items()]
+def _staff(summary: StaffDocument) -> Iterator[Table]:
+    rows = [with_figures({"label": label, **roster}, roster["metrics"]) for label, roster in rosters(summary).items()]
     sizes = {"label": ("Roster", "text"), "nurses": ("Nurses", "whole"), "nurse_hours": ("Hours", "tenths")}
     yield _from("Rosters", rows, sizes | _metric_columns("emergency_miss_rate", "appointment_miss_rate", "loss"), True)
-    for key, name in (("best", "Changes for the best roster"), ("same_hours", "Changes with the same hours")):
-        yield Table(name, [("Change", "text")], [[line] for line in summary[key]["changes"]], key == "best")
-    for key, name in (("best", "Gains for the best roster"), ("same_hours", "Gains with the same hours")):
-        steps = [step | {"nurses": ", ".join(step["nurses"])} for step in summary[key].get("steps", ())]
+    found = {"for the best roster": summary["best"], "with the same hours": summary["same_hours"]}
+    for name, roster in found.items():
+        yield Table(
+            f"Changes {name}", [("Change", "text")], [[line] for line in roster["changes"]], roster is summary["best"]
+        )
+    for name, roster in found.items():
+        steps = [{**step, "nurses": ", ".join(step["nurses"])} for step in roster.get("steps", ())]
         gains = {"gain": ("Takes off", "points"), "rate": (f"{METRICS[summary['metric']][0]} after it", "share")}
-        yield _from(name, steps, {"change": ("Step", "text"), "nurses": ("Nurses", "text"), **gains})
+        yield _from(f"Gains {name}", steps, {"change": ("Step", "text"), "nurses": ("Nurses", "text"), **gains})
     columns = {
         name: (name.replace("_", " ").capitalize(), "text")
         for name in ("nurse", "base", "start", "end", "break_from", "break_to")
@@ -146,8 +176,8 @@ def _staff(summary: Document) -> Iterator[Table]:
     yield _from("The best roster", summary["roster"], columns)
 
 
-def _reproduce(summary: Document) -> Iterator[Table]:
-    for name in ("emergency_miss_rate", "appointment_miss_rate"):
+def _reproduce(summary: ReproduceDocument) -> Iterator[Table]:
+    for name in MISS_RATES:
         rates = {
             f"thesis_{name}": "Printed in the thesis",
             name: "By its test, here",
@@ -170,7 +200,7 @@ VISIT_COLUMNS = {
 }
 
 
-def _plan(summary: Document) -> Iterator[Table]:
+def _plan(summary: PlanDocument) -> Iterator[Table]:
     routes: dict[str, list[str]] = {}
     for visit in summary["visits"]:
         routes.setdefault(visit["nurse"], []).append(f"{number(visit['started'], 'time')}\xa0{visit['job']}")
@@ -185,10 +215,10 @@ def _plan(summary: Document) -> Iterator[Table]:
     yield _from("Visits", summary["visits"], {"nurse": ("Nurse", "text"), **VISIT_COLUMNS})
 
 
-def _dispatch(summary: Document) -> Iterator[Table]:
+def _dispatch(summary: DispatchDocument) -> Iterator[Table]:
     rows = [
-        row
-        | {
+        {
+            **row,
             "moved": ", ".join(f"{m['job']} to {m['to']}" for m in row["moved"]) or "none",
             "lost": ", ".join(row["lost"]) or "none",
         }
@@ -211,7 +241,7 @@ def _dispatch(summary: Document) -> Iterator[Table]:
     )
 
 
-def _rescue(summary: Document) -> Iterator[Table]:
+def _rescue(summary: RescueDocument) -> Iterator[Table]:
     columns = {"unit": ("Unit", "text"), "incident": ("Incident", "text"), "severity": ("Severity", "plain")}
     times = {
         "departed": ("Leaves, min", "tenths"),
@@ -221,7 +251,7 @@ def _rescue(summary: Document) -> Iterator[Table]:
     yield _from("Orders", summary["orders"], columns | times, True)
 
 
-def _experiment(summary: Document) -> Iterator[Table]:
+def _experiment(summary: ExperimentDocument) -> Iterator[Table]:
     findings = [[f["finding"], "yes" if f["holds"] else "no", f["evidence"]] for f in summary["findings"]]
     yield Table("The thesis's findings", [("Finding", "text"), ("Holds", "text"), ("Evidence", "text")], findings, True)
     columns = [
@@ -237,18 +267,19 @@ def _experiment(summary: Document) -> Iterator[Table]:
     )
 
 
-def _fit(summary: Document) -> Iterator[Table]:
+def _fit(summary: FitDocument) -> Iterator[Table]:
     yield Table(
         "Columns used",
         [("Flag", "text"), ("Column", "text")],
         [[f"--{k}", v] for k, v in summary["columns"].items()],
         True,
     )
-    for key in ("regions", "types", "priorities"):
-        yield Table(key.capitalize(), [("Name", "text"), ("Share of calls", "share")], list(summary[key].items()))
+    shares = {"Regions": summary["regions"], "Types": summary["types"], "Priorities": summary["priorities"]}
+    for title, by_name in shares.items():
+        yield Table(title, [("Name", "text"), ("Share of calls", "share")], list(by_name.items()))
 
 
-_TABLES: dict[str, Callable[[Document], Iterator[Table]]] = {
+_TABLES: dict[str, Callable[[Any], Iterator[Table]]] = {
     "run": _run,
     "compare": _compare,
     "stress": _stress,

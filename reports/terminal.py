@@ -8,7 +8,9 @@ from rich.console import Console
 from rich.table import Table as Grid
 from rich.text import Text
 
-from ..sim.measures.metrics import Document
+from ..sim.documents import Document
+from ..sim.documents.rescue import Order
+from .assumptions import simulated_days
 from .formats import count, printable
 from .study_tables import Table, tables
 from .words import answer, title
@@ -22,11 +24,12 @@ def console(stderr: bool = False) -> Console:
 
 
 def show(summary: Document) -> None:
+    """Print a study's title, its answer and its brief tables."""
     out = console()
-    days = (
-        f", {count(summary['days'], 'day')}, seed {summary['seed']}" if "days" in summary and "seed" in summary else ""
-    )
-    out.print(printable(title(summary) + days), style="bold")
+    heading = title(summary)
+    if days := simulated_days(summary):
+        heading += f", {count(days, 'day')}, seed {summary.get('seed')}"
+    out.print(printable(heading), style="bold")
     out.print()
     for sentence in answer(summary):
         out.print(printable(sentence))
@@ -38,12 +41,12 @@ def show(summary: Document) -> None:
             out.width = max(usual, sum((column.width or _SHORT) + 2 for column in shown.columns) - 2)
             out.print(shown)
             out.width = usual
-    if summary.get("orders"):
+    if summary["kind"] == "rescue" and summary["orders"]:
         out.print("\nTimeline (a new shade for each incident)", style="bold")
         out.print("\n".join(_timeline(summary["orders"], max(20, out.width - _SHORT))), overflow="crop", no_wrap=True)
 
 
-def _timeline(orders: list[Document], width: int) -> Iterator[str]:
+def _timeline(orders: list[Order], width: int) -> Iterator[str]:
     end = max(order["finished"] for order in orders) or 1.0
     margin = min(_SHORT - 2, max(len(order["unit"]) for order in orders))
     for unit, own in groupby(orders, key=lambda order: order["unit"]):
@@ -55,6 +58,7 @@ def _timeline(orders: list[Document], width: int) -> Iterator[str]:
 
 
 def grid(table: Table) -> Grid:
+    """A table laid out for the terminal."""
     narrow = len(table.columns) <= 2
     cells = [[(printable(value), _bracketed(span, narrow)) for value, span in row] for row in table.texts()]
     spans = any(span for row in cells for _, span in row)

@@ -1,24 +1,28 @@
 """The answer to each study, in a few plain sentences."""
 
 from collections.abc import Callable, Iterator
+from typing import Any
 
 from ..scenarios.clock import show_time
+from ..sim.documents import Document, FitDocument
+from ..sim.documents.plans import DispatchDocument, PlanDocument
+from ..sim.documents.rescue import ExperimentDocument, RescueDocument
 from ..sim.engine.reasons import REASONS
-from ..sim.measures.metrics import Document
-from . import study_words
+from . import staff_words, study_words
 from .formats import count, listing, number
 
 
 def answer(summary: Document) -> list[str]:
-    """The sentences that open a report, for the summary of any study."""
+    """The sentences that open a report, from the `summary` of any study or from `load_summary`."""
     return list(_ANSWERS[summary["kind"]](summary))
 
 
 def title(summary: Document) -> str:
+    """The heading of a study's report."""
     return _TITLES[summary["kind"]].format_map(summary)
 
 
-def _plan(summary: Document) -> Iterator[str]:
+def _plan(summary: PlanDocument) -> Iterator[str]:
     planned, left = len(summary["visits"]), len(summary["unassigned"])
     yield (
         f"{planned} of {count(planned + left, 'appointment')} are planned, "
@@ -35,9 +39,9 @@ def _plan(summary: Document) -> Iterator[str]:
         )
 
 
-def _dispatch(summary: Document) -> Iterator[str]:
-    if not summary["ranking"]:
-        yield f"Nobody can take this call by {show_time(summary['deadline'])}: {REASONS[summary['reason']]}."
+def _dispatch(summary: DispatchDocument) -> Iterator[str]:
+    if reason := summary["reason"]:
+        yield f"Nobody can take this call by {show_time(summary['deadline'])}: {REASONS[reason]}."
     for best in summary["ranking"][:1]:
         late = "" if best["on_time"] else ", which is late"
         yield (
@@ -60,7 +64,7 @@ def _dispatch(summary: Document) -> Iterator[str]:
         )
 
 
-def _rescue(summary: Document) -> Iterator[str]:
+def _rescue(summary: RescueDocument) -> Iterator[str]:
     used = sum(map(bool, summary["schedules"]))
     yield (
         f"{count(len(summary['orders']), 'incident')} are dealt with by {count(used, 'unit')}, "
@@ -79,7 +83,7 @@ def _rescue(summary: Document) -> Iterator[str]:
         )
 
 
-def _experiment(summary: Document) -> Iterator[str]:
+def _experiment(summary: ExperimentDocument) -> Iterator[str]:
     means = {row["method"]: row["mean"] for row in summary["methods"]}
     best, held = summary["methods"][0]["method"], sum(finding["holds"] for finding in summary["findings"])
     yield f"{summary['proven_optimal']} of {count(summary['instances'], 'instance')} are solved to proven optimality."
@@ -90,7 +94,7 @@ def _experiment(summary: Document) -> Iterator[str]:
     yield f"{held} of the thesis's {len(summary['findings'])} findings hold."
 
 
-def _fit(summary: Document) -> Iterator[str]:
+def _fit(summary: FitDocument) -> Iterator[str]:
     days = f"{count(summary['days'], 'day')} from {summary['first_day']} to {summary['last_day']}"
     yield (
         f"{count(summary['rows'], 'row')} hold {count(summary['calls'], 'call')} over {days}: "
@@ -103,11 +107,11 @@ def _fit(summary: Document) -> Iterator[str]:
     yield f"The busiest hour is the one from {max(range(24), key=summary['per_hour'].__getitem__):02d}:00."
 
 
-_ANSWERS: dict[str, Callable[[Document], Iterator[str]]] = {
+_ANSWERS: dict[str, Callable[[Any], Iterator[str]]] = {
     "run": study_words.run,
     "compare": study_words.compare,
     "stress": study_words.stress,
-    "staff": study_words.staff,
+    "staff": staff_words.staff,
     "reproduce": study_words.reproduce,
     "plan": _plan,
     "dispatch": _dispatch,

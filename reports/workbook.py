@@ -6,7 +6,7 @@ import zipfile
 
 from ..scenarios.clock import DAY
 from ..scenarios.files.writing import Figure, workbook_bytes
-from ..sim.measures.metrics import Document
+from ..sim.documents import Document
 from .study_tables import Table, tables
 from .words import answer, title
 
@@ -23,6 +23,7 @@ _FORMATS = {
 
 
 def workbook(summary: Document) -> bytes:
+    """A sheet for the answer, and one for each table."""
     sheets: dict[str, list[list[object]]] = {"Answer": [[line] for line in (title(summary), *answer(summary))]}
     return workbook_bytes(sheets | {table.title[:31].replace("'", ""): _rows(table) for table in tables(summary)})
 

@@ -70,6 +70,18 @@ class Demand:
         drawn = self.arrivals.exists or self._windows or self.settings.uncertainty.nurse_cv
         return bool(drawn or self.logged_days or self.inputs.has_surprises)
 
+    @property
+    def targets(self) -> set[float]:
+        """The minutes within which its calls are to be answered."""
+        settings = self.settings
+        own = {row.limit for row in self.inputs.emergencies}
+        found = {limit for limit in own if limit is not None}
+        if settings.priorities:
+            found.update(map(settings.target_of, settings.priorities.values()))
+        elif self.arrivals.exists or None in own:
+            found.add(settings.emergencies.target_minutes)
+        return found
+
     def draw(self, seed: int, day: int) -> Day:
         """Everything that will happen on a day. It depends on the seed and the day alone."""
         chance = self.settings.uncertainty

@@ -55,6 +55,11 @@ class Inputs:
         return {nurse.id: nurse.number for nurse in self.nurses}
 
     @cached_property
+    def service_names(self) -> dict[str, str]:
+        """Each service's name, by its id."""
+        return {service.id: service.name for service in self.services}
+
+    @cached_property
     def day_starts(self) -> float:
         """Clock times before this belong to the next morning."""
         if self.settings.day_starts is not None:

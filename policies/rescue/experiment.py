@@ -7,7 +7,8 @@ import numpy as np
 
 from ...scenarios.errors import refuse
 from ...scenarios.rescue import generate_instance
-from ...sim.measures.metrics import Document, heading
+from ...sim.documents.common import stamp
+from ...sim.documents.rescue import ExperimentDocument, MethodRow
 from .methods import CONSTRUCTIONS, IMPROVEMENTS, METHODS, PAIRS
 from .solve import Options, solve
 
@@ -25,8 +26,20 @@ def experiment(
     monte_carlo_iterations: int = 500_000,
     grasp_iterations: int = 20,
     progress: Callable[[int, int], None] | None = None,
-) -> Document:
-    """Every method on `instances` instances of each size (incidents, units), and which findings hold."""
+) -> ExperimentDocument:
+    """Run every rescue method on drawn instances, and test the thesis's findings.
+
+    Args:
+        instances: How many to draw of each size.
+        seed: The same seed gives the same instances.
+        sizes: Pairs of incidents and units.
+        monte_carlo_iterations: Monte Carlo's budget for each instance.
+        grasp_iterations: GRASP's budget for each instance and pair of methods.
+        progress: Is told the instances done, and their total.
+
+    Returns:
+        What `rescue experiment --json` prints.
+    """
     if not 1 <= instances <= 10_000:
         raise refuse("--instances", f"{instances} is out of range", "Ask for 1 to 10,000.")
     ratios = {method: np.zeros((len(sizes), instances)) for method in _HEURISTICS}
@@ -41,7 +54,7 @@ def experiment(
             ratios[method][size, number] = harm / best.lower_bound
         if progress:
             progress(done, len(sizes) * instances)
-    methods = [
+    methods: list[MethodRow] = [
         {
             "method": method,
             "mean": float(r.mean()),
@@ -50,7 +63,9 @@ def experiment(
         }
         for method, r in sorted(ratios.items(), key=lambda item: item[1].mean())
     ]
-    return heading("rescue_experiment") | {
+    return {
+        **stamp(),
+        "kind": "rescue_experiment",
         "seed": seed,
         "sizes": [f"{n}x{m}" for n, m in sizes],
         "instances": len(sizes) * instances,

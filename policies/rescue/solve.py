@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 from ...scenarios.errors import refuse, suggest
 from ...scenarios.rescue import RescueInstance
-from ...sim.measures.metrics import Document, heading
+from ...sim.documents.common import stamp
+from ...sim.documents.rescue import Order, RescueDocument
 from .methods import METHODS, Method, parse_method
 
 Schedules = list[list[int]]
@@ -43,7 +44,16 @@ class RescueSolution(NamedTuple):
 
 
 def solve(instance: RescueInstance, method: str = "auto", options: Options | None = None) -> RescueSolution:
-    """`auto` proves what it can, and searches and bounds the rest. Other methods take their bound from it."""
+    """Give each unit its incidents, in order, for the least harm.
+
+    Args:
+        instance: From `read_instance` or `generate_instance`.
+        method: One of METHODS. `auto` proves what it can, and searches and bounds the rest.
+        options: Budgets and the seed.
+
+    Returns:
+        The schedules, their harm, and a lower bound. Other methods take that from `auto`.
+    """
     from .bound import simple_bound
 
     options, parsed = options or Options(), parse_method(method)
@@ -63,16 +73,36 @@ def solve(instance: RescueInstance, method: str = "auto", options: Options | Non
     return RescueSolution(schedules, harm, harm if optimal else bound, optimal)
 
 
-def solution_document(instance: RescueInstance, solution: RescueSolution) -> Document:
-    """What `rescue solve --json` prints."""
+def solution_document(
+    instance: RescueInstance, solution: RescueSolution, name: str, method: str, seed: int
+) -> RescueDocument:
+    """What `rescue solve --json` prints of an instance with this `name`."""
     orders = [
-        {"unit": instance.units[unit], "incident": instance.incidents[j], "severity": float(instance.severity[j])}
-        | {name: round(time, 6) for name, time in zip(("departed", "arrived", "finished"), times)}
+        Order(
+            unit=instance.units[unit],
+            incident=instance.incidents[incident],
+            severity=float(instance.severity[incident]),
+            departed=round(departed, 6),
+            arrived=round(arrived, 6),
+            finished=round(finished, 6),
+        )
         for unit, schedule in enumerate(solution.schedules)
-        for j, times in zip(schedule, instance.orders(unit, schedule))
+        for incident, (departed, arrived, finished) in zip(schedule, instance.orders(unit, schedule))
     ]
-    gap = 0.0 if solution.optimal else 1 - solution.lower_bound / solution.harm
-    return heading("rescue") | solution._asdict() | {"gap": gap, "units": list(instance.units), "orders": orders}
+    return {
+        **stamp(),
+        "kind": "rescue",
+        "schedules": solution.schedules,
+        "harm": solution.harm,
+        "lower_bound": solution.lower_bound,
+        "optimal": solution.optimal,
+        "gap": 0.0 if solution.optimal else 1 - solution.lower_bound / solution.harm,
+        "units": list(instance.units),
+        "orders": orders,
+        "scenario": name,
+        "method": method,
+        "seed": seed,
+    }
 
 
 def _heuristic(instance: RescueInstance, method: Method, options: Options) -> Schedules:

@@ -13,6 +13,7 @@ from ..scenario import Scenario
 from .columns import LogColumns
 from .reading import CallLog, labels_of, read_log, shares_of
 from .scenario import scenario_from
+from .summary import FitSummary, Profile
 
 WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _MOST = {"region": limits.REGIONS, "type": limits.SERVICES, "priority": 100}
@@ -23,7 +24,7 @@ class Fit:
     """`summary` is what `fit --json` prints."""
 
     log: CallLog
-    summary: dict[str, Any]
+    summary: FitSummary
 
     def scenario(self, base: Scenario | None = None, replay: bool = False) -> Scenario:
         """The fitted demand, or with `replay` the log's own days, in `base` or in a placeholder service."""
@@ -35,7 +36,14 @@ def fit_log(
 ) -> Fit:
     """Fit rates by hour, weekday and region, and the mix of types and priorities.
 
-    `columns` names the log's time, date, region, type, priority and id columns. The rest are proposed.
+    Args:
+        path: A CSV file or a workbook, with a row for each call or response.
+        dayfirst: How to read 01/02/2024, if no date in the log tells.
+        encoding: The code page of a log that is not Unicode.
+        **columns: The log's `time`, `date`, `region`, `type`, `priority` and `id` columns. The rest are proposed.
+
+    Returns:
+        The fit, with its `summary`. Its `scenario()` runs.
     """
     log = read_log(Path(path), LogColumns(**columns), dayfirst, encoding)
     for role, labels in log.labels.items():
@@ -51,7 +59,7 @@ def fit_log(
     per_hour = counts.sum(axis=0) / factors[weekday].sum()
     fitted = np.outer(factors[weekday], per_hour)
     dispersion, bursty = _dispersion(counts, fitted)
-    summary = {
+    summary: FitSummary = {
         "file": Path(path).name,
         "columns": log.columns,
         "dayfirst": log.dayfirst,
@@ -70,10 +78,20 @@ def fit_log(
         "bursty": bursty,
         "observed": _against(counts, weekday),
         "fitted": _against(fitted, weekday),
+        "regions": _shares(log, "region"),
+        "types": _shares(log, "type"),
+        "priorities": _shares(log, "priority"),
+        "warnings": [str(warning) for warning in log.warnings],
     }
-    for key, role in (("regions", "region"), ("types", "type"), ("priorities", "priority")):
-        summary[key] = shares_of(labels := labels_of(log, role), labels.names) if role in log.labels else {}
-    return Fit(log, summary | {"warnings": [*map(str, log.warnings), *_cautions(summary, counts.sum(axis=1))]})
+    summary["warnings"] += _cautions(summary, counts.sum(axis=1))
+    return Fit(log, summary)
+
+
+def _shares(log: CallLog, role: str) -> dict[str, float]:
+    if role not in log.labels:
+        return {}
+    labels = labels_of(log, role)
+    return shares_of(labels, labels.names)
 
 
 def _weekday_factors(counts: Any, weekday: Any) -> Any:
@@ -95,7 +113,7 @@ def _dispersion(counts: Any, fitted: Any) -> tuple[float | None, bool]:
     return round(dispersion, 4), bool(dispersion > max(1.1, 1 + 3 * noise))
 
 
-def _against(counts: Any, weekday: Any) -> dict[str, list[float]]:
+def _against(counts: Any, weekday: Any) -> Profile:
     daily = counts.sum(axis=1)
     by_weekday = np.bincount(weekday, daily, 7) / np.bincount(weekday, minlength=7).clip(1)
     return {
@@ -105,7 +123,7 @@ def _against(counts: Any, weekday: Any) -> dict[str, list[float]]:
     }
 
 
-def _cautions(summary: dict[str, Any], daily: Any) -> list[str]:
+def _cautions(summary: FitSummary, daily: Any) -> list[str]:
     found = [
         f"{cut['count']:,} row(s) were left out, as {cut['cause']}: "
         f"row {', '.join(map(str, cut['rows'][:5]))}{' and more' * (cut['count'] > 5)}."

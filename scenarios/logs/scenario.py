@@ -15,6 +15,7 @@ from ..model import Listed, Nurse, Region, Service
 from ..scenario import Scenario
 from ..settings import Settings
 from .reading import CallLog, Labels, labels_of, shares_of
+from .summary import FitSummary
 
 _PLACEHOLDER = (
     "The calls come from the log {file}. All else is a placeholder to replace: 15 minutes between regions and "
@@ -22,7 +23,7 @@ _PLACEHOLDER = (
 )
 
 
-def scenario_from(log: CallLog, summary: dict[str, Any], base: Scenario | None, replay: bool) -> Scenario:
+def scenario_from(log: CallLog, summary: FitSummary, base: Scenario | None, replay: bool) -> Scenario:
     labels = {role: labels_of(log, role) for role in ("region", "type")}
     base = base or _placeholder(log, labels, summary["per_hour"])
     regions = _match(labels["region"], base.regions, "region", "region" in log.labels)

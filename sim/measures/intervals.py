@@ -9,12 +9,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...scenarios.roads import Floats
-
-Estimate = dict[str, float | None]
+from ..documents.common import Estimate
 
 
 def estimate(mean: float | None, low: float | None = None, high: float | None = None) -> Estimate:
-    return {key: None if v is None else float(f"{v:.10g}") for key, v in (("mean", mean), ("low", low), ("high", high))}
+    """A figure and the ends of its interval, without the last digits, which are only rounding."""
+    return {"mean": _tidy(mean), "low": _tidy(low), "high": _tidy(high)}
+
+
+def _tidy(value: float | None) -> float | None:
+    return None if value is None else float(f"{value:.10g}")
 
 
 @cache

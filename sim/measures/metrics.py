@@ -1,30 +1,41 @@
-"""From a tally to the document that `run --json` prints and summary.json holds."""
-
-from importlib.metadata import version
-from typing import Any
+"""From a sample of days to the document that `run --json` prints and summary.json holds."""
 
 import numpy as np
 
 from ...scenarios import Scenario
 from ...scenarios.clock import DAY, show_time
 from ...scenarios.files.toml import raw_settings
-from ..engine.reasons import REASONS
+from ..documents.common import Metrics, Resolved, stamp
+from ..documents.runs import Breakdown, GroupRow, Misses, NurseRow, ReasonRow, ResponseCurve, RunDocument
+from ..engine.reasons import Reason
 from ..protocols import Policy
 from . import intervals
-from .intervals import Estimate
 from .sample import Sample
-from .tally import NURSE_SUMS, Groups, Tally
+from .tally import NURSE_SUMS, Groups
 
-FORMAT = 1
-Document = dict[str, Any]
-
-
-def heading(kind: str) -> Document:
-    """What every saved result starts with."""
-    return {"format": FORMAT, "version": version("callout"), "kind": kind}
+_MOST_TARGETS_SHOWN = 6
 
 
-def measure(sample: Sample) -> dict[str, Estimate]:
+def run_document(sample: Sample, policy: Policy, seed: int) -> RunDocument:
+    """All that is reported of one policy's days."""
+    scenario = sample.scenario
+    return {
+        **stamp(),
+        "kind": "run",
+        "scenario": scenario.name,
+        "policy": policy.name,
+        "seed": seed,
+        "days": sample.days,
+        "metrics": measure(sample),
+        **misses(sample),
+        "nurses": _nurses(sample),
+        "reached_within": _reached_within(sample),
+        "notes": [*caveats(sample), *policy.notes(scenario)],
+        "resolved": resolved(scenario),
+    }
+
+
+def measure(sample: Sample) -> Metrics:
     """The headline figures, each with its interval."""
     scenario = sample.scenario
     may_be_late = scenario.has_random_times or scenario.settings.late_limit_minutes > 0
@@ -50,108 +61,101 @@ def measure(sample: Sample) -> dict[str, Estimate]:
     }
 
 
-def run_document(sample: Sample, policy: Policy, seed: int) -> Document:
-    scenario, tally = sample.scenario, sample.tally
-    return heading("run") | {
-        "scenario": scenario.name,
-        "policy": policy.name,
-        "seed": seed,
-        "days": len(tally.daily),
-        "metrics": measure(sample),
-        **misses(sample),
-        "nurses": _nurses(sample),
-        "reached_within": _reached_within(scenario, tally),
-        "notes": [*caveats(sample), *policy.notes(scenario)],
-        "resolved": resolved(scenario),
-    }
-
-
 def caveats(sample: Sample) -> list[str]:
     """What must be said beside a sample's figures."""
     return [caveat] if (caveat := sample.caveat()) else []
 
 
-def misses(sample: Sample) -> Document:
-    """Why, where and when jobs were missed."""
-    counts = sorted(zip(REASONS, *sample.tally.reasons.astype(int).tolist()), key=lambda row: -row[1] - row[2])
-    reasons = [
-        {"reason": why, "emergencies": calls, "appointments": visits}
-        for why, visits, calls in counts
-        if visits or calls
+def misses(sample: Sample) -> Misses:
+    """Why, where and when jobs were missed. The commonest reason comes first."""
+    appointments, emergencies = sample.tally.reasons.astype(int).tolist()
+    rows = [
+        ReasonRow(reason=reason.value, emergencies=calls, appointments=visits)
+        for reason, calls, visits in zip(Reason, emergencies, appointments)
+        if calls or visits
     ]
-    return {"reasons": reasons, "by": _breakdowns(sample)}
+    rows.sort(key=lambda row: -row["emergencies"] - row["appointments"])
+    groups = Groups(sample.scenario)
+    return {"reasons": rows, "by": {by: _breakdown(sample, groups, by) for by in groups.labels}}
 
 
-def resolved(scenario: Scenario) -> Document:
+def resolved(scenario: Scenario) -> Resolved:
     """The scenario as it was run. Its tables are saved beside the results, and the digest covers them."""
-    sizes = {
+    return {
+        "digest": scenario.digest,
         "regions": len(scenario.regions),
         "services": len(scenario.services),
         "nurses": len(scenario.nurses),
+        "settings": raw_settings(scenario.settings),
     }
-    return {"digest": scenario.digest, **sizes, "settings": raw_settings(scenario.settings)}
 
 
-def _breakdowns(sample: Sample) -> dict[str, list[Document]]:
-    scenario, tally, groups = sample.scenario, sample.tally, Groups(sample.scenario)
-    tables: dict[str, list[Document]] = {}
-    for by, labels in groups.labels.items():
-        tables[by] = []
-        for number, label in enumerate(labels):
-            calls, visits, response = tally.groups[groups.first[by] + number]
-            more: Document = {"name": scenario.regions[number].name} if by == "region" else {}
-            if by == "hour":
-                more = {"on_duty": _on_duty(scenario, number)}
-            if calls[1] or (visits[1] and by != "priority") or more.get("on_duty"):
-                tables[by].append(
-                    {by: label, **more}
-                    | {"emergencies": int(calls[1]), "emergencies_missed": int(calls[0])}
-                    | {"emergency_miss_rate": sample.share_of_group(calls)}
-                    | {"response_mean": sample.ratio_of_group(response)}
-                )
-                if by != "priority":
-                    tables[by][-1] |= {"appointments": int(visits[1]), "appointments_missed": int(visits[0])}
-                    tables[by][-1] |= {"appointment_miss_rate": sample.share_of_group(visits)}
-    # The hour in which the day starts comes first if a shift starts in it, and else last.
-    first_hour = scenario.day_starts // 60
-    if scenario.day_starts % 60 and all(nurse.start // 60 != first_hour for nurse in scenario.nurses):
-        first_hour += 1
-    tables["hour"].sort(key=lambda row: (int(row["hour"][:2]) - first_hour) % 24)
-    return tables
+def _breakdown(sample: Sample, groups: Groups, by: Breakdown) -> list[GroupRow]:
+    """A row is left out if it has neither jobs nor staff."""
+    scenario, rows = sample.scenario, []
+    for number, label in enumerate(groups.labels[by]):
+        calls, visits, response = sample.tally.groups[groups.first[by] + number]
+        row = GroupRow()
+        row[by] = label
+        if by == "region":
+            row["name"] = scenario.regions[number].name
+        if by == "hour":
+            row["on_duty"] = _on_duty(scenario, number)
+        row["emergencies_missed"], row["emergencies"] = calls[:2].astype(int).tolist()
+        row["emergency_miss_rate"] = sample.share_of_group(calls)
+        row["response_mean"] = sample.ratio_of_group(response)
+        if by != "priority":
+            row["appointments_missed"], row["appointments"] = visits[:2].astype(int).tolist()
+            row["appointment_miss_rate"] = sample.share_of_group(visits)
+        if row["emergencies"] or row.get("appointments") or row.get("on_duty"):
+            rows.append(row)
+    if by == "hour":
+        first = _first_hour(scenario)
+        rows.sort(key=lambda row: (int(row["hour"][:2]) - first) % 24)
+    return rows
+
+
+def _first_hour(scenario: Scenario) -> float:
+    """The hour in which the day starts comes first if a shift starts in it, and else last."""
+    hour = scenario.day_starts // 60
+    ends_the_day = scenario.day_starts % 60 and all(nurse.start // 60 != hour for nurse in scenario.nurses)
+    return hour + 1 if ends_the_day else hour
 
 
 def _on_duty(scenario: Scenario, hour: int) -> float:
     """Nurses on the roster in a clock hour, on average."""
-    starts = (hour * 60 + days * DAY for days in range(3))
+    starts = [hour * 60 + days * DAY for days in range(3)]
     return sum(max(0, min(n.end, t + 60) - max(n.start, t)) for t in starts for n in scenario.nurses) / 60
 
 
-def _nurses(sample: Sample) -> list[Document]:
-    scenario, tally, days = sample.scenario, sample.tally, sample.days
-    return [
-        {"nurse": nurse.id, "shift": f"{show_time(nurse.start)}-{show_time(nurse.end)}"}
-        | {name: round(total / days, 6) for name, total in zip(NURSE_SUMS, sums)}
-        | {"utilisation": sample.ratio_of_group(use)}
-        for nurse, sums, use in zip(scenario.nurses, tally.nurses.tolist(), tally.use)
-    ]
+def _nurses(sample: Sample) -> list[NurseRow]:
+    rows = []
+    for nurse, sums, use in zip(sample.scenario.nurses, sample.tally.nurses.tolist(), sample.tally.use):
+        a_day = {name: round(total / sample.days, 6) for name, total in zip(NURSE_SUMS, sums)}
+        row = NurseRow(
+            nurse=nurse.id,
+            shift=f"{show_time(nurse.start)}-{show_time(nurse.end)}",
+            appointments=a_day["appointments"],
+            emergencies=a_day["emergencies"],
+            travel_minutes=a_day["travel_minutes"],
+            care_minutes=a_day["care_minutes"],
+            overtime_minutes=a_day["overtime_minutes"],
+            utilisation=sample.ratio_of_group(use),
+        )
+        rows.append(row)
+    return rows
 
 
-def _reached_within(scenario: Scenario, tally: Tally) -> Document | None:
+def _reached_within(sample: Sample) -> ResponseCurve | None:
     """The share of all calls, served or not, that were reached within so many minutes."""
-    calls = tally.column("emergencies").sum()
+    calls, responses = sample.tally.column("emergencies").sum(), np.sort(sample.tally.responses)
     if not calls:
         return None
-    usual = scenario.settings.emergencies.target_minutes
-    targets = set(map(scenario.settings.target_of, scenario.settings.priorities.values()))
-    listed = {row.limit for row in scenario.emergencies}
-    targets = (targets or ({usual} if scenario.demand.arrivals.exists or None in listed else set())) | {
-        t for t in listed if t is not None
-    }
-    longest = max(float(tally.responses.max(initial=1.0)), *targets or [usual])
-    minutes = np.linspace(0, 1.1 * longest, 111)
-    shares = np.searchsorted(np.sort(tally.responses), minutes.astype(np.float32), side="right") / calls
+    targets = sorted(sample.scenario.demand.targets)
+    minutes = np.linspace(0, 1.1 * max(float(responses.max(initial=1.0)), *targets), 111)
+    shares = np.searchsorted(responses, minutes.astype(np.float32), side="right") / calls
     return {
         "minutes": minutes.round(3).tolist(),
         "share": shares.round(5).tolist(),
-        "targets": sorted(targets)[:6],
+        "targets": targets[:_MOST_TARGETS_SHOWN],
     }

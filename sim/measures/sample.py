@@ -6,8 +6,9 @@ import numpy as np
 
 from ...scenarios import Scenario
 from ...scenarios.roads import Floats
+from ..documents.common import Estimate, Metric
 from . import intervals
-from .intervals import Estimate, moments
+from .intervals import moments
 from .tally import Tally
 
 RATIOS = {
@@ -38,33 +39,33 @@ class Sample:
             return daily
         return np.asarray(np.bincount(np.arange(self.days) % units, daily) * (units / self.days), float)
 
-    def daily(self, metric: str) -> tuple[Floats, Floats]:
+    def daily(self, metric: Metric) -> tuple[Floats, Floats]:
         """A figure's top and bottom, day by day. An amount a day has ones below."""
         if metric in RATIOS:
             top, bottom = RATIOS[metric]
             return self.tally.column(top), self.tally.column(bottom)
         return self.tally.column(metric), np.ones(self.days)
 
-    def mean(self, metric: str) -> float:
+    def mean(self, metric: Metric) -> float:
         """A figure with no interval, which is 0 where there were no jobs."""
         top, bottom = self.daily(metric)
         return float(top.sum() / bottom.sum()) if bottom.any() else 0.0
 
-    def share(self, metric: str) -> Estimate:
+    def share(self, metric: Metric) -> Estimate:
         """A miss rate."""
         return intervals.share_estimate(self._moments(metric), self.units, self.varies)
 
-    def ratio(self, metric: str) -> Estimate:
+    def ratio(self, metric: Metric) -> Estimate:
         """A total over a total, such as the mean response."""
         return self._unless_flat(intervals.ratio_estimate(self._moments(metric), self.units))
 
-    def amount(self, metric: str) -> Estimate:
+    def amount(self, metric: Metric) -> Estimate:
         """An amount a day."""
         totals, days = (self.by_unit(daily) for daily in self.daily(metric))
         values = totals if self.units == self.days else totals - self.mean(metric) * (days - 1)
         return intervals.amount_estimate(values, self.occurrence(metric))
 
-    def rare_amount(self, metric: str, possible: bool) -> Estimate:
+    def rare_amount(self, metric: Metric, possible: bool) -> Estimate:
         """An amount with no set size, such as overtime. If it is `possible` but was not seen, its range is unknown."""
         return self._unless_flat(self.amount(metric)) if possible and not self.mean(metric) else self.amount(metric)
 
@@ -80,14 +81,14 @@ class Sample:
         """A total over a total in a row of a breakdown, from its `moments`."""
         return intervals.ratio_estimate(sums * (self.units / self.days), self.units)
 
-    def less(self, other: "Sample", metric: str, comparisons: int = 1, alike: bool = False) -> Estimate:
+    def less(self, other: "Sample", metric: Metric, comparisons: int = 1, alike: bool = False) -> Estimate:
         """This figure less another sample's on the same days. `alike` says that the two cannot differ."""
         units = min(self.units, other.units)
         first, second = ([self.by_unit(daily, units) for daily in sample.daily(metric)] for sample in (self, other))
         occurrence = 0.0 if alike else max(self.occurrence(metric), other.occurrence(metric))
         return intervals.paired_difference((first[0], first[1]), (second[0], second[1]), comparisons, occurrence)
 
-    def occurrence(self, metric: str) -> float:
+    def occurrence(self, metric: Metric) -> float:
         """What one job can add to a figure's top: the size of a rare event that the days may not have shown."""
         if not self.varies:
             return 0.0
@@ -112,7 +113,7 @@ class Sample:
                 weights.append(settings.emergency_weight)
         return max(weights, default=0.0)
 
-    def _moments(self, metric: str) -> Floats:
+    def _moments(self, metric: Metric) -> Floats:
         return moments(*(self.by_unit(daily) for daily in self.daily(metric)))
 
     def _unless_flat(self, found: Estimate) -> Estimate:

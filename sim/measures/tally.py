@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ...scenarios import Scenario
 from ...scenarios.clock import show_time
 from ...scenarios.roads import Floats
+from ..documents.runs import Breakdown
 from ..engine.log import Log, Visit
 from ..engine.reasons import REASONS
 from .intervals import moments
@@ -84,7 +85,7 @@ class Groups:
         self.priorities = {
             name: n for n, name in enumerate(dict.fromkeys(["", *scenario.settings.priorities, *listed]))
         }
-        self.labels = {
+        self.labels: dict[Breakdown, list[str]] = {
             "region": [region.id for region in scenario.regions],
             "hour": [show_time(hour * 60) for hour in range(24)],
             "shift": ["no shift", *(f"{show_time(start)}-{show_time(end)}" for start, end in self.shifts)],

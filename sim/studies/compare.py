@@ -2,34 +2,42 @@
 
 from collections.abc import Sequence
 from itertools import combinations
-from math import ceil
+from math import ceil, inf
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ...scenarios import Scenario, limits
 from ...scenarios.errors import refuse
-from ..measures.metrics import Document, heading, run_document
+from ..documents.common import MISS_RATES, Estimate, Metric, stamp
+from ..documents.studies import Avoidable, CompareDocument, ComparedRun, Difference, Hindsight
+from ..measures.metrics import run_document
 from ..measures.sample import Sample
-from ..measures.tally import DAILY, Merger, Tally
+from ..measures.tally import DAILY, Merger
 from ..protocols import Policy
 from ..workers.batches import Arm
 from ..workers.runner import Runner, check_days, running
-from .results import Result, frame, frame_of
+from .results import Result, frame, with_figures
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_COMPARED = ("loss", "emergency_miss_rate", "appointment_miss_rate", "response_mean")
+_COMPARED: tuple[Metric, ...] = ("loss", *MISS_RATES, "response_mean")
 
 
-class Comparison(Result):
-    differences = frame_of("differences")
+class Comparison(Result[CompareDocument]):
+    """What `compare` returns."""
 
     @property
     def metrics(self) -> "pd.DataFrame":
-        """A row for each policy."""
-        return frame({"label": run["label"], **run["metrics"]} for run in self.summary["policies"]).set_index("label")
+        """A row for each policy, with each figure and the ends of its interval."""
+        rows = [with_figures({"label": run["label"]}, run["metrics"]) for run in self.summary["policies"]]
+        return frame(rows).set_index("label")
+
+    @property
+    def differences(self) -> "pd.DataFrame":
+        """A row for each pair and figure: `first` less `second`, with its interval and a verdict."""
+        return frame(self.summary["differences"])
 
 
 def compare(
@@ -43,96 +51,160 @@ def compare(
     max_days: int = 20_000,
     runner: Runner | None = None,
 ) -> Comparison:
-    """Every policy in every scenario, with paired differences corrected for their number.
+    """Play every policy in every scenario on the same days.
 
-    With `precision`, more days are added until each interval for a difference in loss reaches no further
-    than that on either side, `max_days` are played, or repeats of a log of calls have stopped helping.
+    Args:
+        scenarios: One service, or several to set against each other.
+        policies: From `load_policy`, or your own.
+        days: How many days to measure.
+        seed: The same seed gives the same days.
+        hindsight: `callout.policies.hindsight()`, to add the best found with all calls known.
+        precision: Add days until each difference in loss is known to within this much either way.
+        max_days: Where `precision` gives up. It also does once repeats of a log of calls have stopped helping.
+        runner: Where to play the days. By default, on this machine's cores.
+
+    Returns:
+        The comparison, with frames `metrics` and `differences`. The intervals of the differences are widened
+        for their number.
     """
     worlds = [scenarios] if isinstance(scenarios, Scenario) else list(scenarios)
     if not (worlds and policies):
         raise refuse("compare", "there is nothing to compare", "Name at least one scenario and one policy.")
-    if precision is not None and not 0 < precision < np.inf:
+    if precision is not None and not 0 < precision < inf:
         raise refuse("--precision", f"{precision} is not above 0", "Give the half-width that you want, in loss a day.")
     limits.at_most(max_days, limits.DAYS, "days", "--max-days")
-    arms = [Arm(world, policy) for world in worlds for policy in policies]
-    labels, metrics = _labels(worlds, policies), _COMPARED + ("harm",) * all(w.has_severities for w in worlds)
-    mergers, span, identities = [Merger() for _ in arms], check_days(days, seed), [arm.identity() for arm in arms]
-    wider = np.inf
+    contest = _Contest(worlds, policies, hindsight, seed)
     with running(runner) as player:
-        while span:
-            tallies = [merger.add(tally).total() for merger, tally in zip(mergers, player.play(arms, seed, span))]
-            samples, days = [Sample(arm.scenario, tally) for arm, tally in zip(arms, tallies)], span[-1]
-            differences = _differences(labels, identities, samples, metrics)
-            widest = _widest(differences, samples[0])
-            log_is_spent = any(0 < world.demand.logged_days <= days for world in worlds)
-            if precision is None or widest <= precision or (log_is_spent and widest >= 0.9 * wider):
-                break
-            wider = widest
-            needed = days * min(4.0, 1.1 * (widest / precision) ** 2)
-            span = range(days + 1, min(max_days, max(days + 20, ceil(needed))) + 1)
-        seen = player.play([Arm(w, hindsight) for w in worlds], seed, range(1, days + 1)) if hindsight else []
-    runs = [run_document(s, arm.policy, seed) | {"label": label} for arm, s, label in zip(arms, samples, labels)]
-    summary = heading("compare") | {"scenario": " and ".join(w.name for w in worlds), "seed": seed, "days": days}
-    summary |= {"policies": runs, "differences": differences}
+        contest.play(player, check_days(days, seed))
+        if precision is not None:
+            contest.refine(player, precision, max_days)
+    runs: list[ComparedRun] = [
+        {**run_document(sample, arm.policy, seed), "label": label}
+        for arm, sample, label in zip(contest.arms, contest.samples, contest.labels)
+    ]
+    summary: CompareDocument = {
+        "format": stamp()["format"],
+        "version": stamp()["version"],
+        "kind": "compare",
+        "scenario": " and ".join(world.name for world in worlds),
+        "seed": seed,
+        "days": contest.days,
+        "policies": runs,
+        "differences": contest.differences(),
+    }
     if precision is not None:
+        widest = contest.widest()
+        reached = widest if widest < inf else None
+        met = widest <= precision
         summary["precision"] = {
             "asked": precision,
-            "reached": widest if widest < np.inf else None,
-            "met": widest <= precision,
-            "log_is_spent": log_is_spent,
+            "reached": reached,
+            "met": met,
+            "log_is_spent": contest.log_is_spent,
         }
-    if seen:
-        groups = [slice(n * len(policies), (n + 1) * len(policies)) for n in range(len(worlds))]
-        summary["hindsight"] = [_hindsight(w, own, samples[g], labels[g]) for w, own, g in zip(worlds, seen, groups)]
+    if hindsight:
+        summary["hindsight"] = [contest.with_hindsight(number) for number in range(len(worlds))]
     return Comparison(summary, *worlds)
 
 
-def _labels(worlds: Sequence[Scenario], policies: Sequence[Policy]) -> list[str]:
-    def distinct(names: list[str]) -> list[str]:
-        return [f"{name} ({names[:n].count(name) + 1})" if name in names[:n] else name for n, name in enumerate(names)]
+class _Contest:
+    """The arms are each policy in each world, and after them any hindsight reference in each world."""
 
-    places, names = distinct([w.name for w in worlds]), distinct([p.name for p in policies])
-    if len(worlds) == 1:
-        return names
-    return [place if len(names) == 1 else f"{place}: {name}" for place in places for name in names]
+    def __init__(self, worlds: list[Scenario], policies: Sequence[Policy], hindsight: Policy | None, seed: int) -> None:
+        self.worlds, self.seed, self.days = worlds, seed, 0
+        self.labels = _labels(worlds, policies)
+        self.arms = [Arm(world, policy) for world in worlds for policy in policies]
+        self.arms += [Arm(world, hindsight) for world in worlds if hindsight]
+        self.samples: list[Sample] = []
+        self._mergers = [Merger() for _ in self.arms]
+        self._identities = [arm.identity() for arm in self.arms]
 
+    @property
+    def log_is_spent(self) -> bool:
+        return any(0 < world.demand.logged_days <= self.days for world in self.worlds)
 
-def _differences(
-    labels: list[str], identities: list[str], samples: list[Sample], metrics: Sequence[str]
-) -> list[Document]:
-    """`first` less `second`. Lower is better in every metric; `better` is None when it is too close to call."""
-    pairs = list(combinations(range(len(labels)), 2))
-    rows = []
-    for a, b in pairs:
-        for metric in metrics:
-            gap = samples[a].less(samples[b], metric, len(pairs) * len(metrics), alike=identities[a] == identities[b])
-            better = labels[a] if (gap["high"] or 0) < 0 else labels[b] if (gap["low"] or 0) > 0 else None
-            verdict = f"{better} is better" if better else "too close to call"
-            rows.append(
-                {"first": labels[a], "second": labels[b], "metric": metric, **gap, "better": better, "verdict": verdict}
+    def play(self, player: Runner, days: range) -> None:
+        tallies = player.play(self.arms, self.seed, days)
+        totals = [merger.add(tally).total() for merger, tally in zip(self._mergers, tallies)]
+        self.samples, self.days = [Sample(arm.scenario, total) for arm, total in zip(self.arms, totals)], days[-1]
+
+    def refine(self, player: Runner, precision: float, max_days: int) -> None:
+        before = inf
+        while (widest := self.widest()) > precision and self.days < max_days:
+            if self.log_is_spent and widest >= 0.9 * before:
+                return
+            needed = ceil(self.days * min(4.0, 1.1 * (widest / precision) ** 2))
+            self.play(player, range(self.days + 1, min(max_days, max(self.days + 20, needed)) + 1))
+            before = widest
+
+    def differences(self) -> list[Difference]:
+        harm: list[Metric] = ["harm"] if all(world.has_severities for world in self.worlds) else []
+        metrics, pairs = [*_COMPARED, *harm], list(combinations(range(len(self.labels)), 2))
+        return [self._difference(*pair, metric, len(pairs) * len(metrics)) for pair in pairs for metric in metrics]
+
+    def _difference(self, a: int, b: int, metric: Metric, comparisons: int) -> Difference:
+        """Lower is better in every figure."""
+        first, second = self.labels[a], self.labels[b]
+        gap = self.samples[a].less(self.samples[b], metric, comparisons, self._identities[a] == self._identities[b])
+        better = None
+        if (gap["high"] or 0) < 0:
+            better = first
+        elif (gap["low"] or 0) > 0:
+            better = second
+        verdict = f"{better} is better" if better else "too close to call"
+        return {"first": first, "second": second, "metric": metric, **gap, "better": better, "verdict": verdict}
+
+    def widest(self) -> float:
+        """The largest half-width among the differences in loss, or that of the loss of a lone policy."""
+        gaps: list[Estimate] = [row for row in self.differences() if row["metric"] == "loss"]
+        return max(map(_half_width, gaps or [self.samples[0].amount("loss")]))
+
+    def with_hindsight(self, world: int) -> Hindsight:
+        """The best day found by anyone. It is a heuristic, so more misses may be avoidable than it shows."""
+        count = len(self.labels) // len(self.worlds)
+        rivals = range(world * count, (world + 1) * count)
+        best = _best_of([self.samples[len(self.labels) + world], *(self.samples[n] for n in rivals)])
+        avoidable = [
+            Avoidable(
+                label=self.labels[n],
+                emergencies_missed=self.samples[n].less(best, "emergencies_missed"),
+                appointments_missed=self.samples[n].less(best, "appointments_missed"),
+                loss=self.samples[n].less(best, "loss"),
             )
-    return rows
+            for n in rivals
+        ]
+        counts: list[Metric] = ["emergencies_missed", "appointments_missed", "loss"]
+        return {
+            "scenario": best.scenario.name,
+            "label": "hindsight (heuristic)",
+            "proven": False,
+            "metrics": {"loss": best.amount("loss"), **{name: best.share(name) for name in MISS_RATES}},
+            "unavoidable": {name: best.mean(name) for name in counts},
+            "avoidable": avoidable,
+        }
 
 
-def _widest(differences: list[Document], only: Sample) -> float:
-    rows = [row for row in differences if row["metric"] == "loss"] or [only.amount("loss")]
-    return float(max(np.inf if row["high"] is None else (row["high"] - (row["low"] or 0)) / 2 for row in rows))
-
-
-def _hindsight(scenario: Scenario, own: Tally, others: list[Sample], labels: list[str]) -> Document:
-    """The best day found by anyone. It is a heuristic, so more misses may be avoidable than it shows."""
-    table = np.stack([own.daily, *(sample.tally.daily for sample in others)])
+def _best_of(samples: list[Sample]) -> Sample:
+    """For each day, the figures of whoever lost least on it."""
+    table = np.stack([sample.tally.daily for sample in samples])
     winners = table[:, :, DAILY.index("loss")].argmin(axis=0)
-    best = Sample(scenario, own._replace(daily=table[winners, np.arange(table.shape[1])]))
-    counts = ("emergencies_missed", "appointments_missed", "loss")
-    return {
-        "scenario": scenario.name,
-        "label": "hindsight (heuristic)",
-        "proven": False,
-        "metrics": {"loss": best.amount("loss"), **{name: best.share(name) for name in _COMPARED[1:3]}},
-        "unavoidable": {name: best.mean(name) for name in counts},
-        "avoidable": [
-            {"label": label} | {name: sample.less(best, name) for name in counts}
-            for label, sample in zip(labels, others)
-        ],
-    }
+    return Sample(samples[0].scenario, samples[0].tally._replace(daily=table[winners, np.arange(table.shape[1])]))
+
+
+def _half_width(found: Estimate) -> float:
+    return inf if found["high"] is None else (found["high"] - (found["low"] or 0)) / 2
+
+
+def _labels(worlds: Sequence[Scenario], policies: Sequence[Policy]) -> list[str]:
+    places, names = _distinct([world.name for world in worlds]), _distinct([policy.name for policy in policies])
+    if len(places) == 1:
+        return names
+    if len(names) == 1:
+        return places
+    return [f"{place}: {name}" for place in places for name in names]
+
+
+def _distinct(names: list[str]) -> list[str]:
+    """A name that has come before gets a number."""
+    repeats = [names[:place].count(name) for place, name in enumerate(names)]
+    return [f"{name} ({count + 1})" if count else name for name, count in zip(names, repeats)]

@@ -1,60 +1,115 @@
-"""Tomorrow's plan on its own, as `callout plan` shows it."""
+"""A day's plan on its own, as `callout plan` shows it."""
 
 import json
+from typing import TYPE_CHECKING
 
-from ...scenarios import Scenario
+from ...scenarios import Job, Scenario
+from ..documents.common import stamp
+from ..documents.plans import LeftOut, PlanDocument, PlannedBreak, PlannedDuty, PlannedVisit, Proof
 from ..engine.evening import evening_view, make_plan
 from ..engine.reasons import diagnose
 from ..errors import blaming
-from ..measures.metrics import Document, heading, resolved
-from ..protocols import Planner
-from .results import Result, frame_of
+from ..measures.metrics import resolved
+from ..protocols import Planner, View
+from ..state import NurseState
+from ..timetable import Stop
+from .results import Result, frame
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
-class Plan(Result):
-    visits = frame_of("visits")
-    unassigned = frame_of("reasons")
+class Plan(Result[PlanDocument]):
+    """What `plan` returns."""
+
+    @property
+    def visits(self) -> "pd.DataFrame":
+        """A row for each planned appointment, with its nurse and its expected times."""
+        return frame(self.summary["visits"])
+
+    @property
+    def unassigned(self) -> "pd.DataFrame":
+        """A row for each appointment that nobody was given, with the reason."""
+        return frame(self.summary["reasons"])
 
 
 def plan(scenario: Scenario, planner: Planner, *, seed: int = 0, day: int = 1, name: str = "custom") -> Plan:
-    """Plan one day's appointments. Drawn ones are those of `day` under `seed`."""
+    """Plan one day's appointments, without playing the day.
+
+    Args:
+        scenario: The service.
+        planner: From `load_planner`, or your own.
+        seed: With `day`, it decides the drawn appointments and the planner's own draws.
+        day: The day's number. Day 1 is a Monday.
+        name: What the report calls the planner.
+
+    Returns:
+        The plan, with frames `visits` and `unassigned`. Its times are minutes after the day's midnight.
+    """
     view = make_plan(planner, evening_view(scenario, scenario.draw(seed, day)))
-    routes = {number: state.route for number, state in enumerate(view.nurses) if state.route}
-    names = {service.id: service.name for service in scenario.services}
-    visits: list[Document] = []
-    breaks: list[Document] = []
-    planned, travel = set(), 0.0
-    for number, route in sorted(routes.items()):
-        state = view.nurses[number]
-        stops = view.forecast(state, route)
+    visits, breaks, planned, travel = [], [], set(), 0.0
+    for state in view.nurses:
+        stops = view.forecast(state)
         kept = [stop.job for stop in stops if stop.job]
+        visits += [_visit(scenario, state, stop, stop.job) for stop in stops if stop.job]
+        breaks += [_times(state, stop) for stop in stops if not stop.job]
         planned.update(kept)
         travel += view.timetable.travel(state, kept)
-        for job, leave, start, finish, late in stops:
-            times = {"departed": round(leave, 6), "started": round(start, 6), "finished": round(finish, 6)}
-            if job is None:
-                breaks.append({"nurse": state.id, **times})
-                continue
-            region = scenario.regions[job.region]
-            visits.append(
-                {"job": job.id, "nurse": state.id, **times, "region": region.id, "place": region.name}
-                | {"services": ", ".join(names[service] for service in job.services)}
-                | {"earliest": job.released, "latest": job.deadline, "late": round(late, 6)}
-            )
-    after = view._replace(nurses=tuple(s._replace(route=routes.get(s.nurse.number, ())) for s in view.nurses))
     left = [job for job in view.waiting if job not in planned]
-    roster = [
-        {"nurse": n.id, "start": n.start, "end": n.end, "base": scenario.regions[n.base].name}
-        | {"starts_in": scenario.regions[view.timetable.opening(state, state.route)[0]].name}
-        | {"break_minutes": n.break_minutes, "break_from": n.break_from, "break_to": n.break_to}
-        for n, state in zip(scenario.nurses, after.nurses)
-    ]
-    summary = heading("plan") | {"scenario": scenario.name, "planner": name, "seed": seed, "day": day}
-    summary |= {"travel_minutes": round(travel, 6), "unassigned": [job.id for job in left]}
-    summary |= {"reasons": [{"job": job.id, "reason": diagnose(job, after)} for job in left]}
+    summary: PlanDocument = {
+        **stamp(),
+        "kind": "plan",
+        "scenario": scenario.name,
+        "planner": name,
+        "seed": seed,
+        "day": day,
+        "travel_minutes": round(travel, 6),
+        "unassigned": [job.id for job in left],
+        "reasons": [LeftOut(job=job.id, reason=diagnose(job, view).value) for job in left],
+        **_proof(planner),
+        "visits": visits,
+        "breaks": breaks,
+        "nurses": [_duty(view, state) for state in view.nurses],
+        "resolved": resolved(scenario),
+    }
+    return Plan(summary, scenario)
+
+
+def _times(state: NurseState, stop: Stop) -> PlannedBreak:
+    departed, started, finished = (round(time, 6) for time in (stop.leave, stop.start, stop.finish))
+    return {"nurse": state.id, "departed": departed, "started": started, "finished": finished}
+
+
+def _visit(scenario: Scenario, state: NurseState, stop: Stop, job: Job) -> PlannedVisit:
+    region = scenario.regions[job.region]
+    return {
+        "job": job.id,
+        **_times(state, stop),
+        "region": region.id,
+        "place": region.name,
+        "services": ", ".join(scenario.service_names[service] for service in job.services),
+        "earliest": job.released,
+        "latest": job.deadline,
+        "late": round(stop.late, 6),
+    }
+
+
+def _duty(view: View, state: NurseState) -> PlannedDuty:
+    nurse, regions = state.nurse, view.scenario.regions
+    first_place, _ = view.timetable.opening(state, state.route)
+    return {
+        "nurse": nurse.id,
+        "start": nurse.start,
+        "end": nurse.end,
+        "base": regions[nurse.base].name,
+        "starts_in": regions[first_place].name,
+        "break_minutes": nurse.break_minutes,
+        "break_from": nurse.break_from,
+        "break_to": nurse.break_to,
+    }
+
+
+def _proof(planner: Planner) -> Proof:
     with blaming(f"{type(planner).__name__}, in its attribute proof,"):
-        summary |= json.loads(json.dumps(dict(getattr(planner, "proof", {})), allow_nan=False))
-    return Plan(
-        summary | {"visits": visits, "breaks": breaks, "nurses": roster, "resolved": resolved(scenario)},
-        scenario,
-    )
+        proof: Proof = json.loads(json.dumps(dict(getattr(planner, "proof", {})), allow_nan=False))
+    return proof

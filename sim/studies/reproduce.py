@@ -2,18 +2,22 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...scenarios import Scenario, load_scenario, with_settings
 from ...scenarios.errors import refuse
+from ..documents.common import stamp
+from ..documents.studies import ReproduceDocument, TrialRow
 from ..engine.log import Log
 from ..measures.intervals import moments, share_estimate
-from ..measures.metrics import Document, heading, measure
 from ..measures.sample import Sample
 from ..protocols import Policy
 from ..workers.batches import Arm
 from ..workers.runner import Runner, check_days, running
-from .results import Result, frame_of
+from .results import Result, frame
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Trial(NamedTuple):
@@ -42,8 +46,13 @@ EXPLANATION = (
 _SENIORS = (("1", "5"), ("2", "4"))
 
 
-class Reproduction(Result):
-    trials = frame_of("trials")
+class Reproduction(Result[ReproduceDocument]):
+    """What `reproduce` returns."""
+
+    @property
+    def trials(self) -> "pd.DataFrame":
+        """A row for each trial, with both miss rates: by the thesis's test, as it printed them, and live."""
+        return frame(self.summary["trials"])
 
 
 def free_minutes_test(log: Log) -> tuple[float, float]:
@@ -87,22 +96,52 @@ def reproduce(
     overrides: Mapping[str, Any] | None = None,
     runner: Runner | None = None,
 ) -> Reproduction:
-    """`policy` should be the thesis's, sched7+reserve. `overrides` changes settings of `attica`."""
+    """Rerun the thesis's five trials on `attica`.
+
+    Args:
+        policy: It should be the thesis's own, sched7+reserve.
+        days: How many days to play for each trial.
+        seed: The same seed gives the same days.
+        overrides: Settings of `attica` to change, by dotted name. Its calls must stay as they are.
+        runner: Where to play the days. By default, on this machine's cores.
+
+    Returns:
+        The reproduction, with the frame `trials`.
+    """
     attica, span = load_scenario("attica", overrides), check_days(days, seed)
     if fixed := [key for key in overrides or () if key.startswith("emergencies") and "target_minutes" not in key]:
         raise refuse(fixed[0], "the thesis's test is for its own eight calls a shift", "Change it with `run` instead.")
     arms = [Arm(_scenario(attica, trial), policy, free_minutes_test) for trial in TRIALS]
     with running(runner) as player:
-        tallies = player.play(arms, seed, span)
-    trials = []
-    for trial, arm, tally in zip(TRIALS, arms, tallies):
-        live = measure(Sample(arm.scenario, tally))
-        row = {"services": trial.services, "weights": f"{trial.base}^x" if trial.base > 1 else "all 1"}
-        more: Document = {}
-        for n, (kind, jobs) in enumerate((("appointment", "appointments"), ("emergency", "emergencies"))):
-            rate, name = share_estimate(moments(tally.extra[:, n], tally.column(jobs)), days), f"{kind}_miss_rate"
-            more |= {name: rate["mean"], f"{name}_low": rate["low"], f"{name}_high": rate["high"]}
-            more |= {f"thesis_{name}": getattr(trial, jobs), f"live_{name}": live[name]["mean"]}
-        trials.append(row | more)
-    summary = heading("reproduce") | {"scenario": "attica", "policy": policy.name, "seed": seed, "days": days}
-    return Reproduction(summary | {"trials": trials, "explanation": EXPLANATION}, attica)
+        samples = player.samples(arms, seed, span)
+    summary: ReproduceDocument = {
+        **stamp(),
+        "kind": "reproduce",
+        "scenario": "attica",
+        "policy": policy.name,
+        "seed": seed,
+        "days": days,
+        "trials": list(map(_row, TRIALS, samples)),
+        "explanation": EXPLANATION,
+    }
+    return Reproduction(summary, attica)
+
+
+def _row(trial: Trial, sample: Sample) -> TrialRow:
+    unplanned, missed_calls = sample.tally.extra.T
+    visits = share_estimate(moments(unplanned, sample.tally.column("appointments")), sample.days)
+    calls = share_estimate(moments(missed_calls, sample.tally.column("emergencies")), sample.days)
+    return {
+        "services": trial.services,
+        "weights": f"{trial.base}^x" if trial.base > 1 else "all 1",
+        "appointment_miss_rate": visits["mean"] or 0.0,
+        "appointment_miss_rate_low": visits["low"],
+        "appointment_miss_rate_high": visits["high"],
+        "thesis_appointment_miss_rate": trial.appointments,
+        "live_appointment_miss_rate": sample.share("appointment_miss_rate")["mean"] or 0.0,
+        "emergency_miss_rate": calls["mean"] or 0.0,
+        "emergency_miss_rate_low": calls["low"],
+        "emergency_miss_rate_high": calls["high"],
+        "thesis_emergency_miss_rate": trial.emergencies,
+        "live_emergency_miss_rate": sample.share("emergency_miss_rate")["mean"] or 0.0,
+    }

@@ -1,28 +1,34 @@
 """What studies return: a document that is fit for JSON, and pandas frames made from it on demand."""
 
-from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from ...scenarios import Scenario
-from ..measures.metrics import Document
+from ..documents import Document
+from ..documents.common import Metrics
 
 if TYPE_CHECKING:
     import pandas as pd
 
+Summary = TypeVar("Summary", bound=Document, covariant=True)
 
-class Result:
-    """`summary` is what `--json` prints."""
 
-    def __init__(self, summary: Document, *scenarios: Scenario) -> None:
+class Result(Generic[Summary]):
+    """`summary` is what `--json` prints, and `scenarios` are those that were studied."""
+
+    def __init__(self, summary: Summary, *scenarios: Scenario) -> None:
         self.summary, self.scenarios = summary, scenarios
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.summary.get('scenario', '')!r}>"
 
 
-def flat(row: Document) -> Document:
-    """An estimate under `name` becomes the columns name, name_low and name_high."""
-    columns: Document = {}
+AnyResult = Result[Document]
+
+
+def flat(row: Mapping[str, object]) -> dict[str, object]:
+    """A row in which an estimate under `name` has become the columns name, name_low and name_high."""
+    columns: dict[str, object] = {}
     for name, value in row.items():
         if isinstance(value, dict):
             columns |= {name if part == "mean" else f"{name}_{part}": item for part, item in value.items()}
@@ -31,12 +37,13 @@ def flat(row: Document) -> Document:
     return columns
 
 
-def frame(rows: Iterable[Document]) -> "pd.DataFrame":
+def frame(rows: Iterable[Mapping[str, object]]) -> "pd.DataFrame":
+    """Rows of a document as a frame."""
     import pandas as pd
 
     return pd.DataFrame([flat(row) for row in rows])
 
 
-def frame_of(key: str) -> Any:
-    """A property that gives one list of the summary as a frame."""
-    return property(lambda result: frame(result.summary[key]))
+def with_figures(names: Mapping[str, object], metrics: Metrics) -> dict[str, object]:
+    """One row, of what names it and then its figures."""
+    return {**names, **{str(name): found for name, found in metrics.items()}}

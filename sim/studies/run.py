@@ -11,15 +11,16 @@ import numpy as np
 from ...scenarios import Scenario
 from ...scenarios.files.cells import read_label
 from ...scenarios.files.writing import BOM, csv_text, naming
-from ..measures.metrics import Document, run_document
-from ..measures.replay import replay_document
+from ..documents.runs import Breakdown, ReplayDocument, RunDocument
+from ..measures.metrics import run_document
+from ..measures.replay import replay_day, replay_document
 from ..measures.rows import EVENT_COLUMNS, JOB_COLUMNS
 from ..measures.sample import Sample
 from ..measures.tally import DAILY, Groups, Tally
 from ..protocols import Policy
 from ..workers.batches import Arm, Batch
 from ..workers.runner import Runner, check_days, running
-from .results import Result, frame, frame_of
+from .results import Result, frame
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -27,11 +28,8 @@ if TYPE_CHECKING:
 _TEXT_COLUMNS = ("job", "kind", "region", "nurse", "outcome", "reason", "priority", "event", "detail")
 
 
-class Run(Result):
-    """`files` holds jobs.csv and events.csv, which spill to disk when they are large."""
-
-    nurses = frame_of("nurses")
-    reasons = frame_of("reasons")
+class Run(Result[RunDocument]):
+    """What `run` returns. `files` holds jobs.csv and events.csv, which spill to disk when they are large."""
 
     def __init__(self, arm: Arm, seed: int, tally: Tally, files: dict[str, IO[bytes]]) -> None:
         super().__init__(run_document(Sample(arm.scenario, tally), arm.policy, seed), arm.scenario)
@@ -41,9 +39,20 @@ class Run(Result):
 
     @property
     def metrics(self) -> "pd.DataFrame":
-        return frame({"metric": name, **values} for name, values in self.summary["metrics"].items()).set_index("metric")
+        """A row for each figure, with its `mean` and the `low` and `high` ends of its 95% interval."""
+        return frame({"metric": name, **found} for name, found in self.summary["metrics"].items()).set_index("metric")
 
-    def by(self, group: str) -> "pd.DataFrame":
+    @property
+    def nurses(self) -> "pd.DataFrame":
+        """A row for each nurse, with her mean day."""
+        return frame(self.summary["nurses"])
+
+    @property
+    def reasons(self) -> "pd.DataFrame":
+        """A row for each reason, with the calls and the appointments that were missed for it."""
+        return frame(self.summary["reasons"])
+
+    def by(self, group: Breakdown) -> "pd.DataFrame":
         """A breakdown by "region", "hour", "shift" or "priority"."""
         return frame(self.summary["by"][group])
 
@@ -54,10 +63,12 @@ class Run(Result):
 
     @cached_property
     def jobs(self) -> "pd.DataFrame":
+        """The rows of jobs.csv."""
         return self._read("jobs.csv")
 
     @cached_property
     def events(self) -> "pd.DataFrame":
+        """The rows of events.csv."""
         return self._read("events.csv")
 
     def _read(self, name: str) -> "pd.DataFrame":
@@ -69,12 +80,12 @@ class Run(Result):
         return pd.read_csv(self.files[name], converters=dict.fromkeys(_TEXT_COLUMNS, read_label))
 
     @cached_property
-    def replay(self) -> Document:
+    def replay(self) -> ReplayDocument:
         """The day of median loss and the worst day, played again in full."""
         order = np.argsort(self._tally.column("loss"), kind="stable") + 1
         days = {int(order[-1]): "Worst day"} | {int(order[(len(order) - 1) // 2]): "Typical day"}
-        logs = [(label, self._arm.play(self.summary["seed"], day)) for day, label in reversed(days.items())]
-        return replay_document(self._arm.scenario, logs)
+        shown = [replay_day(label, self._arm.play(self.summary["seed"], day)) for day, label in reversed(days.items())]
+        return replay_document(self._arm.scenario, shown)
 
 
 def run(
@@ -87,27 +98,43 @@ def run(
     event_days: int = 1000,
     runner: Runner | None = None,
 ) -> Run:
-    """Simulate `days` days.
+    """Simulate a service under one policy.
 
-    `tables` keeps a row for each job, and for each event of the first `event_days` days. By default they
-    are kept for runs of up to 1,000 days.
+    Args:
+        scenario: The service, from `load_scenario`.
+        policy: From `load_policy`, or your own.
+        days: How many days to measure.
+        seed: The same seed gives the same jobs and the same luck, under any policy.
+        tables: Whether to keep a row for each job and event. By default, for runs of up to 1,000 days.
+        event_days: The days whose events are kept.
+        runner: Where to play the days. By default, on this machine's cores. It never changes the result.
+
+    Returns:
+        The run, with frames `metrics`, `jobs`, `events`, `nurses`, `reasons`, `days` and `by(...)`.
     """
-    span, keep = check_days(days, seed), days <= 1000 if tables is None else tables
-    arm = Arm(scenario, policy, None, keep, event_days if keep else 0)
-    files: dict[str, IO[bytes]] = {}
-    if keep:
-        tables_with_ids = scenario.regions, scenario.nurses, scenario.appointments, scenario.emergencies
-        text = "".join([*(row.id for table in tables_with_ids for row in table), *Groups(scenario).priorities])
-        for name, columns in (("jobs.csv", JOB_COLUMNS), ("events.csv", EVENT_COLUMNS)):
-            files[name] = SpooledTemporaryFile(2_000_000)  # noqa: SIM115 (the result closes it)
-            files[name].write(f"{'' if text.isascii() else BOM}{csv_text([columns])}".encode())
+    span = check_days(days, seed)
+    keep_rows = days <= 1000 if tables is None else tables
+    arm = Arm(scenario, policy, job_rows=keep_rows, event_days=event_days if keep_rows else 0)
+    files = _new_tables(scenario) if keep_rows else {}
 
-    def keep_rows(batch: Batch) -> None:
+    def add_rows(batch: Batch) -> None:
         for file, text in zip(files.values(), (batch.jobs, batch.events)):
             with naming(Path(gettempdir())):
                 file.write(text)
                 file.flush()
 
     with running(runner) as player:
-        (tally,) = player.play([arm], seed, span, keep_rows)
+        (tally,) = player.play([arm], seed, span, add_rows)
     return Run(arm, seed, tally, files)
+
+
+def _new_tables(scenario: Scenario) -> dict[str, IO[bytes]]:
+    """jobs.csv and events.csv with their headers. Whether they need a BOM must be known before their rows are."""
+    tables = scenario.regions, scenario.nurses, scenario.appointments, scenario.emergencies
+    names = [row.id for table in tables for row in table] + Groups(scenario).labels["priority"]
+    mark = "" if all(name.isascii() for name in names) else BOM
+    files: dict[str, IO[bytes]] = {}
+    for name, columns in (("jobs.csv", JOB_COLUMNS), ("events.csv", EVENT_COLUMNS)):
+        files[name] = SpooledTemporaryFile(2_000_000)  # noqa: SIM115 (the result closes it)
+        files[name].write(f"{mark}{csv_text([columns])}".encode())
+    return files

@@ -2,42 +2,48 @@
 
 from collections.abc import Sequence
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from ...scenarios import Scenario, with_settings
 from ...scenarios.check import idle_surges
 from ...scenarios.errors import refuse
-from ..measures.metrics import Document, caveats, heading, measure, misses, resolved
-from ..measures.sample import Sample
+from ..documents.common import MISS_RATES, MissRate, stamp
+from ..documents.studies import BreakingPoint, Crossing, Curve, StressDocument, StressPoint
+from ..measures.metrics import caveats, measure, misses, resolved
 from ..protocols import Policy
 from ..workers.batches import Arm
 from ..workers.runner import Runner, check_days, running
-from .results import Result, frame, frame_of
+from .results import Result, frame, with_figures
 
 if TYPE_CHECKING:
     import pandas as pd
 
 SCALE = "emergencies.scale"
-MISS_RATES = ("emergency_miss_rate", "appointment_miss_rate")
+_Part = Literal["mean", "low", "high"]
 
 
-class Stress(Result):
-    breaking_points = frame_of("breaking_points")
+class Stress(Result[StressDocument]):
+    """What `stress` returns."""
 
     @property
     def curves(self) -> "pd.DataFrame":
+        """A row for each policy at each value, with its figures."""
         return frame(
-            {"policy": c["policy"], "value": p["value"], **p["metrics"]}
-            for c in self.summary["curves"]
-            for p in c["points"]
+            with_figures({"policy": curve["policy"], "value": point["value"]}, point["metrics"])
+            for curve in self.summary["curves"]
+            for point in curve["points"]
         )
 
+    @property
+    def breaking_points(self) -> "pd.DataFrame":
+        """A row for each policy, with the value at which it meets the target."""
+        return frame(self.summary["breaking_points"])
 
-def check_target(target: float, metric: str = MISS_RATES[0]) -> None:
+
+def check_target(target: float) -> None:
+    """Refuse a target that is no share."""
     if not 0 <= target < 1:
         raise refuse("--target", f"{target:g} is not a share from 0 up to 1", "Write 10% as 0.10.")
-    if metric not in MISS_RATES:
-        raise refuse("--metric", f"{metric!r} is not a miss rate", f"Use {' or '.join(MISS_RATES)}.")
 
 
 def stress(
@@ -52,58 +58,101 @@ def stress(
     seed: int = 0,
     runner: Runner | None = None,
 ) -> Stress:
-    """Play the same days at each value of a setting. For the default, values multiply the scenario's call rate."""
-    check_target(target, metric)
-    span, numeric = check_days(days, seed), all(type(value) in (int, float) for value in values)
-    if not values or (setting == SCALE and not numeric):
-        raise refuse("--scale", "it must be a list of numbers", "Write it as 0.5,1,2.")
-    if setting == SCALE and not scenario.demand.arrivals.exists:
-        remedy = "Set emergencies.per_hour, or make a demand model with `callout fit`."
-        raise refuse(scenario.name, "it draws no calls, so there is no rate to scale", remedy)
-    values = sorted(set(values)) if numeric else list(values)
-    factor = scenario.settings.emergencies.scale if setting == SCALE else 1
+    """Play the same days at each value of a setting, and find where each policy breaks.
 
-    def world_at(value: Any) -> Scenario:
-        return with_settings(scenario, {setting: value * factor if numeric else value})
+    Args:
+        scenario: The service.
+        policies: From `load_policy`, or your own.
+        values: What to try. For the default setting, they multiply the scenario's own call rate.
+        setting: Any setting, by its dotted name.
+        target: The miss rate at which a policy breaks.
+        metric: "emergency_miss_rate" or "appointment_miss_rate".
+        days: How many days to measure at each value.
+        seed: The same seed gives the same days.
+        runner: Where to play the days. By default, on this machine's cores.
 
-    def points(player: Runner, pairs: list[tuple[Policy, Any]]) -> list[Document]:
-        worlds = {repr(value): world_at(value) for _, value in pairs}
-        arms = [Arm(worlds[repr(value)], policy) for policy, value in pairs]
-        samples = [Sample(arm.scenario, tally) for arm, tally in zip(arms, player.play(arms, seed, span))]
-        notes.update(dict.fromkeys(caveats(samples[0])))
-        return [
-            {"value": value, "metrics": measure(sample)} | (misses(sample) if value == values[-1] else {})
-            for (_, value), sample in zip(pairs, samples)
-        ]
-
-    worlds = [world_at(value) for value in values]
-    _require_jobs(worlds, metric)
-    notes = dict.fromkeys(_idle_surge_notes(worlds))
+    Returns:
+        The test, with frames `curves` and `breaking_points`. Values that are no numbers have no breaking point.
+    """
+    check_target(target)
+    rate = next((name for name in MISS_RATES if name == metric), None)
+    if rate is None:
+        raise refuse("--metric", f"{metric!r} is not a miss rate", f"Use {' or '.join(MISS_RATES)}.")
+    sweep = _Sweep(scenario, setting, values, seed, check_days(days, seed))
+    worlds = [sweep.world_at(value) for value in sweep.values]
+    _require_jobs(worlds, rate)
     with running(runner) as player:
-        grid = points(player, [(policy, value) for policy in policies for value in values])
-        curves = [grid[n * len(values) : (n + 1) * len(values)] for n in range(len(policies))]
-        breaks = []
-        for policy, curve in zip(policies, curves if numeric else ()):
-            finer = list(curve)
-            # A straight line between far points would misplace a curve's crossing, so play two more near it.
-            for _ in range(2):
-                guess = _crossing(finer, metric, "mean", target)
-                if guess is not None and float(f"{guess:.3g}") not in [point["value"] for point in finer]:
-                    finer = sorted(finer + points(player, [(policy, float(f"{guess:.3g}"))]), key=lambda p: p["value"])
-            breaks.append({"policy": policy.name} | breaking_point(finer, metric, target, setting == SCALE))
-    summary = heading("stress") | {"scenario": scenario.name, "seed": seed, "days": days, "setting": setting}
-    summary |= {"values": values, "metric": metric, "target": target}
-    summary |= {"calls_per_day": round(float(scenario.demand.arrivals.expected().sum()), 6)}
-    summary |= {"curves": [{"policy": policy.name, "points": curve} for policy, curve in zip(policies, curves)]}
-    if len(values) > 1 and all(point["metrics"] == curve[0]["metrics"] for curve in curves for point in curve):
-        notes[f"Every value of {setting} gave the very same results, so this test says nothing about it."] = None
-    summary |= {"notes": [*notes, *dict.fromkeys(note for policy in policies for note in policy.notes(scenario))]}
-    return Stress(summary | {"breaking_points": breaks, "resolved": resolved(scenario)}, scenario)
+        curves = [Curve(policy=policy.name, points=sweep.points(player, policy, worlds)) for policy in policies]
+        breaks = [
+            sweep.breaking_point(player, policy, curve["points"], rate, target)
+            for policy, curve in zip(policies, curves)
+            if sweep.numeric
+        ]
+    notes = [*_idle_surge_notes(worlds), *sweep.caveats]
+    if len(worlds) > 1 and all(p["metrics"] == c["points"][0]["metrics"] for c in curves for p in c["points"]):
+        notes.append(f"Every value of {setting} gave the very same results, so this test says nothing about it.")
+    notes += [note for policy in policies for note in policy.notes(scenario)]
+    summary: StressDocument = {
+        **stamp(),
+        "kind": "stress",
+        "scenario": scenario.name,
+        "seed": seed,
+        "days": days,
+        "setting": setting,
+        "values": sweep.values,
+        "metric": rate,
+        "target": target,
+        "calls_per_day": round(float(scenario.demand.arrivals.expected().sum()), 6),
+        "curves": curves,
+        "notes": list(dict.fromkeys(notes)),
+        "breaking_points": breaks,
+        "resolved": resolved(scenario),
+    }
+    return Stress(summary, scenario)
 
 
-def _require_jobs(worlds: Sequence[Scenario], metric: str) -> None:
+class _Sweep:
+    """A scenario at the values of one setting."""
+
+    def __init__(self, scenario: Scenario, setting: str, values: Sequence[Any], seed: int, days: range) -> None:
+        self.scenario, self.setting, self.seed, self.days = scenario, setting, seed, days
+        self.numeric = all(type(value) in (int, float) for value in values)
+        if not values or (setting == SCALE and not self.numeric):
+            raise refuse("--scale", "it must be a list of numbers", "Write it as 0.5,1,2.")
+        if setting == SCALE and not scenario.demand.arrivals.exists:
+            remedy = "Set emergencies.per_hour, or make a demand model with `callout fit`."
+            raise refuse(scenario.name, "it draws no calls, so there is no rate to scale", remedy)
+        self.values = sorted(set(values)) if self.numeric else list(values)
+        self.caveats: list[str] = []
+
+    def world_at(self, value: Any) -> Scenario:
+        if self.setting == SCALE:
+            value *= self.scenario.settings.emergencies.scale
+        return with_settings(self.scenario, {self.setting: value})
+
+    def points(self, player: Runner, policy: Policy, worlds: list[Scenario]) -> list[StressPoint]:
+        samples = player.samples([Arm(world, policy) for world in worlds], self.seed, self.days)
+        points = [StressPoint(value=value, metrics=measure(sample)) for value, sample in zip(self.values, samples)]
+        points[-1] = {**points[-1], **misses(samples[-1])}
+        self.caveats += caveats(samples[0])
+        return points
+
+    def breaking_point(
+        self, player: Runner, policy: Policy, points: list[StressPoint], metric: MissRate, target: float
+    ) -> BreakingPoint:
+        """A straight line between far points would misplace a curve's crossing, so two more are played near it."""
+        for _ in range(2):
+            guess = _value_at(points, metric, "mean", target)
+            if guess is None or (value := float(f"{guess:.3g}")) in [point["value"] for point in points]:
+                break
+            (sample,) = player.samples([Arm(self.world_at(value), policy)], self.seed, self.days)
+            points = sorted([*points, StressPoint(value=value, metrics=measure(sample))], key=lambda p: p["value"])
+        return {"policy": policy.name, **crossing(points, metric, target, rises=self.setting == SCALE)}
+
+
+def _require_jobs(worlds: Sequence[Scenario], metric: MissRate) -> None:
     """A miss rate of no jobs would meet any target."""
-    of_calls = metric == MISS_RATES[0]
+    of_calls = metric == "emergency_miss_rate"
     if not any(world.demand.has_calls if of_calls else world.demand.has_appointments for world in worlds):
         problem = f"it has no {'calls' if of_calls else 'appointments'}, so none can be missed"
         raise refuse(worlds[0].name, problem, f"Add some, or give --metric {MISS_RATES[of_calls]}.")
@@ -115,33 +164,33 @@ def _idle_surge_notes(worlds: Sequence[Scenario]) -> list[str]:
     return [note for note in each[0] if all(note in notes for notes in each)]
 
 
-def _line(points: list[Document], metric: str, part: str) -> list[tuple[float, float]]:
-    return [(p["value"], p["metrics"][metric][part]) for p in points if p["metrics"][metric][part] is not None]
+def _line(points: list[StressPoint], metric: MissRate, part: _Part) -> list[tuple[float, float]]:
+    return [(point["value"], rate) for point in points if (rate := point["metrics"][metric][part]) is not None]
 
 
-def _crossing(points: list[Document], metric: str, part: str, target: float) -> float | None:
+def _value_at(points: list[StressPoint], metric: MissRate, part: _Part, target: float) -> float | None:
     for (x0, y0), (x1, y1) in pairwise(_line(points, metric, part)):
         if (y0 > target) != (y1 > target):
             return x0 + (target - y0) / (y1 - y0) * (x1 - x0)
     return None
 
 
-def breaking_point(points: list[Document], metric: str, target: float, rises: bool) -> Document:
-    """The interval runs between the crossings of the curve's own interval. None: beyond the values tried."""
-    line, value = _line(points, metric, "mean"), _crossing(points, metric, "mean", target)
+def crossing(points: list[StressPoint], metric: MissRate, target: float, rises: bool) -> Crossing:
+    """Where a curve meets the target. The interval runs between the places where the curve's own interval does.
+
+    A curve that `rises` never comes back within its target: a dip below it is noise.
+    """
+    line, value = _line(points, metric, "mean"), _value_at(points, metric, "mean", target)
     if not line:
         return {"status": "no_jobs", "value": None, "low": None, "high": None}
     starts_past = line[0][1] > target
-    # More calls never bring a policy back within its target: a dip below it is noise.
     if value is None or (rises and starts_past):
         return {"status": "already_past" if starts_past else "not_reached", "value": None, "low": None, "high": None}
-    low, high = (
-        _crossing(points, metric, part, target) for part in (("low", "high") if starts_past else ("high", "low"))
-    )
-    ends = [None if end is None else round(pick(end, value), 6) for end, pick in ((low, min), (high, max))]
+    low = _value_at(points, metric, "low" if starts_past else "high", target)
+    high = _value_at(points, metric, "high" if starts_past else "low", target)
     return {
         "status": "recovers" if starts_past else "breaks",
         "value": round(value, 6),
-        "low": ends[0],
-        "high": ends[1],
+        "low": None if low is None else round(min(low, value), 6),
+        "high": None if high is None else round(max(high, value), 6),
     }

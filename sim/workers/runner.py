@@ -11,6 +11,7 @@ from typing import Protocol, Self
 
 from ...scenarios import limits
 from ...scenarios.errors import refuse
+from ..measures.sample import Sample
 from ..measures.tally import Merger, Tally
 from .batches import Arm, Batch, play_batch, split
 from .checkpoints import Checkpoints, load_batch, save_batch
@@ -20,6 +21,7 @@ _SECONDS_WORTH_SHARING = 4.0
 
 
 def check_days(days: int, seed: int) -> range:
+    """The days of a study, once their number and the seed are found to be in range."""
     if days < 1 or seed < 0:
         raise refuse("--days" if days < 1 else "--seed", "it is too low", "Days count from 1, and seeds from 0.")
     limits.at_most(days, limits.DAYS, "days", "--days")
@@ -43,11 +45,13 @@ class Pool(Protocol):
 
 @dataclass
 class Runner:
-    """Where a study runs. Use it in a `with` block to let its workers go afterwards.
+    """Where a study runs. Use it in a `with` block to let its workers go afterwards. It never changes a result.
 
-    With no `workers`, all cores are used once that pays. `scheduler` is the address of a Dask scheduler.
-    Finished batches are kept in `checkpoints`, and found there again. `progress` is told the days done and
-    the days asked for so far.
+    Attributes:
+        workers: How many processes to use. By default all cores, once that pays.
+        scheduler: The address of a Dask scheduler, to use its workers instead.
+        checkpoints: A folder in which finished batches are kept, and found again.
+        progress: Is told the days done, and the days asked for so far.
     """
 
     workers: int | None = None
@@ -91,6 +95,10 @@ class Runner:
         if store:
             store.note_played(arms, names)
         return [merger.total() for merger in mergers]
+
+    def samples(self, arms: Sequence[Arm], seed: int, days: range) -> list[Sample]:
+        """Play the same days under every arm, and give each arm's days ready for measuring."""
+        return [Sample(arm.scenario, tally) for arm, tally in zip(arms, self.play(arms, seed, days))]
 
     def _batches(
         self, arms: Sequence[Arm], seed: int, tasks: list[tuple[int, range]], paths: list[Path | None]

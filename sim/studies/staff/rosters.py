@@ -9,7 +9,6 @@ import numpy as np
 from ....scenarios import Nurse, Scenario
 from ....scenarios.clock import DAY
 from ....scenarios.files.export import nurse_rows
-from ...measures.metrics import Document
 from .opening_hours import OpeningHours
 
 Roster = tuple[Nurse, ...]
@@ -128,6 +127,7 @@ class Changes:
         return [change for _, change in sorted(found, key=lambda pair: pair[0])]
 
 
-def roster_rows(scenario: Scenario) -> list[Document]:
+def roster_rows(scenario: Scenario) -> list[dict[str, object]]:
+    """The rows of its nurses.csv."""
     header, *rows = nurse_rows(scenario)
     return [dict(zip(map(str, header), row)) for row in rows]

@@ -1,0 +1,93 @@
+"""The sentences that answer `staff`."""
+
+from collections.abc import Iterator
+
+from ..sim.documents.studies import Lesson, RosterReport, StaffDocument, StepGain
+from .formats import count, listing, number, with_interval
+from .miss_words import KINDS, NOUNS, why_where_when
+
+
+def staff(summary: StaffDocument) -> Iterator[str]:
+    """The roster found, what each change gave, and what the figures rest on."""
+    now, same, best = summary["current"], summary["same_hours"], summary["best"]
+    yield from _the_best(summary)
+    yield from _what_gave_what(summary, best)
+    yield f"Today's roster, with {_size(now)}, misses {_rate(summary, now)}."
+    yield from why_where_when(now, " today")
+    if not same["changes"]:
+        yield "Moving starts, breaks or bases alone brought no clear gain."
+    else:
+        yield f"With the same nurses and hours, moving starts, breaks and bases gives {_rate(summary, same)}."
+        if same["changes"] != best["changes"]:
+            yield from _what_gave_what(summary, same)
+    if summary["teach"]:
+        yield _lesson(summary["teach"])
+    hours = summary.get("opening_hours")
+    if hours and hours["allowed"] == hours["today"] != "round the clock":
+        yield f"Every shift stays within today's opening hours, {hours['today']}. --opening-hours widens them."
+    if summary.get("fresh", True):
+        yield f"All these figures come from {count(summary['days'], 'fresh day')} that the search did not see."
+    else:
+        yield (
+            "These figures come from the same listed jobs that the roster was fitted to, so other days may go worse. "
+            "A demand model from `callout fit` gives days that the search has not seen."
+        )
+    yield from summary.get("notes", ())
+
+
+def _rate(summary: StaffDocument, roster: RosterReport) -> str:
+    return f"{with_interval(roster['metrics'][summary['metric']], 'share')} of {NOUNS[summary['metric']]}"
+
+
+def _size(roster: RosterReport) -> str:
+    return f"{count(roster['nurses'], 'nurse')} and {count(roster['nurse_hours'], 'hour')}"
+
+
+def _the_best(summary: StaffDocument) -> Iterator[str]:
+    best, target = summary["best"], number(summary["target"], "share")
+    if not best["met"]:
+        yield (
+            f"No roster that was tried reaches the target of {target}. "
+            f"The best, with {_size(best)}, misses {_rate(summary, best)}."
+        )
+        return
+    cost = "the same hours as today"
+    if extra := best["nurse_hours"] - summary["current"]["nurse_hours"]:
+        cost = f"{count(abs(extra), 'hour')} {'more' if extra > 0 else 'less'} than today"
+    yield (
+        f"The leanest roster found for the target of {target} has {_size(best)} a day, "
+        f"{cost}. It misses {_rate(summary, best)}."
+    )
+    other = next(kind for kind in KINDS if kind.rate != summary["metric"])
+    if (missed := best["metrics"][other.rate]["mean"]) is not None:
+        share = number(missed, "share")
+        yield f"It misses {share} of {other.noun}. Hours were cut only while that stayed near today's rate."
+    if not best["sure"]:
+        yield "Its interval does not rule out a rate above the target, so treat it as borderline."
+
+
+def _what_gave_what(summary: StaffDocument, roster: RosterReport) -> Iterator[str]:
+    if steps := roster.get("steps"):
+        yield f"Against today{', step by step' * (len(steps) > 1)}: {'; '.join(map(_step, steps))}."
+    if outside := roster.get("outside_hours"):
+        today = summary["opening_hours"]["today"]
+        yield f"That has nurse(s) {listing(outside)} working outside today's opening hours, {today}."
+
+
+def _step(step: StepGain) -> str:
+    change, gain = step["change"][0].lower() + step["change"][1:], step["gain"]
+    points = 100 * (gain["mean"] or 0)
+    if (gain["low"] or 0) > 0:
+        return f"{change} saves {points:.1f} points"
+    if (gain["high"] or 0) < 0:
+        return f"{change} costs {-points:.1f} points"
+    return f"{change} makes no clear difference"
+
+
+def _lesson(lesson: Lesson) -> str:
+    if not lesson["clear"]:
+        return f"No single new skill clearly helps. The likeliest is {lesson['name']}, for nurse {lesson['nurse']}."
+    return (
+        f"The one skill to teach is {lesson['name']}, to nurse {lesson['nurse']}: "
+        f"on today's roster it saves {with_interval(lesson['loss_saved'], 'hundredths')} in loss a day."
+    )

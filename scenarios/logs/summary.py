@@ -1,0 +1,46 @@
+"""The shape of what `fit` finds in a log."""
+
+from typing import TypedDict
+
+
+class LeftOutRows(TypedDict):
+    """Rows that could not be read for one cause: how many, and the first few."""
+
+    cause: str
+    count: int
+    rows: list[int]
+
+
+class Profile(TypedDict):
+    """Calls in each hour, on each weekday and on each day."""
+
+    by_hour: list[float]
+    by_weekday: list[float]
+    by_day: list[float]
+
+
+class FitSummary(TypedDict):
+    """The demand in a log. `regions`, `types` and `priorities` give each name's share of the calls."""
+
+    file: str
+    columns: dict[str, str]
+    dayfirst: bool | None
+    rows: int
+    calls: int
+    repeated_rows: int
+    left_out: list[LeftOutRows]
+    first_day: str
+    last_day: str
+    days: int
+    days_without_calls: int
+    calls_per_day: float
+    per_hour: list[float]
+    weekdays: list[float]
+    dispersion: float | None
+    bursty: bool
+    observed: Profile
+    fitted: Profile
+    regions: dict[str, float]
+    types: dict[str, float]
+    priorities: dict[str, float]
+    warnings: list[str]

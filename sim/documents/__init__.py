@@ -1,0 +1,37 @@
+"""The shape of every result: what `--json` prints, summary.json holds, and reports are drawn from.
+
+They are plain dictionaries when the program runs. A key that is NotRequired may be missing from a result
+that an earlier release saved. docs/formats.md says what the keys mean.
+"""
+
+from typing import Literal
+
+from ...scenarios.logs.summary import FitSummary
+from .common import Stamp
+from .plans import DispatchDocument, PlanDocument
+from .rescue import ExperimentDocument, RescueDocument
+from .runs import RunDocument
+from .studies import CompareDocument, ReproduceDocument, StaffDocument, StressDocument
+
+__all__ = ["Document", "FitDocument"]
+
+
+class FitDocument(Stamp, FitSummary):
+    """The demand in a call log."""
+
+    kind: Literal["fit"]
+
+
+Document = (
+    RunDocument
+    | CompareDocument
+    | StressDocument
+    | StaffDocument
+    | ReproduceDocument
+    | PlanDocument
+    | DispatchDocument
+    | RescueDocument
+    | ExperimentDocument
+    | FitDocument
+)
+"""The summary of any study. Its `kind` tells which."""

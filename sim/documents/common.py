@@ -1,0 +1,56 @@
+"""The parts that results share."""
+
+from importlib.metadata import version
+from typing import Any, Literal, TypedDict
+
+FORMAT = 1
+
+MissRate = Literal["emergency_miss_rate", "appointment_miss_rate"]
+Metric = (
+    MissRate
+    | Literal["response_mean", "response_median", "response_p90", "response_p95", "utilisation", "loss", "harm"]
+    | Literal["emergencies", "emergencies_missed", "appointments", "appointments_missed"]
+    | Literal["late_minutes", "travel_minutes", "overtime_minutes", "reassigned"]
+)
+MISS_RATES: tuple[MissRate, MissRate] = ("emergency_miss_rate", "appointment_miss_rate")
+
+
+class Estimate(TypedDict):
+    """A figure with its 95% interval. A part is None where it is not defined."""
+
+    mean: float | None
+    low: float | None
+    high: float | None
+
+
+Metrics = dict[Metric, Estimate]
+
+
+class Stamp(TypedDict):
+    """What every saved result starts with."""
+
+    format: int
+    version: str
+
+
+def stamp() -> Stamp:
+    """The format and the version of this callout."""
+    return {"format": FORMAT, "version": version("callout")}
+
+
+class Resolved(TypedDict):
+    """A scenario as it was run."""
+
+    digest: str
+    regions: int
+    services: int
+    nurses: int
+    settings: dict[str, Any]
+
+
+class Study(Stamp):
+    """What all studies of simulated days have."""
+
+    scenario: str
+    seed: int
+    days: int

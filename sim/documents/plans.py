@@ -1,0 +1,111 @@
+"""The results of `plan` and `dispatch`."""
+
+from typing import Literal, NotRequired, TypedDict
+
+from .common import Resolved, Stamp
+
+
+class PlannedBreak(TypedDict):
+    """When a nurse is expected to set out, start and finish."""
+
+    nurse: str
+    departed: float
+    started: float
+    finished: float
+
+
+class PlannedVisit(PlannedBreak):
+    """The same for an appointment."""
+
+    job: str
+    region: str
+    place: str
+    services: str
+    earliest: float
+    latest: float
+    late: float
+
+
+class PlannedDuty(TypedDict):
+    """A nurse's duty on the day of a plan."""
+
+    nurse: str
+    start: float
+    end: float
+    base: str
+    starts_in: str
+    break_minutes: float
+    break_from: float
+    break_to: float
+
+
+class LeftOut(TypedDict):
+    """An appointment that a plan gives to nobody."""
+
+    job: str
+    reason: str
+
+
+class Proof(TypedDict, total=False):
+    """How far from the best a plan can be, if its planner says."""
+
+    status: str
+    objective: float
+    bound: float
+    gap: float
+    unassigned_bound: int
+
+
+class PlanDocument(Stamp, Proof):
+    """One day's plan."""
+
+    kind: Literal["plan"]
+    scenario: str
+    planner: str
+    seed: int
+    day: int
+    travel_minutes: float
+    unassigned: list[str]
+    reasons: list[LeftOut]
+    visits: list[PlannedVisit]
+    breaks: list[PlannedBreak]
+    nurses: list[PlannedDuty]
+    resolved: Resolved
+
+
+Moved = TypedDict("Moved", {"job": str, "from": str, "to": str})
+
+
+class Choice(TypedDict):
+    """What follows if one nurse is sent to a call."""
+
+    nurse: str
+    arrival: float
+    response_minutes: float
+    on_time: bool
+    loss: float
+    moved: list[Moved]
+    lost: list[str]
+    routes: dict[str, list[str]]
+
+
+class Unable(TypedDict):
+    """A nurse who cannot be sent, and why."""
+
+    nurse: str
+    reason: str
+
+
+class DispatchDocument(Stamp):
+    """Whom to send to one call."""
+
+    kind: Literal["dispatch"]
+    scenario: str
+    time: float
+    call: str
+    deadline: float
+    ranking: list[Choice]
+    unable: list[Unable]
+    assumed_at_base: list[str]
+    overdue: NotRequired[list[str]]
+    reason: str | None

@@ -1,0 +1,119 @@
+"""The results of `run`, and its replay."""
+
+from typing import Any, Literal, NotRequired, TypedDict
+
+from .common import Estimate, Metrics, Resolved, Stamp, Study
+
+
+class ReasonRow(TypedDict):
+    """How many jobs were missed for one reason."""
+
+    reason: str
+    emergencies: int
+    appointments: int
+
+
+class GroupRow(TypedDict, total=False):
+    """A row of a breakdown. It is named under its breakdown's key, and priorities have no appointments."""
+
+    region: str
+    name: str
+    hour: str
+    on_duty: float
+    shift: str
+    priority: str
+    emergencies: int
+    emergencies_missed: int
+    emergency_miss_rate: Estimate
+    response_mean: Estimate
+    appointments: int
+    appointments_missed: int
+    appointment_miss_rate: Estimate
+
+
+Breakdown = Literal["region", "hour", "shift", "priority"]
+
+
+class Misses(TypedDict):
+    """Why, where and when jobs were missed."""
+
+    reasons: list[ReasonRow]
+    by: dict[Breakdown, list[GroupRow]]
+
+
+class NurseRow(TypedDict):
+    """A nurse's mean day."""
+
+    nurse: str
+    shift: str
+    appointments: float
+    emergencies: float
+    travel_minutes: float
+    care_minutes: float
+    overtime_minutes: float
+    utilisation: Estimate
+
+
+class ResponseCurve(TypedDict):
+    """The share of all calls that were reached within so many minutes."""
+
+    minutes: list[float]
+    share: list[float]
+    targets: list[float]
+
+
+class RunDocument(Study, Misses):
+    """One scenario under one policy."""
+
+    kind: Literal["run"]
+    policy: str
+    metrics: Metrics
+    nurses: list[NurseRow]
+    reached_within: ResponseCurve | None
+    notes: list[str]
+    resolved: Resolved
+
+
+class ReplayRegion(TypedDict):
+    """A region's place on the map, within the unit square."""
+
+    id: str
+    name: str
+    x: float
+    y: float
+
+
+class ReplayJob(TypedDict):
+    """A job. One that was served has a nurse, and one that was missed has the last three keys."""
+
+    id: str
+    kind: str
+    region: int
+    released: float
+    deadline: float
+    nurse: NotRequired[int]
+    arrived: NotRequired[float]
+    outcome: NotRequired[str]
+    reason: NotRequired[str]
+    able: NotRequired[int]
+
+
+class ReplayDay(TypedDict):
+    """Each nurse's spans are [kind, start, end, origin, destination, job]. `able` indexes `skills`."""
+
+    label: str
+    day: int
+    loss: float
+    spans: list[list[list[Any]]]
+    jobs: list[ReplayJob]
+    skills: list[str]
+
+
+class ReplayDocument(Stamp):
+    """Days in full, for timelines and the replay."""
+
+    kind: Literal["replay"]
+    from_coordinates: bool
+    regions: list[ReplayRegion]
+    nurses: list[str]
+    days: list[ReplayDay]

@@ -1,0 +1,199 @@
+"""The results of `compare`, `stress`, `staff` and `reproduce`."""
+
+from typing import Any, Literal, NotRequired, TypedDict
+
+from .common import Estimate, Metric, Metrics, MissRate, Resolved, Study
+from .runs import Breakdown, GroupRow, Misses, ReasonRow, RunDocument
+
+
+class ComparedRun(RunDocument):
+    """One side of a comparison."""
+
+    label: str
+
+
+class Difference(Estimate):
+    """The figure of `first` less that of `second`. `better` is None when it is too close to call."""
+
+    first: str
+    second: str
+    metric: Metric
+    better: str | None
+    verdict: str
+
+
+class Precision(TypedDict):
+    """The half-width that was asked for, and the one that was reached."""
+
+    asked: float
+    reached: float | None
+    met: bool
+    log_is_spent: NotRequired[bool]
+
+
+class Avoidable(TypedDict):
+    """What one policy loses in a day beyond what hindsight does."""
+
+    label: str
+    emergencies_missed: Estimate
+    appointments_missed: Estimate
+    loss: Estimate
+
+
+class Hindsight(TypedDict):
+    """The best found with all calls known."""
+
+    scenario: str
+    label: str
+    proven: bool
+    metrics: Metrics
+    unavoidable: dict[Metric, float]
+    avoidable: list[Avoidable]
+
+
+class CompareDocument(Study):
+    """Policies or scenarios on the same days."""
+
+    kind: Literal["compare"]
+    policies: list[ComparedRun]
+    differences: list[Difference]
+    precision: NotRequired[Precision]
+    hindsight: NotRequired[list[Hindsight]]
+
+
+class StressPoint(TypedDict):
+    """The figures at one value of a setting. The last point also says why jobs were missed."""
+
+    value: Any
+    metrics: Metrics
+    reasons: NotRequired[list[ReasonRow]]
+    by: NotRequired[dict[Breakdown, list[GroupRow]]]
+
+
+class Curve(TypedDict):
+    """One policy over all the values."""
+
+    policy: str
+    points: list[StressPoint]
+
+
+class Crossing(TypedDict):
+    """Where a curve meets the target. An end of None is beyond the values tried."""
+
+    status: Literal["breaks", "recovers", "already_past", "not_reached", "no_jobs"]
+    value: float | None
+    low: float | None
+    high: float | None
+
+
+class BreakingPoint(Crossing):
+    """The crossing of one policy."""
+
+    policy: str
+
+
+class StressDocument(Study):
+    """Policies over the values of one setting."""
+
+    kind: Literal["stress"]
+    setting: str
+    values: list[Any]
+    metric: MissRate
+    target: float
+    calls_per_day: float
+    curves: list[Curve]
+    breaking_points: list[BreakingPoint]
+    notes: NotRequired[list[str]]
+    resolved: Resolved
+
+
+class StepGain(TypedDict):
+    """What one change takes off the miss rate, on top of those before it, and the rate after it."""
+
+    kind: str
+    change: str
+    nurses: list[str]
+    gain: Estimate
+    rate: Estimate
+
+
+class RosterReport(TypedDict):
+    """How one roster does. A shift is its nurse, start, end, and the start and end of its break's window."""
+
+    nurses: int
+    nurse_hours: float
+    met: bool
+    sure: bool
+    metrics: Metrics
+    changes: list[str]
+    shifts: list[list[Any]]
+    steps: NotRequired[list[StepGain]]
+    outside_hours: NotRequired[list[str]]
+
+
+class TodaysRoster(RosterReport, Misses):
+    """The scenario's own roster, and why it misses jobs."""
+
+
+class Lesson(TypedDict):
+    """The one service that is most worth teaching to one nurse."""
+
+    nurse: str
+    service: str
+    name: str
+    loss_saved: Estimate
+    clear: bool
+
+
+class HoursInWords(TypedDict):
+    """The hours that today's roster covers, and those that shifts were allowed."""
+
+    today: str
+    allowed: str
+
+
+class StaffDocument(Study):
+    """The rosters that `staff` found. `roster` holds the rows of the best one's nurses.csv."""
+
+    kind: Literal["staff"]
+    policy: str
+    target: float
+    metric: MissRate
+    met: bool
+    nurse_hours: float
+    current: TodaysRoster
+    same_hours: RosterReport
+    best: RosterReport
+    rosters_tried: int
+    roster: list[dict[str, object]]
+    opening_hours: NotRequired[HoursInWords]
+    notes: NotRequired[list[str]]
+    fresh: NotRequired[bool]
+    teach: Lesson | None
+    resolved: Resolved
+
+
+class TrialRow(TypedDict):
+    """One trial of the thesis: each miss rate by its test, as it printed it, and played out live."""
+
+    services: str
+    weights: str
+    appointment_miss_rate: float
+    appointment_miss_rate_low: float | None
+    appointment_miss_rate_high: float | None
+    thesis_appointment_miss_rate: float
+    live_appointment_miss_rate: float
+    emergency_miss_rate: float
+    emergency_miss_rate_low: float | None
+    emergency_miss_rate_high: float | None
+    thesis_emergency_miss_rate: float
+    live_emergency_miss_rate: float
+
+
+class ReproduceDocument(Study):
+    """The thesis's five trials."""
+
+    kind: Literal["reproduce"]
+    policy: str
+    trials: list[TrialRow]
+    explanation: str
