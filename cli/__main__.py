@@ -1,3 +1,5 @@
+"""Lets `python -m callout.cli` stand for `callout`."""
+
 from . import main
 
 if __name__ == "__main__":

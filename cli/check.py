@@ -1,3 +1,5 @@
+"""`callout check`."""
+
 from . import options as o
 
 

@@ -1,3 +1,5 @@
+"""`callout compare`."""
+
 from typing import Annotated
 
 import typer

@@ -1,3 +1,5 @@
+"""`callout dispatch`."""
+
 from pathlib import Path
 from typing import Annotated
 

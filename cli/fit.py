@@ -1,3 +1,5 @@
+"""`callout fit`."""
+
 from pathlib import Path
 from typing import Annotated
 

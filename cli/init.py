@@ -1,3 +1,5 @@
+"""`callout init`."""
+
 from pathlib import Path
 from typing import Annotated
 

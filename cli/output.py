@@ -16,6 +16,7 @@ def disk_trouble(error: OSError) -> str:
 
 
 def warn(message: object, label: str = "warning") -> None:
+    """Say something on standard error, after a label such as "warning" or "note"."""
     print(f"{label}: {printable(str(message))}" if label else printable(str(message)), file=sys.stderr)
 
 

@@ -1,3 +1,5 @@
+"""`callout plan`."""
+
 from enum import StrEnum
 from typing import Annotated, Any
 
@@ -10,6 +12,8 @@ _ITERATIONS = 60_000
 
 
 class Objective(StrEnum):
+    """What a planner minimises once it has served all that it can."""
+
     READINESS = "readiness"
     TRAVEL = "travel"
 

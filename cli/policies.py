@@ -1,3 +1,5 @@
+"""`callout policies`."""
+
 from . import options as o
 
 _RESCUE = (

@@ -1,3 +1,5 @@
+"""`callout report`."""
+
 from pathlib import Path
 from typing import Annotated
 

@@ -1,3 +1,5 @@
+"""`callout reproduce`."""
+
 import typer
 
 from . import options as o

@@ -1,3 +1,5 @@
+"""`callout rescue`."""
+
 import json
 from pathlib import Path
 from typing import Annotated

@@ -1,3 +1,5 @@
+"""`callout run`."""
+
 from typing import Annotated
 
 import typer

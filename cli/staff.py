@@ -1,3 +1,5 @@
+"""`callout staff`."""
+
 from typing import Annotated
 
 import typer

@@ -1,3 +1,5 @@
+"""`callout stress`."""
+
 import re
 from typing import Annotated, Any
 

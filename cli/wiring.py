@@ -27,6 +27,7 @@ _INCIDENTAL = ("workers", "scheduler", "out", "resume", "as_json")
 
 
 def overrides(pairs: Sequence[str] | None, flag: str = "--set") -> dict[str, Any]:
+    """The settings that a flag's KEY=VALUE pairs stand for."""
     found = {}
     for pair in pairs or ():
         key, equals, text = (part.strip() for part in pair.partition("="))
@@ -37,6 +38,7 @@ def overrides(pairs: Sequence[str] | None, flag: str = "--set") -> dict[str, Any
 
 
 def open_scenario(source: str, settings: Sequence[str] | None) -> Scenario:
+    """Read a scenario with `--set` applied, and show its first warnings."""
     scenario = load_scenario(source, overrides(settings))
     for warning in scenario.warnings[:20]:
         warn(warning)
@@ -46,6 +48,7 @@ def open_scenario(source: str, settings: Sequence[str] | None) -> Scenario:
 
 
 def open_policies(names: Sequence[str | None] | None, scenario: Scenario, defaults: int = 1) -> list[Policy]:
+    """The policies that are named, or else the scenario's first so many defaults. Their notes are shown."""
     policies = [load_policy(name) for name in [*filter(None, names or ())] or default_policies(scenario)[:defaults]]
     for note in dict.fromkeys(note for policy in policies for note in policy.notes(scenario)):
         warn(note, "note")

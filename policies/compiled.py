@@ -62,6 +62,7 @@ def uniform(state: Array) -> float:
 
 @inlined
 def below(state: Array, count: int) -> int:
+    """A whole number from 0 up to `count`."""
     return int(uniform(state) * count)
 
 

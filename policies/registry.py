@@ -23,6 +23,8 @@ from .rescue.methods import parse_method
 
 
 class Entry(NamedTuple):
+    """Where a planner or a dispatcher is defined, and a line about it."""
+
     target: str
     about: str
 
@@ -54,25 +56,42 @@ def installed(kind: str) -> dict[str, Entry]:
 
 
 def load_planner(name: str, **options: Any) -> Planner:
-    """A planner by name, as `file.py:Name` or `module:Name`, or a plan in a CSV or xlsx file."""
+    """Make a planner.
+
+    Args:
+        name: One that `callout policies` lists, `file.py:Name`, `module:Name`, or a plan in a CSV or xlsx file.
+        **options: Arguments for its class, such as `objective="travel"`.
+
+    Raises:
+        InputError: There is none of that name, or it cannot be loaded.
+    """
     planner: Planner = _load("planner", name, options)
     return planner
 
 
 def load_dispatcher(name: str, **options: Any) -> Dispatcher:
-    """A dispatcher or a rescue method by name, or as `file.py:Name` or `module:Name`."""
+    """Make a dispatcher.
+
+    Args:
+        name: One that `callout policies` lists, a rescue method, `file.py:Name` or `module:Name`.
+        **options: Arguments for its class, such as `iterations=50`.
+
+    Raises:
+        InputError: There is none of that name, or it cannot be loaded.
+    """
     dispatcher: Dispatcher = _load("dispatcher", name, options)
     return dispatcher
 
 
 def load_policy(name: str = "search+replan") -> Policy:
-    """PLANNER+DISPATCHER. A half may carry options, as in `search(objective='travel')+replan(iterations=50)`.
+    """Make a policy from its name, PLANNER+DISPATCHER.
 
-    A dispatcher alone gets the planner `search`, and a rescue method alone gets `none`.
+    Either part may carry options, as in `search(objective='travel')+replan(iterations=50)`. A dispatcher alone
+    gets the planner `search`, and a rescue method alone gets `none`.
     """
     if parse_method(_split_options(name)[0]):
         return Policy(load_planner("none"), load_dispatcher(name), name)
-    # A path may itself hold a plus, so cut where the left half is a whole planner.
+    # A path may itself hold a plus, so cut where the left part is a whole planner.
     cuts = [n for n, char in enumerate(name) if char == "+"]
     cut = next((n for n in cuts if _could_be_planner(name[:n])), cuts[0] if cuts else None)
     if cut is not None:
@@ -84,7 +103,10 @@ def load_policy(name: str = "search+replan") -> Policy:
 
 
 def hindsight() -> Policy:
-    """The reference that knows the day's calls in advance, though nobody leaves for one before it is made."""
+    """The reference that knows the day's calls in advance, though nobody leaves for one before it is made.
+
+    Give it to `compare` as `hindsight`.
+    """
     return Policy(load_planner("search", effort=600), load_dispatcher("replan"), "hindsight", foresight=True)
 
 

@@ -23,12 +23,15 @@ Streams = Callable[[Purpose, int], np.random.Generator]
 
 
 class Arrival(NamedTuple):
+    """A drawn call: when, where, and the random numbers that decide the rest."""
+
     time: float
     region: int
     row: Row
 
 
 def shares_by_number(shares: Mapping[str, float], ids: Sequence[str]) -> list[float]:
+    """Shares in the order of `ids`. With none given, all are alike."""
     return [shares.get(name, 0.0) if shares else 1.0 for name in ids]
 
 
@@ -54,6 +57,7 @@ class Arrivals:
 
     @property
     def exists(self) -> bool:
+        """Whether the model has any calls to draw."""
         return bool(self.cells.total or any(batch.count for batch in self.model.batches))
 
     def surge_adds_calls(self, surge: Surge) -> bool:
@@ -66,9 +70,11 @@ class Arrivals:
         return surge.factor > 1 and overlaps
 
     def weekday_factor(self, day: int) -> float:
+        """What multiplies the rates on a day."""
         return self.model.weekdays[(day - 1) % 7] if self.model.weekdays else 1.0
 
     def draw(self, streams: Streams, day: int) -> list[Arrival]:
+        """A day's calls, in no order."""
         scale = self.model.scale * self.weekday_factor(day)
         calls = self._layer(streams, 0, scale)
         for part, surge in enumerate(self.model.surges, 1):

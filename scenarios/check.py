@@ -11,7 +11,7 @@ from .scenario import Scenario
 
 
 def check_scenario(scenario: Scenario) -> list[Fault]:
-    """What was noticed while reading, and then what no policy can serve."""
+    """The warnings for a scenario: what was noticed while reading it, and then what no policy can serve."""
     found = (*_skills(scenario), *_hours(scenario), *_reach(scenario), *_windows(scenario), *idle_surges(scenario))
     return [*scenario.warnings, *(Fault(scenario.name, problem, remedy) for problem, remedy in found)]
 

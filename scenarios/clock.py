@@ -8,7 +8,7 @@ EPSILON = 1e-6
 
 _TIME = re.compile(
     r"(?P<hour>\d{1,2})(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:[.,]\d+)?))?)?"
-    r"\s*(?:(?P<half>[ap]|[πμ])\.?\s?[mμ]\.?)?",
+    r"\s*(?:(?P<noon>[ap]|[πμ])\.?\s?[mμ]\.?)?",
     re.IGNORECASE,
 )
 
@@ -16,14 +16,14 @@ _TIME = re.compile(
 def parse_time(text: str) -> float:
     """Read 7:00, 07.00, 07:00:30, 7:00 AM or 24:00. Hours from 24 on mean the next morning."""
     found = _TIME.fullmatch(text.strip())
-    if not found or not (found["minute"] or found["half"]):
+    if not found or not (found["minute"] or found["noon"]):
         raise ValueError(f"{text!r} is not a time of day")
     hour, minute = int(found["hour"]), int(found["minute"] or 0)
     second = float((found["second"] or "0").replace(",", "."))
-    if hour > (12 if found["half"] else 47) or minute > 59 or second >= 60:
+    if hour > (12 if found["noon"] else 47) or minute > 59 or second >= 60:
         raise ValueError(f"{text!r} is not a time of day")
-    if found["half"]:
-        hour = hour % 12 + (12 if found["half"].lower() in "pμ" else 0)
+    if found["noon"]:
+        hour = hour % 12 + (12 if found["noon"].lower() in "pμ" else 0)
     return hour * 60 + minute + second / 60
 
 

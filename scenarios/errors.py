@@ -48,6 +48,7 @@ class Findings:
         self.warnings: list[Fault] = []
 
     def raise_faults(self) -> None:
+        """Raise one InputError with all the faults, if there are any."""
         if self.faults:
             raise InputError(*self.faults)
 

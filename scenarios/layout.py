@@ -18,6 +18,7 @@ def map_points(scenario: Scenario) -> Floats:
 
 
 def has_coordinates(scenario: Scenario) -> bool:
+    """Whether every region has its place on the map."""
     return all(region.latitude is not None for region in scenario.regions)
 
 

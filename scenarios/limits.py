@@ -20,6 +20,7 @@ RESCUE_TRAVEL_CELLS = 50_000_000
 
 
 def at_most(count: float, limit: float, what: str, source: object) -> None:
+    """Refuse a count of `what`, in `source`, that is past its limit."""
     if count > limit:
         problem = f"{count:,.0f} {what} is past the limit of {limit:,.0f}"
         raise refuse(source, problem, "Check the figure, or split the study into smaller ones.")

@@ -22,9 +22,14 @@ T = TypeVar("T")
 
 
 def load_scenario(source: str | Path = "attica", overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """Read a built-in scenario, a folder or a workbook. `overrides` maps dotted setting names to values.
+    """Read a scenario. That never runs code from its files.
 
-    Raises InputError, which lists every fault. Reading never runs code from the files.
+    Args:
+        source: The name of a built-in, a folder, or a workbook.
+        overrides: Settings to change, by dotted name, such as {"emergencies.scale": 2}.
+
+    Raises:
+        InputError: It lists every fault in the files, each with its remedy.
     """
     findings = Findings()
     files = Source(locate(source), findings)

@@ -42,6 +42,7 @@ class RescueInstance:
         object.__setattr__(self, "incidents", self.incidents or tuple(map(str, range(incidents))))
 
     def require_capable_units(self) -> None:
+        """Raise InputError, naming each incident that no unit can take."""
         if len(lone := np.flatnonzero(~np.isfinite(self.processing).any(axis=0))):
             remedy = "Add a unit that can, or take the incident out."
             raise InputError(
@@ -58,6 +59,7 @@ class RescueInstance:
         return times
 
     def harm(self, schedules: list[list[int]]) -> float:
+        """The harm of a list of incidents for each unit."""
         return sum(
             float(self.severity[incident]) * finished
             for unit, schedule in enumerate(schedules)
@@ -65,11 +67,13 @@ class RescueInstance:
         )
 
     def part(self, units: list[int], incidents: list[int]) -> "RescueInstance":
+        """The instance of only these units and incidents."""
         rows = [0, *(incident + 1 for incident in incidents)]
         travel = self.travel[np.ix_(units, rows, incidents)]
         return RescueInstance(self.severity[incidents], self.processing[np.ix_(units, incidents)], travel)
 
     def to_json(self) -> dict[str, Any]:
+        """The instance as plain data, which `read_instance` reads back."""
         processing = [[None if np.isinf(p) else p for p in row] for row in self.processing.tolist()]
         severity = [int(w) if w.is_integer() else w for w in self.severity.tolist()]
         return {"severity": severity, "processing": processing, "travel": self.travel.tolist()}

@@ -41,33 +41,47 @@ Hours = Annotated[list[Rate], Field(min_length=24, max_length=24), BeforeValidat
 
 
 class Section(BaseModel):
+    """Keys that are checked strictly, and never change."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, strict=True)
 
 
 class Period(Section):
+    """Hours of the clock, which may cross midnight."""
+
     start: Time = Field(alias="from")
     end: Time = Field(alias="to")
 
 
 class Batch(Period):
+    """A set number of jobs in those hours."""
+
     count: float = Field(ge=0, le=limits.JOBS_A_DAY)
 
 
 class Surge(Period):
+    """A factor on the calls in those hours, in some regions or all."""
+
     factor: float = Field(ge=1, le=limits.SCALE)
     regions: list[Id] = []
 
 
 class RushHour(Period):
+    """A factor on the time of trips in those hours."""
+
     factor: float = Field(ge=0.1, le=20)
 
 
 class Closure(Period):
+    """A road that may close for those hours."""
+
     between: list[Id] = Field(min_length=2, max_length=2)
     probability: Chance = 1.0
 
 
 class Priority(Section):
+    """A class of call. What it leaves out is as for any call."""
+
     share: Weight = 1.0
     target_minutes: Minutes | None = None
     weight: Weight | None = None
@@ -75,6 +89,8 @@ class Priority(Section):
 
 
 class Mix(Section):
+    """Where drawn jobs fall, and what they need."""
+
     extra_service_probability: float = Field(
         default=0.0, ge=0, le=0.5, description="Chance that a job needs one more service, again and again."
     )
@@ -89,12 +105,16 @@ class Mix(Section):
 
 
 class Appointments(Mix):
+    """The section [appointments]."""
+
     windows: list[Batch] = Field(
         default=[], description='Appointments drawn for each window: { from = "07:00", to = "09:00", count = 10 }.'
     )
 
 
 class Emergencies(Mix):
+    """The section [emergencies]."""
+
     scale: float = Field(default=1.0, ge=0, le=limits.SCALE, description="Multiplies the number of drawn calls.")
     target_minutes: Minutes = Field(default=90.0, description="The target of a call that names no other.")
     batches: list[Batch] = Field(
@@ -111,6 +131,8 @@ class Emergencies(Mix):
 
 
 class Uncertainty(Section):
+    """The section [uncertainty]."""
+
     travel_cv: Spread = Field(default=0.0, description="Standard deviation of a trip's time, as a share of its mean.")
     service_cv: Spread = Field(default=0.0, description="The same for the time spent with a patient.")
     service_distribution: Literal["lognormal", "exponential"] = Field(
@@ -126,6 +148,8 @@ class Uncertainty(Section):
 
 
 class Travel(Section):
+    """The section [travel]."""
+
     speed_kmh: float | None = Field(
         default=None, ge=1, le=1000, description="With no travel table: speed along a straight line between regions."
     )
@@ -136,6 +160,8 @@ class Travel(Section):
 
 
 class Settings(Section):
+    """All of scenario.toml."""
+
     format: Literal[1] = Field(default=1, description="The version of this file's format.")
     name: str = Field(default="", description="The name that reports show.")
     notes: str = Field(default="", description="Sources and assumptions. Reports repeat them.")

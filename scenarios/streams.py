@@ -29,6 +29,7 @@ class Purpose(IntEnum):
 
 
 def stream(seed: int, day: int, purpose: Purpose, part: int = 0) -> np.random.Generator:
+    """The random numbers for one purpose on one day."""
     return np.random.Generator(np.random.PCG64([day, int(purpose), part, seed]))
 
 
@@ -69,6 +70,7 @@ class Urn:
         self.choices = sum(weight > 0 for weight in self.weights)
 
     def pick(self, uniform: float) -> int:
+        """The choice that a uniform number stands for."""
         return bisect_right(self.edges, uniform * self.total)
 
     def pick_distinct(self, uniforms: Iterable[float]) -> tuple[int, ...]:

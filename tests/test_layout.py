@@ -2,10 +2,12 @@ import ast
 import importlib
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 from kit import ROOT
 
+FOLDERS = ["engine", "measures", "workers", "studies", "__init__.py"]
 MAY_IMPORT = {
     "scenarios": set(),
     "sim": {"scenarios"},
@@ -48,3 +50,28 @@ def test_heavy_libraries_load_only_when_needed(arguments, absent):
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
     assert "callout.cli" in done.stderr.split()
     assert not absent & set(done.stderr.split())
+
+
+def imports_of(path):
+    """The files of ours that a file imports as it loads, or for its types."""
+    body = ast.parse(path.read_text(encoding="utf-8")).body
+    for node in [*body, *(inner for outer in body if isinstance(outer, ast.If) for inner in outer.body)]:
+        if isinstance(node, ast.ImportFrom) and node.level:
+            module = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            for alias in node.names:
+                choices = module / f"{alias.name}.py", module.with_suffix(".py"), module / "__init__.py"
+                yield next(file for file in choices if file.exists())
+
+
+def test_no_two_files_import_each_other():
+    files = [path for package in MAY_IMPORT for path in (ROOT / package).rglob("*.py")]
+    assert len(list(TopologicalSorter({path: set(imports_of(path)) for path in files}).static_order())) == len(files)
+
+
+def test_the_folders_of_sim_import_one_way():
+    def level(path):
+        part = path.relative_to(ROOT / "sim").parts[0]
+        return FOLDERS.index(part) if part in FOLDERS else -1
+
+    for path in (ROOT / "sim").rglob("*.py"):
+        assert all(level(other) <= level(path) for other in imports_of(path) if ROOT / "sim" in other.parents), path

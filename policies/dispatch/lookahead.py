@@ -36,6 +36,7 @@ class Lookahead(Replan):
             raise ValueError("futures must be from 8 to 10,000")
 
     def note(self, scenario: Scenario) -> str | None:
+        """Says so if there are no futures to sample."""
         if scenario.demand.arrivals.exists:
             return None
         return "lookahead acts as replan here: the scenario has no demand model, and listed calls are the future."
@@ -46,6 +47,7 @@ class Lookahead(Replan):
         return Router(view, imagined=self._futures.calls if self._futures else ())
 
     def dispatch(self, view: View) -> Decision | None:
+        """The routes and moves that lose least over the sampled futures."""
         router, futures = self._router_for(view), self._futures
         if futures is None or not futures.have_calls_soon(view.now):
             return super().dispatch(view)

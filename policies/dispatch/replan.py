@@ -26,6 +26,7 @@ class Replan:
             raise ValueError("iterations must be a whole number from 0")
 
     def dispatch(self, view: View) -> Decision | None:
+        """The best routes found, or None if nothing has happened that could change them."""
         if not (budget := self._budget(view)):
             return None
         router = self._router_for(view)

@@ -36,6 +36,7 @@ def insertions(view: View, state: NurseState, job: Job) -> Iterator[Offer]:
 
 
 def best_insertion(view: View, candidates: Sequence[NurseState], job: Job) -> Offer | None:
+    """The cheapest of these nurses' `insertions`, if there is any."""
     return min((offer for state in candidates for offer in insertions(view, state, job)), default=None)
 
 
@@ -56,9 +57,11 @@ class Insert:
     """Puts a call where it adds least travel and breaks no appointment. If there is no such place, it is missed."""
 
     def ignores(self, scenario: Scenario) -> Collection[str]:
+        """Where all goes to plan, only a call needs an answer."""
         return () if scenario.has_surprises else set(Trigger) - {Trigger.CALL}
 
     def dispatch(self, view: View) -> Decision | None:
+        """Place each new call in turn, and any job that a surprise has left without a nurse."""
         jobs = view.new
         if view.scenario.has_surprises and view.trigger != Trigger.CALL:
             # A call that fitted nobody may fit a nurse who is free sooner than expected.

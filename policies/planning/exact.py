@@ -57,6 +57,7 @@ class Exact:
         Search(self.objective, seconds=self.seconds)
 
     def plan(self, view: View) -> Routes:
+        """The best routes found within the budget. It fills in `proof`."""
         try:
             from ortools.sat.python import cp_model
         except ImportError:

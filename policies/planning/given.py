@@ -18,6 +18,7 @@ class NoPlan:
     """Plans nothing, and leaves any appointments to the dispatcher."""
 
     def plan(self, view: View) -> Routes:
+        """No routes."""
         return {}
 
 
@@ -47,9 +48,11 @@ class PlanFile:
         return self
 
     def note(self, _: Scenario) -> str:
+        """What was doubtful as the file was read."""
         return " ".join(map(str, self._warnings))
 
     def plan(self, view: View) -> Routes:
+        """The file's routes. Raises InputError, which names each row that breaks a rule."""
         jobs, numbers = {job.id: job for job in view.waiting}, view.scenario.nurse_numbers
         routes: dict[str, dict[Job, int]] = defaultdict(dict)
         faults = []

@@ -41,6 +41,7 @@ class Sched7:
     """Takes appointments in order of opening, and gives each to the nurse of least weight x travel."""
 
     def plan(self, view: View) -> Routes:
+        """Routes for all the appointments that fit."""
         timetable, tables = view.timetable, view.timetable.roads.by_nurse
         # Ties go to the lowest weight, then to the first nurse listed.
         nurses = sorted(view.scenario.nurses, key=attrgetter("weight"))
@@ -72,6 +73,7 @@ class Sched7With3nmu:
     """SCHED7, then one pass of rotations among three nurses' visits that open at the same time."""
 
     def plan(self, view: View) -> Routes:
+        """Routes for all the appointments that fit."""
         routes = [list(route) for route in Sched7().plan(view).values()]
         places: list[dict[float, list[int]]] = [defaultdict(list) for _ in routes]
         for route, by_opening in zip(routes, places):

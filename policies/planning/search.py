@@ -29,6 +29,7 @@ class Search:
             raise ValueError("a budget cannot be negative, a fraction of an iteration, or longer than a day")
 
     def plan(self, view: View) -> Routes:
+        """The best routes found within the budget."""
         router = Router(view, self.objective)
         router.look(view)
         heat = Heat(1.0, 0.02, 10.0 if self.objective == "travel" else 5.0)

@@ -55,6 +55,7 @@ _ORDER_AND_RULE: dict[str, tuple[Callable[[Data], Array], Rule]] = {
 
 
 def construct(data: Data, name: str, shortlist: Shortlist, dice: Array) -> Queues:
+    """The schedules of `greedy` or of a SCHED rule. With a shortlist, each choice is drawn from it."""
     queues = Queues.empty(data)
     if name == "sched7":
         _pick_pairs(data, queues, shortlist, dice)

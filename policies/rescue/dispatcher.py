@@ -26,9 +26,11 @@ class RescueDispatcher:
     iterations: int | None = None
 
     def note(self, _: Scenario) -> str | None:
+        """Says that `exact` cannot prove every decision."""
         return "Where a decision is too large to prove at once, exact acts as auto." if self.method == "exact" else None
 
     def dispatch(self, view: View) -> Routes | None:
+        """A schedule for each unit, or None if nothing has changed."""
         idle = view.scenario.has_surprises and any(s.just_freed(view.now) and not s.route for s in view.nurses)
         if not (idle or (view.trigger in _NEWS and (view.waiting or view.trigger == Trigger.ROADS))):
             return None

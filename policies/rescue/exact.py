@@ -35,6 +35,7 @@ def steps(part: RescueInstance) -> float:
 
 
 def solve_part(part: RescueInstance) -> list[list[int]]:
+    """The schedules of least harm."""
     units, incidents = part.processing.shape
     weights = np.zeros(1)
     for severity in part.severity:

@@ -14,6 +14,7 @@ Spot = tuple[int, int]
 
 
 def improve(data: Data, queues: Queues, name: str) -> None:
+    """Apply the named improvement to `queues`, until it no longer helps."""
     if name == "loadbal":
         _balance(data, queues)
     else:

@@ -9,6 +9,8 @@ METHODS = ("auto", "exact", "montecarlo", *CONSTRUCTIONS, *PAIRS, *(f"grasp:{pai
 
 
 class Method(NamedTuple):
+    """A method's name taken apart: its construction, any improvement, and whether GRASP repeats them."""
+
     first: str
     improvement: str | None
     grasp: bool

@@ -12,12 +12,15 @@ GAIN = 1e-9
 
 
 class Data(NamedTuple):
+    """An instance as compiled code takes it."""
+
     severity: Array
     processing: Array
     travel: Array
 
     @classmethod
     def of(cls, instance: RescueInstance) -> "Data":
+        """The arrays of an instance."""
         return cls(instance.severity, instance.processing, instance.travel)
 
 
@@ -29,6 +32,7 @@ class Queues(NamedTuple):
 
     @classmethod
     def of(cls, schedules: list[list[int]], incidents: int) -> "Queues":
+        """The queues that hold these schedules."""
         queues = cls(
             np.zeros((len(schedules), incidents + 1), np.int64), np.array([len(s) for s in schedules], np.int64)
         )
@@ -38,14 +42,17 @@ class Queues(NamedTuple):
 
     @classmethod
     def empty(cls, data: Data) -> "Queues":
+        """A queue for each unit, with nothing in it."""
         return cls.of([[]] * len(data.processing), len(data.severity))
 
     def schedules(self) -> list[list[int]]:
+        """Each unit's incidents, as lists."""
         return [row[:length].tolist() for row, length in zip(self.order, self.length)]
 
 
 @inlined
 def unit_harm(data: Data, queues: Queues, unit: int) -> float:
+    """The harm of the incidents in one unit's queue."""
     harm = now = 0.0
     last = -1
     for place in range(queues.length[unit]):
@@ -58,6 +65,7 @@ def unit_harm(data: Data, queues: Queues, unit: int) -> float:
 
 @inlined
 def insert(queues: Queues, unit: int, place: int, incident: int) -> None:
+    """Put an incident at a place in a unit's queue."""
     for later in range(queues.length[unit], place, -1):
         queues.order[unit, later] = queues.order[unit, later - 1]
     queues.order[unit, place] = incident
@@ -66,6 +74,7 @@ def insert(queues: Queues, unit: int, place: int, incident: int) -> None:
 
 @inlined
 def copy_queue(source: Queues, target: Queues, unit: int) -> None:
+    """Make one unit's queue in `target` equal to that in `source`."""
     target.length[unit] = source.length[unit]
     for place in range(source.length[unit]):
         target.order[unit, place] = source.order[unit, place]

@@ -93,6 +93,7 @@ class Solution(NamedTuple):
     routes: Array
 
     def copy(self) -> "Solution":
+        """The same routes in arrays of their own."""
         return Solution(self.stops.copy(), self.routes.copy())
 
 

@@ -35,6 +35,7 @@ class Futures:
         return min(now + _MINUTES_AHEAD, float(self._times[ahead]) if ahead < len(self._times) else np.inf)
 
     def have_calls_soon(self, now: float) -> bool:
+        """Whether any future has a call within the time that is looked ahead."""
         first, last = np.searchsorted(self._times, [now, self._until(now)], "right")
         return bool(first < last)
 

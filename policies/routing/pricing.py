@@ -30,6 +30,7 @@ class Tariff(NamedTuple):
 
 @lru_cache(maxsize=16)
 def tariff(scenario: Scenario, objective: str) -> Tariff:
+    """The prices for an objective, "readiness" or "travel"."""
     nurses, minutes = len(scenario.nurses), scenario.minutes
     trips = minutes[np.isfinite(minutes) & (minutes > 0)]
     usual = float(trips.mean()) if len(trips) else 1.0

@@ -168,6 +168,7 @@ def put(problem: Problem, solution: Solution, number: int, place: int, job: int)
 
 @inlined
 def cut(solution: Solution, number: int, first: int, count: int) -> None:
+    """Take `count` stops out of a route, from stop `first` on."""
     stops, route = solution.stops[number], solution.routes[number]
     for later in range(first + count, route.length + 1):
         stops[later - count].job, stops[later - count].region = stops[later].job, stops[later].region
@@ -177,6 +178,7 @@ def cut(solution: Solution, number: int, first: int, count: int) -> None:
 
 @inlined
 def copy_route(source: Solution, target: Solution, number: int) -> None:
+    """Make one route in `target` equal to that in `source`."""
     source.routes[number].touched = False
     target.routes[number] = source.routes[number]
     for place in range(source.routes[number].length + 1):
@@ -185,6 +187,7 @@ def copy_route(source: Solution, target: Solution, number: int) -> None:
 
 @kernel
 def copy_all(source: Solution, target: Solution) -> None:
+    """Make `target` equal to `source`."""
     for number in range(len(source.routes)):
         copy_route(source, target, number)
 

@@ -130,6 +130,7 @@ class Router:
         )
 
     def first_stop(self, state: NurseState) -> tuple[float, ...]:
+        """Where and when a nurse is next free, as the fields of a STOP."""
         free, nurse = max(self.view.now, state.free_at), state.nurse
         rested = max(free, nurse.break_from) + nurse.break_minutes if state.break_owed else free
         doubt = self.tariff.prices.service_cv * (free - self.view.now) if state.job else 0.0
@@ -179,6 +180,7 @@ class Router:
         self.problem.minutes[row], self._jobs[row] = minutes, saved
 
     def costed(self, solution: Solution, lost: float) -> Draft:
+        """A solution with its whole cost, given the weight that it leaves out."""
         return Draft(
             solution,
             lost,
@@ -200,6 +202,7 @@ class Router:
         return solution
 
     def routes(self, solution: Solution) -> dict[str, Route]:
+        """A solution's jobs, by nurse id."""
         lengths = solution.routes["length"].tolist()
         rows = (solution.stops["job"][:, 1 : max(lengths, default=0) + 1] - self.offset).tolist()
         return {

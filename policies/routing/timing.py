@@ -42,6 +42,7 @@ def trip(problem: Problem, nurse: Record, origin: int, door: int, job: int) -> f
 
 @inlined
 def start_time(problem: Problem, job: Record, free: float, minutes: float) -> float:
+    """When she starts a job that is so many `minutes` of open road from where she is free."""
     return float(max(drive(problem, max(free, job.leave_after), minutes), job.released))
 
 
@@ -65,6 +66,7 @@ def latest_finishes(problem: Problem, nurse: Record, region: int) -> tuple[float
 
 @inlined
 def after_break(nurse: Record, free: float) -> float:
+    """When her break ends, if she takes it at the first chance after `free`."""
     return float(max(free, nurse.break_from) + nurse.break_minutes)
 
 

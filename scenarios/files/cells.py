@@ -18,6 +18,8 @@ _DAY_FRACTION = re.compile(r"[01][.,]\d{3,}")
 
 
 class CellError(ValueError):
+    """What is wrong with a cell, before its file, row and column are known."""
+
     def __init__(self, problem: str, remedy: str) -> None:
         super().__init__(problem, remedy)
         self.problem, self.remedy = problem, remedy
@@ -81,6 +83,7 @@ def shows_day_fractions(cells: Iterable[str]) -> bool:
 
 
 def read_time(cell: str, day_fractions: bool) -> float:
+    """Minutes after midnight. With `day_fractions`, 0.5 is noon."""
     text = read_label(cell)
     if day_fractions and re.fullmatch(r"[01]([.,]\d+)?", text):
         return round(float(text.replace(",", ".")) * DAY * 60) / 60

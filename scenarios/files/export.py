@@ -35,6 +35,7 @@ def scenario_files(scenario: Scenario) -> dict[str, bytes]:
 
 
 def scenario_workbook(scenario: Scenario) -> bytes:
+    """A scenario as one workbook, with a sheet for each table."""
     rows: Sheet = [["key", "value", "about"]]
     for section, key, value, about in _entries(scenario.settings):
         text = value if isinstance(value, str) or value is None else _inline(value)
@@ -43,6 +44,7 @@ def scenario_workbook(scenario: Scenario) -> bytes:
 
 
 def settings_text(settings: Any) -> str:
+    """scenario.toml, with a comment on every key."""
     lines, current = [_GUIDE], ""
     for section, key, value, about in _entries(settings):
         if section != current:
@@ -97,6 +99,7 @@ def _service_list(names: tuple[str, ...] | list[str]) -> str:
 
 
 def nurse_rows(scenario: Scenario) -> Sheet:
+    """The header and the rows of nurses.csv."""
     rows: Sheet = [["nurse", "base", "start", "end", "break_minutes", "break_from", "break_to", "weight"]]
     rows[0] += ["travel_factor", "service_factor", "services"]
     for nurse in scenario.nurses:

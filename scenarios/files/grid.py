@@ -38,6 +38,7 @@ def header_key(cell: str) -> str:
 
 
 def used_width(cells: list[str]) -> int:
+    """How many cells a row has, without the empty ones at its end."""
     width = len(cells)
     while width and not cells[width - 1].strip():
         width -= 1

@@ -48,6 +48,8 @@ class _File(Section):
 
 
 class Whereabouts(NamedTuple):
+    """What a state file says of one nurse, or leaves to be assumed."""
+
     region: int
     free_at: float
     break_owed: bool

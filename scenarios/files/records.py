@@ -34,6 +34,7 @@ class Known(NamedTuple):
 
 
 def read_regions(table: Table) -> list[Region]:
+    """The regions, with their names and coordinates."""
     limits.at_most(len(table.lines), limits.REGIONS, "regions", table.file)
     seen: dict[str, int] = {}
     regions = []
@@ -46,6 +47,7 @@ def read_regions(table: Table) -> list[Region]:
 
 
 def read_services(table: Table) -> list[Service]:
+    """The services, with their minutes."""
     limits.at_most(len(table.lines), limits.SERVICES, "services", table.file)
     seen: dict[str, int] = {}
     services = []
@@ -58,6 +60,7 @@ def read_services(table: Table) -> list[Service]:
 
 
 def read_nurses(table: Table, known: Known) -> list[Nurse]:
+    """The roster."""
     limits.at_most(len(table.lines), limits.NURSES, "nurses", table.file)
     seen: dict[str, int] = {}
     nurses: list[Nurse] = []
@@ -98,6 +101,7 @@ def _read_break(record: Record, start: float, end: float) -> tuple[float, float,
 
 
 def read_appointments(table: Table, known: Known) -> list[Listed]:
+    """The listed visits."""
     limits.at_most(len(table.lines), limits.JOBS_A_DAY, "appointments", table.file)
     seen: dict[str, int] = {}
     jobs = []
@@ -125,6 +129,7 @@ def _check_window(record: Record, opens: float, closes: float, needed: float) ->
 
 
 def read_emergencies(table: Table, known: Known) -> list[Listed]:
+    """The listed calls. An id may come once on each day."""
     seen: dict[float | None, dict[str, int]] = {}
     jobs = []
     for record in table:

@@ -16,6 +16,7 @@ _BORROWS = {"attica-live": "attica"}
 
 
 def builtin_names() -> list[str]:
+    """The scenarios that come with callout."""
     return sorted(path.parent.name for path in BUILTIN.glob("*/scenario.toml"))
 
 
@@ -54,6 +55,7 @@ class Source:
                 self.parts.setdefault(header_key(name), []).append(grid)
 
     def find(self, name: str) -> Path | Grid | None:
+        """The one file or sheet that holds a table, if any does."""
         found = self.parts.get(name, [])
         if len(found) > 1:
             files = " and ".join(part.name if isinstance(part, Path) else part.file for part in found)
@@ -61,18 +63,22 @@ class Source:
         return found[0] if found else None
 
     def grid(self, name: str, columns: Columns) -> Grid | None:
+        """A table's cells, if it is there."""
         part = self.find(name)
         return read_grid(part, self.findings, columns.names, self.code_page) if isinstance(part, Path) else part
 
     def table(self, name: str, columns: Columns) -> Table | None:
+        """A table with its columns matched, if it is there."""
         grid = self.grid(name, columns)
         return Table(grid, columns, self.findings) if grid else None
 
     def missing(self, name: str, columns: str) -> Fault:
+        """The fault for a table that is needed and absent."""
         where = f"{name}.csv or {name}.xlsx" if self.path.is_dir() else f"a sheet named {name}"
         return Fault(str(self.path), f"there is no {name} table", f"Add {where}, with {columns}.")
 
     def warn_of_near_names(self, names: list[str]) -> None:
+        """Warn of each file that was not read, and whose name is nearly one of these."""
         absent = [name for name in names if name not in self.parts]
         for other in sorted(self.parts.keys() - {*names}):
             if close := get_close_matches(other, absent, n=1, cutoff=0.7):

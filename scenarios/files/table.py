@@ -19,11 +19,14 @@ _TEXT_COLUMNS = ("services", "name", "region", "base", "nurse", "service", "appo
 
 
 class Columns(NamedTuple):
+    """The columns that a table must have, and those that it may."""
+
     required: Sequence[str]
     optional: Sequence[str] = ()
 
     @property
     def names(self) -> list[str]:
+        """All of them."""
         return [*self.required, *self.optional]
 
 
@@ -40,12 +43,15 @@ def find_header(grid: Grid, names: Collection[str] = ()) -> Line:
 
 
 def overflow_fault(file: str, number: int, row: list[str], width: int) -> Fault:
+    """The fault for a row with more cells than the header."""
     problem = f"it has {used_width(row)} cells but the header has {width}"
     remedy = "Put quotes round a cell that holds the delimiter, such as a decimal comma or a list of services."
     return Fault(file, problem, remedy, number)
 
 
 class Table:
+    """A grid below its header. Iterating gives a Record for each row."""
+
     def __init__(self, grid: Grid, columns: Columns, findings: Findings) -> None:
         self.grid, self.file, self.findings = grid, grid.file, findings
         self.header_row, header = find_header(grid, columns.names)
@@ -81,11 +87,13 @@ class Table:
 
     @cached_property
     def decimal_mark(self) -> str:
+        """The decimal mark that its numbers show. See `cells.decimal_mark`."""
         numeric = self.places.keys() - {*_TIME_COLUMNS, *_TEXT_COLUMNS, "from", "to", "priority"}
         return cells.decimal_mark(self._cells(numeric), self.grid.delimiter)
 
     @cached_property
     def day_fractions(self) -> bool:
+        """Whether its times are shares of a day."""
         return cells.shows_day_fractions(self._cells(_TIME_COLUMNS))
 
     def __iter__(self) -> Iterator["Record"]:
@@ -105,13 +113,16 @@ class Record:
         self.table, self.row, self.values, self.sound = table, row, values, True
 
     def fault(self, column: str, problem: str, remedy: str) -> None:
+        """Note what is wrong with a cell."""
         self.sound = False
         self.table.findings.faults.append(Fault(self.table.file, problem, remedy, self.row, column))
 
     def warn(self, column: str, problem: str, remedy: str) -> None:
+        """Note what is doubtful about a cell."""
         self.table.findings.warnings.append(Fault(self.table.file, problem, remedy, self.row, column))
 
     def label(self, column: str) -> str:
+        """A cell's text, which is empty if the table lacks the column."""
         place = self.table.places.get(column, len(self.values))
         return cells.read_label(self.values[place]) if place < len(self.values) else ""
 
@@ -121,9 +132,11 @@ class Record:
         return text
 
     def id(self, column: str) -> str:
+        """A cell that must hold an id."""
         return cells.read_id(self._filled(column))
 
     def new_id(self, column: str, seen: dict[str, int]) -> str:
+        """An id that no earlier row has. `seen` gives the row of each."""
         name = self.id(column)
         if name and seen.setdefault(name, self.row) != self.row:
             self.fault(column, f"{name!r} is already used in row {seen[name]}", "Give each row its own id.")
@@ -137,6 +150,7 @@ class Record:
         return (known or {}).get(name, 0)
 
     def number(self, column: str, low: float = 0.0, high: float = limits.MINUTES) -> float:
+        """A cell that must hold a number in this range."""
         try:
             text = self._filled(column)
             return cells.read_number(text, self.table.decimal_mark, low, high) if text else low
@@ -145,9 +159,11 @@ class Record:
             return low
 
     def optional_number(self, column: str, low: float = 0.0, high: float = limits.MINUTES) -> float | None:
+        """The same, or None for an empty cell."""
         return self.number(column, low, high) if self.label(column) else None
 
     def time(self, column: str) -> float:
+        """A cell that must hold a time of day, as minutes after midnight."""
         try:
             text = self._filled(column)
             return cells.read_time(text, self.table.day_fractions) if text else 0.0
@@ -168,6 +184,7 @@ class Record:
 
 
 def split_services(text: str, known: Collection[str]) -> tuple[str, ...]:
+    """The ids in a cell. One that is `known` is kept whole, whatever it holds."""
     if (whole := cells.read_id(text)) in known and not ("," in text and "0" in known and text not in known):
         return (whole,)
     parts = [cells.read_id(part) for part in re.split(r"[,;\n]", text)]

@@ -18,6 +18,7 @@ _SAVE_AGAIN = 'Save it again as "CSV UTF-8" or as an .xlsx workbook.'
 
 
 def read_bytes(path: Path, limit: int = limits.TABLE_BYTES) -> bytes:
+    """A whole file, unless it is missing, locked or larger than `limit`."""
     try:
         if not path.is_file():
             raise refuse(path, "there is no such file", "Check the path.")
@@ -28,6 +29,7 @@ def read_bytes(path: Path, limit: int = limits.TABLE_BYTES) -> bytes:
 
 
 def read_text(path: Path, findings: Findings) -> str:
+    """A whole file as text, in whichever encoding it has."""
     raw = read_bytes(path)
     return raw.decode(find_encoding(raw, str(path), findings))
 

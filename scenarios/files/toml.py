@@ -18,6 +18,7 @@ _TEXT_KEYS = ("name", "notes", "encoding")
 
 
 def parse_toml(text: str, file: str) -> dict[str, Any]:
+    """The keys and values of the text of `file`."""
     try:
         return tomllib.loads(text.replace("\xa0", " "))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
@@ -38,6 +39,7 @@ def parse_value(key: str, text: str) -> Any:
 
 
 def read_settings_sheet(table: Table) -> dict[str, Any]:
+    """The same from a workbook's sheet of dotted keys."""
     seen: dict[str, int] = {}
     pairs = [(record.new_id("key", seen), record.label("value")) for record in table]
     return override({}, {key: parse_value(key, text) for key, text in pairs if key and text}, table.file)
@@ -63,6 +65,7 @@ def _index(part: str) -> int:
 
 
 def raw_settings(settings: Settings) -> dict[str, Any]:
+    """Settings as plain data, which `validate` takes back."""
     return settings.model_dump(by_alias=True, exclude_none=True)
 
 
@@ -74,6 +77,7 @@ def validate(data: Mapping[str, Any], file: str, text: str = "") -> Settings:
 
 
 def validate_as(model: type[Model], data: object, file: str, text: str) -> Model:
+    """Plain data as a model, or an InputError with the row of each fault in `text`."""
     try:
         return model.model_validate(data)
     except ValidationError as error:

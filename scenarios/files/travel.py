@@ -33,6 +33,7 @@ class Network(NamedTuple):
 
 
 def read_network(grid: Grid, findings: Findings) -> Network:
+    """A square matrix of minutes, or a list of roads."""
     head = [{header_key(cell) for cell in row} for _, row in islice(grid.lines(), HEAD_ROWS)]
     is_list = any(len(keys & {*EDGES.names}) >= 2 for keys in head)
     return _read_edges(Table(grid, EDGES, findings)) if is_list else _read_matrix(grid, findings)
@@ -160,6 +161,7 @@ def _osrm_points(waypoints: Any) -> list[tuple[float, float]]:
 
 
 def network_from_coordinates(file: str, regions: Sequence[Region], speed_kmh: float) -> Network:
+    """The minutes along straight lines between regions."""
     if lacking := [region.id for region in regions if region.latitude is None]:
         problem = f"region {lacking[0]!r} has no coordinates, and there is no travel table"
         raise refuse(file, problem, "Fill in latitude and longitude for every region.")

@@ -48,6 +48,7 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
 
 
 def write_file(path: Path, content: str | bytes) -> None:
+    """Write a file, whole or not at all."""
     with replacing(path) as file:
         file.write(content.encode() if isinstance(content, str) else content)
 
@@ -61,12 +62,14 @@ def _csv_cell(value: object) -> object:
 
 
 def csv_text(rows: Rows) -> str:
+    """Rows as CSV, in which no text can run as a formula."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
     return text.getvalue()
 
 
 def csv_bytes(rows: Rows) -> bytes:
+    """The same as a whole file, which Excel opens rightly."""
     text = csv_text(rows)
     return (text if text.isascii() else BOM + text).encode()
 

@@ -52,6 +52,7 @@ class _Coder(dict[str, int]):
 
 
 def read_log(path: Path, given: LogColumns, dayfirst: bool | None = None, encoding: str | None = None) -> CallLog:
+    """The calls of a log, in order of time. Columns that are not `given` are proposed."""
     findings = Findings()
     grid = read_grid(path, findings, (), encoding, limits.LOG_BYTES)
     header_row, header = find_header(grid)
@@ -154,6 +155,7 @@ def labels_of(log: CallLog, role: str) -> Labels:
 
 
 def shares_of(labels: Labels, names: list[str]) -> dict[str, float]:
+    """Each label's share of the calls, under its entry in `names`."""
     totals: Counter[str] = Counter()
     for name, count in zip(names, np.bincount(labels.codes).tolist()):
         totals[name] += count

@@ -24,6 +24,7 @@ _PLACEHOLDER = (
 
 
 def scenario_from(log: CallLog, summary: FitSummary, base: Scenario | None, replay: bool) -> Scenario:
+    """A log's fitted rates, or with `replay` its own days, in `base` or in a placeholder service."""
     labels = {role: labels_of(log, role) for role in ("region", "type")}
     base = base or _placeholder(log, labels, summary["per_hour"])
     regions = _match(labels["region"], base.regions, "region", "region" in log.labels)

@@ -69,6 +69,7 @@ def read_date(text: str, dayfirst: bool) -> int | None:
 
 
 def is_date(text: str) -> bool:
+    """Whether a cell holds a date, with or without a time."""
     return bool(text) and (read_date(text, True) or read_date(text, False)) is not None
 
 

@@ -49,8 +49,8 @@ def ratio_estimate(sums: Floats, days: int) -> Estimate:
     ratio, variance = _ratio_and_variance(sums, days)
     if days < 2 or sums[4] >= sums[1] ** 2:
         return estimate(ratio)
-    half = t_quantile(days) * sqrt(variance)
-    return estimate(ratio, max(0.0, ratio - half), ratio + half)
+    margin = t_quantile(days) * sqrt(variance)
+    return estimate(ratio, max(0.0, ratio - margin), ratio + margin)
 
 
 def _floor_for_few(mean: float, occurrences: float) -> float:
@@ -73,9 +73,9 @@ def share_estimate(sums: Floats, days: int, varies: bool = True) -> Estimate:
     jobs = share * (1 - share) / variance if variance else sums[1]
     pull = t_quantile(days) ** 2 / jobs
     middle = (share + pull / 2) / (1 + pull)
-    half = sqrt(pull * share * (1 - share) + pull * pull / 4) / (1 + pull)
-    low = min(round(middle - half, 14), _floor_for_few(share, share * jobs))
-    return estimate(share, max(0.0, low), min(1.0, max(share, middle + half)))
+    margin = sqrt(pull * share * (1 - share) + pull * pull / 4) / (1 + pull)
+    low = min(round(middle - margin, 14), _floor_for_few(share, share * jobs))
+    return estimate(share, max(0.0, low), min(1.0, max(share, middle + margin)))
 
 
 def amount_estimate(values: Floats, unit: float = 0.0) -> Estimate:
@@ -89,9 +89,9 @@ def amount_estimate(values: Floats, unit: float = 0.0) -> Estimate:
         return estimate(mean)
     size = float(values.var(ddof=1)) / mean if mean else unit
     pull = t_quantile(days) ** 2 * size / days
-    half = sqrt(pull * mean + pull * pull / 4)
-    low = min(mean + pull / 2 - half, _floor_for_few(mean, mean * days / size if size else 0.0))
-    return estimate(mean, max(0.0, low), mean + pull / 2 + half)
+    margin = sqrt(pull * mean + pull * pull / 4)
+    low = min(mean + pull / 2 - margin, _floor_for_few(mean, mean * days / size if size else 0.0))
+    return estimate(mean, max(0.0, low), mean + pull / 2 + margin)
 
 
 def quantile_estimate(
@@ -109,8 +109,8 @@ def quantile_estimate(
     busy, below = counts[counts > 0].astype(np.int64), np.zeros(len(counts))
     below[counts > 0] = np.add.reduceat(values <= point, np.cumsum(busy) - busy, dtype=np.int32)
     _, variance = _ratio_and_variance(moments(by_unit(below), totals), len(totals))
-    half = t_quantile(len(totals)) * sqrt(variance)
-    low, high = np.quantile(values, [max(0.0, level - half), min(1.0, level + half)]).tolist()
+    margin = t_quantile(len(totals)) * sqrt(variance)
+    low, high = np.quantile(values, [max(0.0, level - margin), min(1.0, level + margin)]).tolist()
     return estimate(round(point, 4), round(min(low, point), 4), round(max(high, point), 4))
 
 
@@ -132,5 +132,5 @@ def paired_difference(
     a, b = ((top - ratio * bottom) / bottom.mean() for ratio, (top, bottom) in zip(ratios, (first, second)))
     seen = t_quantile(days, comparisons) * float((a - b).std(ddof=1)) / sqrt(days)
     unseen = log(40 * comparisons) * occurrence / float(min(first[1].sum(), second[1].sum()))
-    half = hypot(seen, unseen)
-    return estimate(mean, mean - half, mean + half)
+    margin = hypot(seen, unseen)
+    return estimate(mean, mean - margin, mean + margin)

@@ -31,6 +31,7 @@ def _minutes(time: float) -> float:
 
 
 def job_rows(log: Log) -> Iterator[tuple[object, ...]]:
+    """A row of JOB_COLUMNS for each job."""
     regions, nurses = log.scenario.regions, log.scenario.nurses
     visits = {visit.job: visit for visit in log.visits}
     for job in log.jobs:
@@ -65,6 +66,7 @@ def rivals(view: View, job: Job, chosen: int, considered: Collection[str] | None
 
 
 def event_rows(log: Log) -> list[tuple[object, ...]]:
+    """The rows of EVENT_COLUMNS, in order of time."""
     regions, nurses, jobs = log.scenario.regions, log.scenario.nurses, log.jobs
     rows: list[tuple[float, int, tuple[object, ...]]] = []
 

@@ -49,6 +49,7 @@ class Tally(NamedTuple):
     reasons: Floats
 
     def column(self, name: str) -> Floats:
+        """One of DAILY, day by day."""
         return self.daily[:, DAILY.index(name)]
 
 
@@ -62,6 +63,7 @@ class Merger:
         self._days, self._lent = 0, False
 
     def add(self, tally: Tally) -> "Merger":
+        """Add the tally of the next days."""
         if self._lent:
             self._growing, self._lent = [bytearray(content) for content in self._growing], False
         for content, part in zip(self._growing, tally):
@@ -71,6 +73,7 @@ class Merger:
         return self
 
     def total(self) -> Tally:
+        """The tally of all the days so far."""
         self._lent = True
         daily, extra = (np.frombuffer(content).reshape(self._days, -1) for content in self._growing[::2])
         return Tally(daily, np.frombuffer(self._growing[1], np.float32), extra, *self._sums)
@@ -116,6 +119,7 @@ class Tallier:
         self._extra: list[Sequence[float]] = []
 
     def add(self, log: Log, extra: Sequence[float] = ()) -> None:
+        """Take in a log, and any further figures of its own."""
         day, priorities = len(self._days), self.groups.priorities
         first = len(self._jobs) // 6
         self._jobs += chain.from_iterable(
@@ -131,6 +135,7 @@ class Tallier:
         self._extra.append(extra)
 
     def tally(self) -> Tally:
+        """The tally of all the logs."""
         days = len(self._days)
         jobs, appointments, visits, reassigned = np.array(self._days).T
         region, released, deadline, weight, severity, priority = _columns(self._jobs, 6)

@@ -57,17 +57,21 @@ class Arm(NamedTuple):
 
 
 class Batch(NamedTuple):
+    """The tally of some days, with their rows of jobs.csv and events.csv."""
+
     tally: Tally
     jobs: bytes
     events: bytes
 
     def to_bytes(self) -> bytes:
+        """The batch as a checkpoint holds it."""
         content = io.BytesIO()
         np.savez_compressed(content, *self.tally, *(np.frombuffer(text, np.uint8) for text in self[1:]))
         return content.getvalue()
 
     @classmethod
     def from_bytes(cls, content: bytes) -> "Batch":
+        """A batch from a checkpoint. Reading it runs no code."""
         with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
             *tally, jobs, events = arrays.values()
         return cls(Tally(*tally), jobs.tobytes(), events.tobytes())
@@ -92,6 +96,7 @@ def _rare_garbage_collection() -> Iterator[None]:
 
 @_rare_garbage_collection()
 def play_batch(arm: Arm, seed: int, days: range) -> Batch:
+    """Play some days, and boil them down."""
     tallier, jobs, events = Tallier(arm.scenario), [], []
     for day in days:
         log = arm.play(seed, day)

@@ -146,7 +146,7 @@ def test_a_policy_is_no_longer_shown_a_job_past_its_late_limit(village):
         def dispatch(self, view):
             seen[view.now] = [job.id for job in view.waiting]
 
-    calls = ["E1,A,jab,09:00,10", "E2,A,jab,09:30,90", "E3,A,jab,09:31,90"]
+    calls = ["E0,A,jab,08:00,10", "E1,A,jab,08:10,60", "E2,A,jab,09:30,90", "E3,A,jab,09:31,90"]
     play(village("late_limit_minutes = 20", emergencies=calls), Policy(load_planner("none"), Spy()))
     assert (seen[570], seen[571]) == (["E1", "E2"], ["E2", "E3"])
 

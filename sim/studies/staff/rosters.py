@@ -24,6 +24,7 @@ class Change(NamedTuple):
 
 
 def hours(roster: Roster) -> float:
+    """The nurse-hours of a day."""
     return sum(nurse.end - nurse.start for nurse in roster) / 60
 
 
@@ -101,6 +102,7 @@ class Changes:
                 )
 
     def trimmed(self, roster: Roster) -> Iterator[Change]:
+        """One nurse fewer, or one shift shorter by an hour or two at either end."""
         for nurse in roster:
             yield Change(_swap(roster, nurse, None), "remove", (nurse.id,))
             for less in (60, 120):
