@@ -69,13 +69,9 @@ class Arrivals:
         overlaps = any(_during(surge, start) or (surge.start - start) % DAY < end - start for start, end in spans)
         return surge.factor > 1 and overlaps
 
-    def weekday_factor(self, day: int) -> float:
-        """What multiplies the rates on a day."""
-        return self.model.weekdays[(day - 1) % 7] if self.model.weekdays else 1.0
-
-    def draw(self, streams: Streams, day: int) -> list[Arrival]:
-        """A day's calls, in no order."""
-        scale = self.model.scale * self.weekday_factor(day)
+    def draw(self, streams: Streams, weekday: int) -> list[Arrival]:
+        """The calls of a day, in no order. Monday is weekday 0."""
+        scale = self.model.scale * (self.model.weekdays[weekday] if self.model.weekdays else 1.0)
         calls = self._layer(streams, 0, scale)
         for part, surge in enumerate(self.model.surges, 1):
             extra = self._layer(streams, part, scale * (surge.factor - 1))

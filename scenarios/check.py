@@ -1,18 +1,27 @@
 """Warnings of what a valid scenario will surely miss."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from .clock import DAY, place_window, show_time
+from .days import Days
 from .errors import Fault
+from .load import with_settings
 from .scenario import Scenario
 
 
 def check_scenario(scenario: Scenario) -> list[Fault]:
     """The warnings for a scenario: what was noticed while reading it, and then what no policy can serve."""
-    found = (*_skills(scenario), *_hours(scenario), *_reach(scenario), *_windows(scenario), *idle_surges(scenario))
+    found = (
+        *_skills(scenario),
+        *_hours(scenario),
+        *_reach(scenario),
+        *_windows(scenario),
+        *idle_surges(scenario),
+        *_overload(scenario),
+    )
     return [*scenario.warnings, *(Fault(scenario.name, problem, remedy) for problem, remedy in found)]
 
 
@@ -49,30 +58,60 @@ def _skills(scenario: Scenario) -> Iterator[tuple[str, str]]:
 
 
 def _hours(scenario: Scenario) -> Iterator[tuple[str, str]]:
-    shifts = {(nurse.start, nurse.end) for nurse in scenario.nurses}
-
-    def unstaffed(start: float, end: float) -> bool:
-        return not any(begins < end and start < ends for begins, ends in shifts)
-
+    settings, cycle = scenario.settings, scenario.cycle
+    if not scenario.nurses:
+        return
     hours = set(np.flatnonzero(scenario.demand.arrivals.expected().sum(axis=1)).tolist())
     hours |= {int(call.time % DAY // 60) for call in scenario.emergencies}
-    bare = [h for h in sorted(hours) if unstaffed(*place_window(h * 60, h * 60 + 60, scenario.day_starts))]
-    if bare and shifts:
-        problem = f"calls come in the hour(s) from {_some(show_time(h * 60) for h in bare)} with nobody on duty"
-        yield problem, "Add or move a shift."
-    windows = [
-        (f"{show_time(w.start)}-{show_time(w.end)}", w.start, w.end) for w in scenario.settings.appointments.windows
+    windows: list[tuple[str, float, float, Days | None]] = [
+        (f"{show_time(w.start)}-{show_time(w.end)}", w.start, w.end, None) for w in settings.appointments.windows
     ]
-    windows += [(job.id, job.time, job.limit or 0.0) for job in scenario.appointments]
-    if shifts and (lone := [n for n, a, b in windows if unstaffed(*place_window(a, b, scenario.day_starts))]):
-        yield f"nobody is on duty for appointment(s) {_some(lone)}", "Move the window, or a shift."
+    windows += [(job.id, job.time, job.limit or 0.0, job.days) for job in scenario.appointments]
+    bare: dict[str, list[int]] = defaultdict(list)
+    lone: dict[str, list[int]] = defaultdict(list)
+    for day in range(1, cycle + 1):
+        staffed = scenario.rota.staffed(day)
+        for hour in sorted(hours):
+            if _unstaffed(staffed, *place_window(hour * 60, hour * 60 + 60, scenario.day_starts)):
+                bare[show_time(hour * 60)].append(day)
+        for name, start, end, days in windows:
+            if settings.falls_on(days, day) and _unstaffed(staffed, *place_window(start, end, scenario.day_starts)):
+                lone[name].append(day)
+    for names, when in _by_days(scenario, bare):
+        yield f"calls come in the hour(s) from {names} with nobody on duty{when}", "Add or move a shift."
+    for names, when in _by_days(scenario, lone):
+        yield f"nobody is on duty for appointment(s) {names}{when}", "Move the window, or a shift."
+    if settings.continuous is False and with_settings(scenario, {"continuous": None}).continuous:
+        problem = "work reaches into the next day, but `continuous = false` starts each day empty and ends it at a wall"
+        yield problem, "Take that setting out, or waits and misses will be wrong."
+
+
+def _unstaffed(staffed: list[tuple[float, float]], start: float, end: float) -> bool:
+    return not any(begins < end and start < ends for begins, ends in staffed)
+
+
+def _by_days(scenario: Scenario, days_of: dict[str, list[int]]) -> Iterator[tuple[str, str]]:
+    """The names that share the same days of the cycle, with those days in words."""
+    names: dict[tuple[int, ...], list[str]] = defaultdict(list)
+    for name, days in days_of.items():
+        names[tuple(days)].append(name)
+    for shared, listed in names.items():
+        weekdays = Days(tuple(sorted(scenario.settings.weekday_of(day) + 1 for day in shared)))
+        when = f" on {weekdays}" if scenario.cycle == 7 else f" on day(s) {_some(map(str, shared))}"
+        yield _some(listed), "" if len(shared) == scenario.cycle else when
+
+
+def _overload(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    if scenario.continuous and scenario.workload.outgrows_the_roster:
+        problem = "the calls ask for more time than the roster has, so the queue will keep growing"
+        yield problem, "Add nurses, or lower the rate of calls."
 
 
 def _reach(scenario: Scenario) -> Iterator[tuple[str, str]]:
     if not scenario.nurses:
         return
     roads, settings = scenario.roads, scenario.settings
-    bases = {(roads.vehicles[nurse.number], nurse.base) for nurse in scenario.nurses}
+    bases = {(roads.vehicles[nurse.number], duty.base) for nurse in scenario.nurses for duty in nurse.duties}
     nearest = np.min([roads.minutes[vehicle, base] for vehicle, base in bases], axis=0)
     if cut_off := [region.id for region, minutes in zip(scenario.regions, nearest) if np.isinf(minutes)]:
         yield f"region(s) {_some(cut_off)} are out of reach: no road leads there from a base", "List a road."

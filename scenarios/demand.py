@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from functools import partial
+from math import inf
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -42,7 +43,7 @@ class Demand:
         self.arrivals = Arrivals(self.settings.emergencies, region_ids, inputs.day_starts)
         self.call_mix = ServiceMix(self.settings.emergencies, self.needs)
         self.visit_mix = ServiceMix(booked, self.needs)
-        self._visit_regions = Urn(shares_by_number(booked.regions, region_ids))
+        self.visit_regions = Urn(shares_by_number(booked.regions, region_ids))
         self._windows = [place_window(window.start, window.end, inputs.day_starts) for window in booked.windows]
         self._priority_names = list(self.settings.priorities)
         self._priorities = Urn(priority.share for priority in self.settings.priorities.values())
@@ -97,10 +98,18 @@ class Demand:
         disruptions = sorted([*self._sicknesses(seed, day), *self._closures(seed, day)])
         return Day(seed, day, jobs[:booked], jobs[booked:], luck, tuple(disruptions))
 
-    def sample_calls(self, rng: np.random.Generator, day: int) -> list[Job]:
-        """The calls of a day that might be, from the caller's own stream."""
-        drawn = sorted(self.arrivals.draw(lambda _purpose, _part: rng, day), key=attrgetter("time"))
-        return [self._emergency(0, "", self._drawn_call(arrival)) for arrival in drawn]
+    def sample_calls(self, rng: np.random.Generator, day: int, midnight: float = 0.0, until: float = inf) -> list[Job]:
+        """The calls of a day that might be, from the caller's own stream, up to its minute `until`.
+
+        Their times are on a clock by which that day begins at `midnight`.
+        """
+        drawn = self.arrivals.draw(lambda _purpose, _part: rng, self.settings.weekday_of(day))
+        calls = [
+            self._drawn_call(arrival) for arrival in sorted(drawn, key=attrgetter("time")) if arrival.time <= until
+        ]
+        return [
+            self._emergency(0, "", call._replace(time=call.time + midnight) if midnight else call) for call in calls
+        ]
 
     def listed_appointment(self, number: int, row: Listed) -> Job:
         """The job for a row of the appointments table."""
@@ -123,16 +132,17 @@ class Demand:
         return name
 
     def _appointments(self, seed: int, day: int) -> list[tuple[Job, Row]]:
+        listed = [row for row in self.inputs.appointments if self.settings.falls_on(row.days, day)]
         drawn = [
             (self.listed_appointment(number, row), own_row(seed, day, Purpose.LISTED_APPOINTMENTS, row.id))
-            for number, row in enumerate(self.inputs.appointments)
+            for number, row in enumerate(listed)
         ]
         if not self._windows:
             return drawn
         batches = batch_rows(self.settings.appointments.windows, 1, stream(seed, day, Purpose.APPOINTMENTS))
         for window, rows in zip(self._windows, batches):
             for row in rows:
-                name, region = self._unused_name("A", len(drawn) + 1), self._visit_regions.pick(row[column.REGION])
+                name, region = self._unused_name("A", len(drawn) + 1), self.visit_regions.pick(row[column.REGION])
                 drawn.append((self._appointment(len(drawn), name, region, self.visit_mix.pick(row), window), row))
         return drawn
 
@@ -154,7 +164,7 @@ class Demand:
     def _calls(self, seed: int, day: int) -> Iterator[_Call]:
         for row in self.listed_calls(day):
             yield self._listed_call(row, own_row(seed, day, Purpose.LISTED_CALLS, row.id))
-        yield from map(self._drawn_call, self.arrivals.draw(partial(stream, seed, day), day))
+        yield from map(self._drawn_call, self.arrivals.draw(partial(stream, seed, day), self.settings.weekday_of(day)))
 
     def _listed_call(self, listed: Listed, row: Row) -> _Call:
         need = self.needs.of(listed.services, listed.minutes)
@@ -192,8 +202,15 @@ class Demand:
         chance = self.settings.uncertainty
         for nurse in self.inputs.nurses if chance.sick_probability else ():
             share = share_worked_before_sick(chance, seed, day, nurse)
-            if share is not None:
-                yield Disruption(nurse.start + share * (nurse.end - nurse.start), DisruptionKind.SICK, nurse.number)
+            if share is None:
+                continue
+            duties = self.inputs.rota.rows_on(nurse, day)
+            worked = share * sum(duty.end - duty.start for duty in duties)
+            for duty in duties:
+                if worked < duty.end - duty.start:
+                    yield Disruption(duty.start + worked, DisruptionKind.SICK, nurse.number)
+                    break
+                worked -= duty.end - duty.start
 
     def _closures(self, seed: int, day: int) -> Iterator[Disruption]:
         closures = self.settings.closures

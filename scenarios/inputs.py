@@ -1,13 +1,15 @@
 """What a scenario's files say, before any day is drawn from it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from math import lcm
 
-from .clock import DAY
+from .clock import DAY, EPSILON, place_window
 from .errors import Fault
 from .model import Listed, Nurse, Region, Service
 from .roads import Floats
+from .rota import Rota, cycle_of
 from .settings import Settings
 
 
@@ -60,12 +62,53 @@ class Inputs:
         return {service.id: service.name for service in self.services}
 
     @cached_property
-    def day_starts(self) -> float:
-        """Clock times before this belong to the next morning."""
+    def continuous(self) -> bool:
+        """Whether days run on into each other: by default, if work reaches the start of the next day's first duty."""
+        if self.settings.continuous is not None:
+            return self.settings.continuous
+        duties = [duty for nurse in self.nurses for duty in nurse.duties]
+        if not duties:
+            return False
+        latest = max([*(duty.end for duty in duties), *self._window_ends()])
+        return latest >= min(duty.start for duty in duties) + DAY - EPSILON
+
+    def _window_ends(self) -> Iterator[float]:
+        """The deadlines that a day's jobs can have, if each day stood alone."""
+        settings, calls, starts = self.settings, self.settings.emergencies, self.lone_day_starts
+        windows = [(window.start, window.end) for window in settings.appointments.windows if window.count]
+        windows += [(row.time, row.limit or 0.0) for row in self.appointments]
+        yield from (place_window(*window, starts)[1] for window in windows)
+        usual = max(map(settings.target_of, settings.priorities.values()), default=calls.target_minutes)
+        for row in self.emergencies:
+            yield row.time + DAY * (row.time < starts) + (usual if row.limit is None else row.limit)
+        yield from (place_window(batch.start, batch.end, starts)[1] + usual for batch in calls.batches if batch.count)
+        for rates in (calls.per_hour or [], *calls.per_hour_by_region.values()):
+            hours = [60.0 * hour for hour, rate in enumerate(rates) if rate]
+            yield from (place_window(hour, hour + 60, starts)[1] + usual for hour in hours)
+
+    @cached_property
+    def lone_day_starts(self) -> float:
+        """Where a day that stands alone starts: at the end of the night shift, or the first start if sooner."""
         if self.settings.day_starts is not None:
             return self.settings.day_starts
-        overnight = max((nurse.end - DAY for nurse in self.nurses), default=0.0)
-        return max(0.0, min([overnight, *(nurse.start for nurse in self.nurses)]))
+        duties = [duty for nurse in self.nurses for duty in nurse.duties]
+        overnight = max((duty.end - DAY for duty in duties), default=0.0)
+        return max(0.0, min([overnight, *(duty.start for duty in duties)]))
+
+    @cached_property
+    def day_starts(self) -> float:
+        """Clock times before this belong to the next morning. Days that run on are calendar days by default."""
+        return 0.0 if self.continuous and self.settings.day_starts is None else self.lone_day_starts
+
+    @cached_property
+    def rota(self) -> Rota:
+        """The nurses' duties, day by day."""
+        return Rota(self.nurses, self.settings, self.continuous)
+
+    @cached_property
+    def cycle(self) -> int:
+        """After how many days the duties and the listed visits repeat."""
+        return lcm(self.rota.cycle, cycle_of((row.days for row in self.appointments), self.settings))
 
     @cached_property
     def has_random_times(self) -> bool:

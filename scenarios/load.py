@@ -11,9 +11,11 @@ from . import limits
 from .errors import Fault, Findings, InputError, refuse, suggest
 from .files import records, toml, travel
 from .files.records import COLUMNS, Known
+from .files.roster import read_nurses
 from .files.source import Source, locate
 from .files.table import Table
 from .files.text import read_text
+from .migrations import with_calendar_days, with_defaults_of_its_time
 from .model import Region
 from .scenario import Scenario
 from .settings import Settings
@@ -56,9 +58,9 @@ def load_scenario(source: str | Path = "attica", overrides: Mapping[str, Any] | 
     known = Known(
         {region.id: number for number, region in enumerate(network.regions)} if network else None,
         None if services is None else {service.id: service.minutes for service in services},
-        settings.priorities,
+        settings,
     )
-    nurses = rows("nurses", lambda table: records.read_nurses(table, known), required=True)
+    nurses = rows("nurses", lambda table: read_nurses(table, known), required=True)
     appointments = rows("appointments", lambda table: records.read_appointments(table, known))
     emergencies = rows("emergencies", lambda table: records.read_emergencies(table, known))
     findings.faults += _unknown_ids(settings, known, _settings_file(files))
@@ -78,7 +80,7 @@ def load_scenario(source: str | Path = "attica", overrides: Mapping[str, Any] | 
     jobs = tuple(appointments or ()), tuple(emergencies or ())
     staff = tuple(services or ()), tuple(nurses or ())
     scenario = Scenario(settings, tuple(network.regions), listed, *staff, *jobs, tuple(findings.warnings))
-    return _within_limits(scenario, _settings_file(files))
+    return _within_limits(with_calendar_days(scenario, str(files.path)), _settings_file(files))
 
 
 def with_settings(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
@@ -87,7 +89,7 @@ def with_settings(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
         raise refuse(fixed[0], "this setting acts as the files are read", "Give it with --set, or in the file.")
     source = f"the setting {', '.join(changes)}"
     settings = toml.validate(toml.override(toml.raw_settings(scenario.settings), changes, source), source)
-    known = Known(scenario.region_numbers, {service.id: service.minutes for service in scenario.services})
+    known = Known(scenario.region_numbers, {service.id: service.minutes for service in scenario.services}, settings)
     if faults := _unknown_ids(settings, known, source):
         raise InputError(*faults)
     return _within_limits(replace(scenario, settings=settings), source)
@@ -108,7 +110,7 @@ def _read_settings(files: Source, overrides: Mapping[str, Any]) -> Settings:
         sheet = files.table("settings", toml.SHEET)
         data = toml.read_settings_sheet(sheet) if sheet else {}
     data["name"] = data.get("name") or files.path.resolve().stem
-    settings = toml.validate(data, file, text)
+    settings = toml.validate(with_defaults_of_its_time(data), file, text)
     if not overrides:
         return settings
     return toml.validate(toml.override(toml.raw_settings(settings), overrides, "--set"), "--set")
@@ -168,7 +170,9 @@ def _within_limits(scenario: Scenario, file: str) -> Scenario:
     settings, calls = scenario.settings, scenario.settings.emergencies
     usual = sum(batch.count for batch in calls.batches) + sum(calls.per_hour or ())
     usual = (usual + sum(map(sum, calls.per_hour_by_region.values()))) * calls.scale * max(calls.weekdays or [1])
-    booked = sum(window.count for window in settings.appointments.windows) + len(scenario.appointments)
+    booked = sum(window.count for window in settings.appointments.windows) + sum(
+        settings.share_of_days(row.days) for row in scenario.appointments
+    )
     limits.at_most(usual + booked, limits.JOBS_A_DAY, "jobs a day", file)
     if calls.surges:
         drawn = usual * sum(surge.factor for surge in calls.surges)
@@ -181,6 +185,11 @@ def _within_limits(scenario: Scenario, file: str) -> Scenario:
         if a == b or np.isnan(scenario.travel[[a, b], [b, a]]).all():
             problem = f"a closure names {' to '.join(closure.between)}, which is not a road between two regions"
             raise refuse(file, problem, "Name a pair that the travel table lists.")
+    patterns = [row.days for row in scenario.appointments] + [d.days for n in scenario.nurses for d in n.duties]
+    if (
+        last := max((days.numbers[-1] for days in patterns if days and not days.weekly), default=1)
+    ) > settings.cycle_days:
+        raise refuse(file, f"cycle_days is {settings.cycle_days}, but a table names day {last}", "Make it longer.")
     if calls.scale != 1 and scenario.emergencies and not scenario.demand.arrivals.exists:
         problem = "emergencies.scale acts on drawn calls, and this scenario only lists calls"
         raise refuse(file, problem, "Set emergencies.per_hour, or make a demand model with `callout fit`.")

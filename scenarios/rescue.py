@@ -88,7 +88,7 @@ class RescueInstance:
         skills = [frozenset(n for n, row in zip(self.incidents, by_unit) if row[k] is not None) for k in range(units)]
         return Scenario(
             Settings.model_validate(
-                {"name": "rescue", "priorities": levels, "late_limit_minutes": 1e5, "day_starts": "00:00"}
+                {"name": "rescue", "priorities": levels, "late_limit_minutes": 1e5, "continuous": False}
             ),
             tuple(Region(name, name) for name in ("depot", *(f"site {name}" for name in self.incidents))),
             travel.mean(axis=0),

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
+from math import isfinite
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -46,31 +47,35 @@ def region_graph(listed: Floats) -> "nx.DiGraph":
 class Traffic:
     """Rush hours as a change of speed, so that leaving later never arrives sooner.
 
-    By `times[i]`, somebody driving since midnight has covered `covered[i]` minutes of open road.
+    By `times[i]`, somebody driving since midnight has covered `covered[i]` minutes of open road. The last of
+    the times is the next midnight, from which it all repeats.
     """
 
     def __init__(self, rush_hours: Sequence[RushHour]) -> None:
         periods = [
             (rush.start + days, rush.end + days + (DAY if rush.end < rush.start else 0), rush.factor)
             for rush in rush_hours
-            for days in (-DAY, 0, DAY, 2 * DAY)
+            for days in (-2 * DAY, -DAY, 0)
         ]
-        self.times = sorted({0.0, *(max(0.0, t) for start, end, _ in periods for t in (start, end))})
+        self.times = sorted({0.0, DAY, *(t for start, end, _ in periods for t in (start, end) if 0 < t < DAY)})
         self.factors = [max((f for a, b, f in periods if a <= t < b), default=1.0) for t in self.times]
         self.covered = [0.0]
         for (start, end), factor in zip(pairwise(self.times), self.factors):
             self.covered.append(self.covered[-1] + (end - start) / factor)
 
     def covered_by(self, time: float) -> float:
-        """The minutes of open road that somebody driving since midnight has behind her at `time`."""
-        i = max(0, bisect_right(self.times, time) - 1)
-        return self.covered[i] + (time - self.times[i]) / self.factors[i]
+        """The minutes of open road that somebody driving since minute 0 has behind her at `time`."""
+        days, time = divmod(time, DAY)
+        i = bisect_right(self.times, time) - 1
+        return days * self.covered[-1] + self.covered[i] + (time - self.times[i]) / self.factors[i]
 
     def after(self, time: float, minutes: float) -> float:
         """When `minutes` of open road, begun at `time`, are behind her. Negative minutes look back."""
-        goal = self.covered_by(time) + minutes
-        i = max(0, bisect_right(self.covered, goal) - 1)
-        return self.times[i] + (goal - self.covered[i]) * self.factors[i]
+        if not isfinite(time + minutes):
+            return time + minutes
+        days, goal = divmod(self.covered_by(time) + minutes, self.covered[-1])
+        i = bisect_right(self.covered, goal) - 1
+        return days * DAY + self.times[i] + (goal - self.covered[i]) * self.factors[i]
 
 
 class Roads:

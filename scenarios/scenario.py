@@ -11,7 +11,9 @@ import numpy as np
 from .demand import Demand
 from .inputs import Inputs
 from .model import Day, Nurse
+from .periods import Periods, periods_of
 from .roads import Floats, Roads, Traffic, complete
+from .workload import Workload
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -57,6 +59,16 @@ class Scenario(Inputs):
         """The model that days are drawn from."""
         return Demand(self)
 
+    @cached_property
+    def workload(self) -> Workload:
+        """A rough measure of its load."""
+        return Workload(self.demand, self.minutes)
+
+    @cached_property
+    def periods(self) -> Periods:
+        """How its days fall into independent periods."""
+        return periods_of(self.demand, lambda: self.workload)
+
     def draw(self, seed: int = 0, day: int = 1) -> Day:
         """The jobs and disruptions of one day. They depend on the seed and the day alone."""
         return self.demand.draw(seed, day)
@@ -64,11 +76,15 @@ class Scenario(Inputs):
     @cached_property
     def foreseeable(self) -> "Scenario":
         """What a policy may know: everything but the listed calls, which are the future."""
-        return replace(self, emergencies=(), unit_minutes={}, warnings=()) if self.emergencies else self
+        if not self.emergencies:
+            return self
+        settings = self.settings.model_copy(update={"continuous": self.continuous})
+        return replace(self, settings=settings, emergencies=(), unit_minutes={}, warnings=())
 
     def with_nurses(self, nurses: Iterable[Nurse]) -> "Scenario":
         """The same days, met by another roster."""
-        settings = self.settings.model_copy(update={"day_starts": self.day_starts})
+        kept = {"continuous": True} if self.continuous else {"day_starts": self.day_starts}
+        settings = self.settings.model_copy(update=kept)
         roster = tuple(replace(nurse, number=number) for number, nurse in enumerate(nurses))
         return replace(self, settings=settings, nurses=roster)
 

@@ -7,6 +7,8 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSeriali
 
 from . import limits
 from .clock import parse_time, write_time
+from .days import LONGEST_CYCLE, WEEKDAYS, Days, parse_weekday
+from .errors import refuse
 
 FORMAT = 1
 
@@ -15,6 +17,12 @@ def _read_time(value: object) -> float:
     if not isinstance(value, str | time):
         raise ValueError('write the time in quotes, such as "07:30"')
     return parse_time(str(value))
+
+
+def _read_weekday(value: object) -> str:
+    if (number := parse_weekday(str(value))) is None:
+        raise ValueError('write a weekday, such as "Monday"')
+    return WEEKDAYS[number - 1]
 
 
 def _read_id(value: object) -> object:
@@ -30,6 +38,7 @@ def _read_hours(value: object) -> object:
 
 
 Time = Annotated[float, BeforeValidator(_read_time), PlainSerializer(write_time)]
+Weekday = Annotated[str, BeforeValidator(_read_weekday)]
 Id = Annotated[str, BeforeValidator(_read_id)]
 Minutes = Annotated[float, Field(ge=0, le=limits.MINUTES)]
 Weight = Annotated[float, Field(ge=0, le=limits.WEIGHT)]
@@ -123,7 +132,7 @@ class Emergencies(Mix):
     per_hour: Hours | None = Field(default=None, description="Poisson calls an hour: one rate, or 24 from midnight.")
     per_hour_by_region: dict[str, Hours] = Field(default={}, description="Further Poisson calls: id = rate or rates.")
     weekdays: list[Annotated[float, Field(ge=0, le=7)]] | None = Field(
-        default=None, min_length=7, max_length=7, description="Seven factors from Monday on. Day 1 is a Monday."
+        default=None, min_length=7, max_length=7, description="Seven factors on the calls, from Monday on."
     )
     surges: list[Surge] = Field(
         default=[], description='More calls: { from = "18:00", to = "20:00", factor = 3, regions = ["1"] }.'
@@ -168,6 +177,9 @@ class Settings(Section):
     commute: Literal["unpaid", "paid"] = Field(
         default="unpaid", description='"unpaid": a shift starts at the first door. "paid": base to base in the shift.'
     )
+    wait_at_base: bool = Field(
+        default=True, description="Unpaid commute: with time to reach her first visit from her base, she waits there."
+    )
     late_limit_minutes: Minutes = Field(
         default=0.0, description="A nurse still sets out if she expects to be this late."
     )
@@ -179,8 +191,21 @@ class Settings(Section):
     emergency_weight: Weight = Field(default=3.0, description="Loss for each missed emergency.")
     appointment_weight: Weight = Field(default=1.0, description="Loss for each missed appointment.")
     day_starts: Time | None = Field(
-        default=None, le=1440, description="Earlier times mean the next morning. Unset: taken from the night shifts."
+        default=None, le=1440, description="Earlier times mean the next morning. Unset: worked out."
     )
+    continuous: bool | None = Field(
+        default=None, description="true: days run on into each other. Unset: true if work reaches the next day's."
+    )
+    period_days: int | None = Field(
+        default=None, ge=1, le=limits.PERIOD_DAYS, description="Days in each independent period. Unset: worked out."
+    )
+    warm_up_days: int | None = Field(
+        default=None, ge=0, le=limits.PERIOD_DAYS, description="Uncounted days before each period. Unset: worked out."
+    )
+    cycle_days: int = Field(
+        default=7, ge=1, le=LONGEST_CYCLE, description="After how many days numbered `days` repeat."
+    )
+    starts_on: Weekday = Field(default="Monday", description="The weekday of day 1.")
     encoding: str | None = Field(default=None, description='Code page of CSV files that are not Unicode, as "cp1253".')
     rush_hours: list[RushHour] = Field(
         default=[], description='Slow traffic: { from = "07:30", to = "09:30", factor = 1.3 }.'
@@ -196,6 +221,28 @@ class Settings(Section):
         default={},
         description="Classes of call: urgent = { share = 1, target_minutes = 45, weight = 5, severity = 4 }.",
     )
+
+    def weekday_of(self, day: int) -> int:
+        """0 if a day is a Monday, up to 6 for a Sunday."""
+        return (day - 1 + WEEKDAYS.index(self.starts_on)) % 7
+
+    def day_named(self, name: int | str, source: str) -> int:
+        """A day's number, from a number or from a weekday, which stands for the first such day."""
+        if str(name).isdecimal() and 1 <= int(name) <= limits.DAYS:
+            return int(name)
+        if (weekday := parse_weekday(str(name))) is None:
+            raise refuse(source, f"{name!r} is not a day", "Give a weekday such as Sat, or a day's number from 1.")
+        return (weekday - 1 - self.weekday_of(1)) % 7 + 1
+
+    def falls_on(self, days: Days | None, day: int) -> bool:
+        """Whether something that recurs on `days` happens on this day."""
+        if days is None:
+            return True
+        return (self.weekday_of(day) if days.weekly else (day - 1) % self.cycle_days) + 1 in days.numbers
+
+    def share_of_days(self, days: Days | None) -> float:
+        """On what share of all days something that recurs on `days` happens."""
+        return len(days.numbers) / (7 if days.weekly else self.cycle_days) if days else 1.0
 
     def weight_of(self, priority: Priority) -> float:
         """The loss when a call of this class is missed."""

@@ -29,8 +29,8 @@ class Purpose(IntEnum):
 
 
 def stream(seed: int, day: int, purpose: Purpose, part: int = 0) -> np.random.Generator:
-    """The random numbers for one purpose on one day."""
-    return np.random.Generator(np.random.PCG64([day, int(purpose), part, seed]))
+    """The random numbers for one purpose on one day. A day of a warm-up may be below 0."""
+    return np.random.Generator(np.random.PCG64([day % 2**32, int(purpose), part, seed]))
 
 
 def own_row(seed: int, day: int, purpose: Purpose, name: str) -> list[float]:
@@ -42,6 +42,11 @@ def own_row(seed: int, day: int, purpose: Purpose, name: str) -> list[float]:
 def own_uniform(name: str) -> float:
     """One uniform number that follows from a name alone."""
     return (int.from_bytes(blake2b(name.encode(), digest_size=8).digest()) >> 11) * 2.0**-53
+
+
+def seed_around(seed: int, first_day: int) -> int:
+    """A seed for the uncounted days before and after the period that starts on this day."""
+    return int.from_bytes(blake2b(f"around {seed} {first_day}".encode(), digest_size=7).digest())
 
 
 def policy_seed(seed: int, day: int) -> int:

@@ -9,8 +9,10 @@ import numpy as np
 import tomli_w
 
 from ..clock import DAY, write_time
+from ..days import Days
 from ..errors import Findings
 from ..layout import has_coordinates
+from ..model import Duty
 from ..scenario import Scenario
 from ..settings import Section
 from .toml import raw_settings
@@ -20,12 +22,13 @@ from .writing import csv_bytes, workbook_bytes
 Sheet = list[list[object]]
 _GUIDE = """\
 # A callout scenario. `callout check` tells you what to mend. The tables beside this file are:
-#   nurses        the roster; services are separated by spaces, or `all`; times are HH:MM
+#   nurses        a row for each duty; services are separated by spaces, or `all`; times are HH:MM
 #   services      the minutes that each takes
 #   travel        minutes from the row's region to the column's; the diagonal is a trip within a region
 #   regions       optional names, and coordinates for the map
-#   appointments  optional visits, the same every day, to start after `earliest` and finish by `latest`
-#   emergencies   optional calls, the same every day"""
+#   appointments  optional visits, to start after `earliest` and finish by `latest`
+#   emergencies   optional calls, the same every day
+# Duties and visits recur every day, or on the days in a column `days`, such as Mon-Fri."""
 
 
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
@@ -100,18 +103,28 @@ def _service_list(names: tuple[str, ...] | list[str]) -> str:
 
 def nurse_rows(scenario: Scenario) -> Sheet:
     """The header and the rows of nurses.csv."""
-    rows: Sheet = [["nurse", "base", "start", "end", "break_minutes", "break_from", "break_to", "weight"]]
+    rows: Sheet = [["nurse", "days", "base", "start", "end", "break_minutes", "break_from", "break_to", "weight"]]
     rows[0] += ["travel_factor", "service_factor", "services"]
     for nurse in scenario.nurses:
-        # Times past midnight are written as a clock shows them, unless that would be unclear.
-        clock = _clock if nurse.start < DAY and nurse.end - nurse.start < DAY else write_time
-        rest = [nurse.break_minutes, clock(nurse.break_from), clock(nurse.break_to)]
         offered = [service.id for service in scenario.services if service.id in nurse.services]
-        shift = [nurse.id, scenario.regions[nurse.base].id, clock(nurse.start), clock(nurse.end)]
         skills = "all" if len(offered) == len(scenario.services) else _service_list(offered)
-        factors = [nurse.weight, nurse.travel_factor, nurse.service_factor]
-        rows.append([*shift, *(rest if nurse.break_minutes else [None] * 3), *factors, skills])
-    return _without_plain_columns(rows, {"travel_factor": 1.0, "service_factor": 1.0})
+        own = [nurse.weight, nurse.travel_factor, nurse.service_factor, skills]
+        for duty in nurse.duties:
+            rows.append([nurse.id, _days(duty.days), scenario.regions[duty.base].id, *_hours(duty), *own])
+    return _without_plain_columns(rows, {"days": None, "travel_factor": 1.0, "service_factor": 1.0})
+
+
+def _days(days: Days | None) -> str | None:
+    return str(days) if days else None
+
+
+def _hours(duty: Duty) -> list[object]:
+    """Times past midnight are written as a clock shows them, unless that would be unclear."""
+    clock = _clock if duty.start < DAY and duty.end - duty.start < DAY else write_time
+    if not duty.breaks:
+        return [clock(duty.start), clock(duty.end), None, None, None]
+    rest = duty.breaks[0]
+    return [clock(duty.start), clock(duty.end), rest.minutes, clock(rest.opens), clock(rest.closes)]
 
 
 def _without_plain_columns(rows: Sheet, defaults: dict[str, object]) -> Sheet:
@@ -141,10 +154,12 @@ def _travel_rows(scenario: Scenario, ids: list[str]) -> Sheet:
 
 def _tables(scenario: Scenario) -> dict[str, Sheet]:
     ids = [region.id for region in scenario.regions]
-    appointments: Sheet = [["appointment", "region", "services", "earliest", "latest", "minutes"]]
+    appointments: Sheet = [["appointment", "region", "services", "earliest", "latest", "minutes", "days"]]
     for job in scenario.appointments:
         window = write_time(job.time), write_time(job.limit or 0)
-        appointments.append([job.id, ids[job.region], _service_list(job.services), *window, job.minutes])
+        appointments.append(
+            [job.id, ids[job.region], _service_list(job.services), *window, job.minutes, _days(job.days)]
+        )
     calls: Sheet = [["emergency", "region", "services", "called", "target_minutes", "priority", "minutes", "day"]]
     for job in scenario.emergencies:
         place = job.id, ids[job.region], _service_list(job.services)
@@ -154,6 +169,6 @@ def _tables(scenario: Scenario) -> dict[str, Sheet]:
         "services": [[*row] for row in (("service", "name", "minutes"), *scenario.services)],
         "regions": [[*row] for row in (("region", "name", "latitude", "longitude"), *scenario.regions)],
         **({} if _follows_from_coordinates(scenario) else {"travel": _travel_rows(scenario, ids)}),
-        "appointments": appointments,
+        "appointments": _without_plain_columns(appointments, {"days": None}),
         "emergencies": _without_plain_columns(calls, {"day": None}),
     }

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 
 from ..clock import DAY
 from ..errors import Fault, Findings, refuse, suggest
-from ..model import Job, Listed
+from ..model import Duty, Job, Listed, Nurse
 from ..scenario import Scenario
 from ..settings import Id, Minutes, Section, Time
 from .text import read_text
@@ -42,14 +42,16 @@ class _Nurse(Section):
 
 class _File(Section):
     time: Time
+    day: int | str | None = None
     call: _Job
     nurses: dict[str, _Nurse] = Field(default={})
     jobs: list[_Job] = Field(default=[])
 
 
 class Whereabouts(NamedTuple):
-    """What a state file says of one nurse, or leaves to be assumed."""
+    """What a state file says of one nurse, or leaves to be assumed. `nurse` has her duties from now on."""
 
+    nurse: Nurse
     region: int
     free_at: float
     break_owed: bool
@@ -68,23 +70,28 @@ class Moment(NamedTuple):
     nurses: list[Whereabouts]
     assumed: list[str]
     overdue: list[str]
+    day: int
+    day_is_assumed: bool
 
 
-def read_moment(path: Path, scenario: Scenario) -> Moment:
-    """Read TOML, or JSON of the same shape."""
+def read_moment(path: Path, scenario: Scenario, day: int | str | None = None) -> Moment:
+    """Read TOML, or JSON of the same shape. A `day`, by number or weekday, takes the place of the file's."""
     findings = Findings()
     text, file = read_text(path, findings).replace("\r\n", "\n").replace("\r", "\n"), str(path)
     try:
         data = json.loads(text) if text.lstrip().startswith("{") else parse_toml(text, file)
     except (json.JSONDecodeError, RecursionError) as error:
         raise refuse(file, f"it is not valid JSON: {error}", "Mend it, or write TOML.") from None
-    return _Reader(validate_as(_File, data, file, text), scenario, file, findings).moment()
+    state = validate_as(_File, data, file, text)
+    return _Reader(state if day is None else state.model_copy(update={"day": day}), scenario, file, findings).moment()
 
 
 class _Reader:
     def __init__(self, state: _File, scenario: Scenario, file: str, findings: Findings) -> None:
         self.state, self.scenario, self.file, self.findings = state, scenario, file, findings
         self.now = state.time + DAY * (state.time < scenario.day_starts)
+        # The user gives the day of the calendar, and the small hours may belong to the working day before it.
+        self.day = scenario.settings.day_named(state.day or 1, file) - (state.time < scenario.day_starts)
 
     def _known(self, name: str, known: dict[str, int] | dict[str, float] | dict[str, Job], what: str) -> bool:
         if name not in known:
@@ -103,54 +110,81 @@ class _Reader:
             job.id, self._region(job.region), services, self.state.time, job.target_minutes, job.minutes, job.priority
         )
         if job.latest is not None:
-            return demand.listed_appointment(
-                number, row._replace(time=self.state.time if job.earliest is None else job.earliest, limit=job.latest)
-            )
+            earliest = self.state.time if job.earliest is None else job.earliest
+            return self._appointment(number, row._replace(time=earliest, limit=job.latest))
         if job.called is None and job is not self.state.call:
-            self.findings.faults.append(
-                Fault(self.file, f"job {job.id!r} has no times", "Give it `latest`, or `called`.")
-            )
-        return demand.listed_call(row if job.called is None else row._replace(time=job.called), number)
+            self._fault(f"job {job.id!r} has no times", "Give it `latest`, or `called`.")
+        call = demand.listed_call(row if job.called is None else row._replace(time=job.called), number)
+        # A call has been made already, unless its clock is only a little ahead of ours.
+        return _moved(call, (self.now + 60 - call.released) // DAY) if self.scenario.continuous else call
+
+    def _appointment(self, number: int, row: Listed) -> Job:
+        """Where days run on, it is the first such window that closed no more than a few hours ago."""
+        job = self.scenario.demand.listed_appointment(number, row)
+        return _moved(job, -((job.deadline - self.now + DAY / 4) // DAY)) if self.scenario.continuous else job
+
+    def _fault(self, problem: str, remedy: str) -> None:
+        self.findings.faults.append(Fault(self.file, problem, remedy))
 
     def moment(self) -> Moment:
-        listed = self.scenario.appointments
-        jobs = {row.id: self.scenario.demand.listed_appointment(n, row) for n, row in enumerate(listed)}
-        jobs |= {job.id: self._job(n, job) for n, job in enumerate(self.state.jobs, len(listed))}
-        if len({job.id for job in self.state.jobs}) < len(self.state.jobs):
-            self.findings.faults.append(Fault(self.file, "two jobs share an id", "Give each its own."))
-        call = self._job(len(listed) + len(self.state.jobs), self.state.call)
-        for name in self.state.nurses:
-            self._known(name, self.scenario.nurse_numbers, "nurse")
-        nurses, taken, overdue = [], set(), []
-        for nurse in self.scenario.nurses:
-            given = self.state.nurses.get(nurse.id, _Nurse())
-            route = tuple(jobs[name] for name in given.route if self._known(name, jobs, "job"))
-            for job in route:
-                if job in taken or not job.suits(nurse):
-                    problem = "is on a route already" if job in taken else "needs a service that she lacks"
-                    self.findings.faults.append(
-                        Fault(self.file, f"job {job.id!r} of nurse {nurse.id} {problem}", "Take it off.")
-                    )
-                taken.add(job)
-            free = self.now if given.free_at is None else given.free_at + DAY * (given.free_at < self.now - DAY / 2)
-            if free < self.now and not given.off:
-                overdue.append(nurse.id)
-            rested = self.now > nurse.break_to - nurse.break_minutes if given.break_taken is None else given.break_taken
-            free = (
-                max(free, nurse.break_to)
-                if given.break_taken is None and rested and self.now < nurse.break_to
-                else free
-            )
-            place = nurse.base if given.region is None else self._region(given.region)
-            off = given.off or (self.now >= nurse.end and not route)
-            nurses.append(
-                Whereabouts(place, max(free, nurse.start), nurse.break_minutes > 0 and not rested, off, route)
-            )
-        for name in (entry.id for entry in self.state.jobs):
-            if jobs[name] not in taken:
-                self.findings.faults.append(
-                    Fault(self.file, f"job {name!r} is on nobody's route", "Add it to one, or take it out.")
-                )
+        scenario, state = self.scenario, self.state
+        listed = sorted(scenario.appointments, key=lambda row: scenario.settings.falls_on(row.days, self.day))
+        jobs = {row.id: self._appointment(n, row) for n, row in enumerate(listed)}
+        jobs |= {job.id: self._job(n, job) for n, job in enumerate(state.jobs, len(listed))}
+        if len({job.id for job in state.jobs}) < len(state.jobs):
+            self._fault("two jobs share an id", "Give each its own.")
+        call = self._job(len(listed) + len(state.jobs), state.call)
+        for name in state.nurses:
+            self._known(name, scenario.nurse_numbers, "nurse")
+        taken: set[Job] = set()
+        nurses = [self._whereabouts(nurse, self._route(nurse, jobs, taken)) for nurse in scenario.nurses]
+        for name in (entry.id for entry in state.jobs if jobs[entry.id] not in taken):
+            self._fault(f"job {name!r} is on nobody's route", "Add it to one, or take it out.")
         self.findings.raise_faults()
-        absent = [n.id for n in self.scenario.nurses if n.id not in self.state.nurses and n.start <= self.now < n.end]
-        return Moment(self.now, call, nurses, absent, overdue)
+        on_duty = [at.nurse.id for at in nurses if at.nurse.start <= self.now < at.nurse.end]
+        overdue = [name for name, given in state.nurses.items() if not given.off and self._free_at(given) < self.now]
+        absent = [name for name in on_duty if name not in state.nurses]
+        return Moment(self.now, call, nurses, absent, overdue, self.day, state.day is None and scenario.rota.cycle > 1)
+
+    def _route(self, nurse: Nurse, jobs: dict[str, Job], taken: set[Job]) -> tuple[Job, ...]:
+        names = self.state.nurses.get(nurse.id, _Nurse()).route
+        route = tuple(jobs[name] for name in names if self._known(name, jobs, "job"))
+        for job in route:
+            if job in taken or not job.suits(nurse):
+                problem = "is on a route already" if job in taken else "needs a service that she lacks"
+                self._fault(f"job {job.id!r} of nurse {nurse.id} {problem}", "Take it off.")
+            taken.add(job)
+        return route
+
+    def _free_at(self, given: _Nurse) -> float:
+        """The time on a clock that is nearest to now."""
+        if given.free_at is None:
+            return self.now
+        return self.now + (given.free_at - self.now + DAY / 2) % DAY - DAY / 2
+
+    def _whereabouts(self, row: Nurse, route: tuple[Job, ...]) -> Whereabouts:
+        given = self.state.nurses.get(row.id, _Nurse())
+        duties = self._duties_left(row, bool(route))
+        nurse = row.with_duties(duties)
+        free_at = self._free_at(given)
+        rested = given.break_taken
+        if rested is None:
+            # She takes her break as late as she may, so she may be on it now.
+            rested = self.now > nurse.break_to - nurse.break_minutes
+            free_at = max(free_at, nurse.break_to) if rested and self.now < nurse.break_to else free_at
+        owed = bool(nurse.later_breaks) if rested else nurse.break_minutes > 0
+        place = nurse.base if given.region is None else self._region(given.region)
+        off = given.off or not duties
+        return Whereabouts(nurse.after_break if rested else nurse, place, max(free_at, nurse.start), owed, off, route)
+
+    def _duties_left(self, nurse: Nurse, has_jobs: bool) -> list[Duty]:
+        """One who still has jobs is in overtime, if her duty has only just ended or she has no other."""
+        days = range(self.day - 3, self.day + 2) if self.scenario.continuous else range(self.day, self.day + 1)
+        duties = self.scenario.rota.duties(nurse, days, (days.start - self.day) * DAY)
+        overtime = self.scenario.settings.overtime_minutes if has_jobs else 0.0
+        left = [duty for duty in duties if self.now < duty.end + overtime] or (duties[-1:] if has_jobs else [])
+        return [duty._replace(breaks=tuple(rest for rest in duty.breaks if rest.closes > self.now)) for duty in left]
+
+
+def _moved(job: Job, days: float) -> Job:
+    return job._replace(released=job.released + days * DAY, deadline=job.deadline + days * DAY)

@@ -1,12 +1,16 @@
-"""The tables of regions, services, nurses and jobs."""
+"""The tables of regions, services and jobs."""
 
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Mapping
+from math import lcm
 from typing import NamedTuple
 
 from .. import limits
-from ..clock import DAY, EPSILON, place_window, show_time
+from ..clock import DAY, EPSILON, place_window
+from ..days import Days, parse_days
 from ..errors import suggest
-from ..model import Listed, Nurse, Region, Service
+from ..model import Listed, Region, Service
+from ..settings import Settings
 from .cells import read_id
 from .table import Columns, Record, Table
 
@@ -15,9 +19,9 @@ COLUMNS = {
     "services": Columns(("service", "minutes"), ("name",)),
     "nurses": Columns(
         ("nurse", "base", "start", "end", "services"),
-        ("break_minutes", "break_from", "break_to", "weight", "travel_factor", "service_factor"),
+        ("break_minutes", "break_from", "break_to", "weight", "travel_factor", "service_factor", "days"),
     ),
-    "appointments": Columns(("appointment", "region", "services", "earliest", "latest"), ("minutes",)),
+    "appointments": Columns(("appointment", "region", "services", "earliest", "latest"), ("minutes", "days")),
     "emergencies": Columns(
         ("emergency", "region", "services", "called"), ("target_minutes", "priority", "minutes", "day")
     ),
@@ -26,11 +30,11 @@ A_REGION = "a region of the travel table"
 
 
 class Known(NamedTuple):
-    """The ids that rows may refer to. None stands for a table that could not be read."""
+    """The ids and settings that rows may refer to. None stands for a table that could not be read."""
 
     regions: Mapping[str, int] | None
     services: Mapping[str, float] | None
-    priorities: Collection[str] = ()
+    settings: Settings
 
 
 def read_regions(table: Table) -> list[Region]:
@@ -59,62 +63,51 @@ def read_services(table: Table) -> list[Service]:
     return services
 
 
-def read_nurses(table: Table, known: Known) -> list[Nurse]:
-    """The roster."""
-    limits.at_most(len(table.lines), limits.NURSES, "nurses", table.file)
-    seen: dict[str, int] = {}
-    nurses: list[Nurse] = []
-    for record in table:
-        name, base = record.new_id("nurse", seen), record.lookup("base", known.regions, A_REGION)
-        start, end = record.time("start"), record.time("end")
-        if record.sound and start == end:
-            remedy = f"For a 24-hour shift, write the end as {start // 60 + 24:.0f}:{start % 60:02.0f}."
-            record.fault("end", "the shift ends when it starts", remedy)
-        end += DAY * (end < start)
-        rest = _read_break(record, start, end)
-        everything = record.label("services").casefold() == "all"
-        services = (known.services or ()) if everything else record.services("services", known.services)
-        weight = record.optional_number("weight", high=limits.WEIGHT)
-        factors = [record.optional_number(f"{kind}_factor", 0.01, 100) or 1.0 for kind in ("travel", "service")]
-        nurse = (len(nurses), name, base, start, end, frozenset(services))
-        nurses.append(Nurse(*nurse, *rest, 1.0 if weight is None else weight, *factors))
-    return nurses
-
-
-def _read_break(record: Record, start: float, end: float) -> tuple[float, float, float]:
-    minutes = record.optional_number("break_minutes")
-    if not minutes:
-        if minutes is None and (record.label("break_from") or record.label("break_to")):
-            record.fault("break_minutes", "it is empty, but the break has a window", "Give its length, or 0.")
-        return 0.0, 0.0, 0.0
-    opens = record.time("break_from") if record.label("break_from") else start
-    closes = record.time("break_to") if record.label("break_to") else end
-    opens += DAY * (opens < start and opens + DAY <= end)
-    closes += DAY * (closes <= opens and closes + DAY <= end)
-    if record.sound and not start <= opens <= closes <= end:
-        column = "break_to" if start <= opens <= end else "break_from"
-        remedy = f"Keep it within {show_time(start)} to {show_time(end)}."
-        record.fault(column, "the break's window is not inside the shift", remedy)
-    elif record.sound and closes - opens < minutes - EPSILON:
-        record.fault("break_minutes", "the break is longer than its window", "Widen the window or shorten it.")
-    return minutes, opens, closes
+def read_days(record: Record, settings: Settings) -> Days | None:
+    """The cell `days`, which is empty for every day."""
+    text = record.label("days")
+    try:
+        return parse_days(text, settings.cycle_days)
+    except ValueError as error:
+        remedy = "Write Mon-Fri, Sat Sun, or 1-4 9 with `cycle_days` set to the length of the cycle."
+        if re.search(r"\d[-/.]\d+[-/.]\d|\d[- ][^\W\d]{3}", text):
+            remedy = "A spreadsheet may have made a date of it. Format the column as text, or write 1 2 3 4."
+        record.fault("days", str(error), remedy)
+        return None
 
 
 def read_appointments(table: Table, known: Known) -> list[Listed]:
     """The listed visits."""
-    limits.at_most(len(table.lines), limits.JOBS_A_DAY, "appointments", table.file)
-    seen: dict[str, int] = {}
+    limits.at_most(
+        len(table.lines), limits.JOBS_A_DAY * (7 if "days" in table.places else 1), "appointments", table.file
+    )
+    seen: dict[str, list[tuple[int, Days | None]]] = {}
     jobs = []
     for record in table:
-        name, region = record.new_id("appointment", seen), record.lookup("region", known.regions, A_REGION)
+        name, region = record.id("appointment"), record.lookup("region", known.regions, A_REGION)
+        days = read_days(record, known.settings)
+        check_once_a_day(record, "appointment", days, seen.setdefault(name, []), known.settings)
         services = record.services("services", known.services)
         earliest, latest = record.time("earliest"), record.time("latest")
         minutes = record.optional_number("minutes")
         if record.sound and known.services is not None:
             needed = sum(known.services[service] for service in services) if minutes is None else minutes
             _check_window(record, *place_window(earliest, latest, 0), needed)
-        jobs.append(Listed(name, region, services, earliest, latest, minutes))
+        jobs.append(Listed(name, region, services, earliest, latest, minutes, days=days))
     return jobs
+
+
+def check_once_a_day(
+    record: Record, column: str, days: Days | None, earlier: list[tuple[int, Days | None]], settings: Settings
+) -> None:
+    """An id may have several rows, if no two share a day. `earlier` holds its rows so far, and gains this one."""
+    cycle = range(lcm(7, settings.cycle_days))
+    for row, other in earlier if record.label(column) else ():
+        if any(settings.falls_on(days, day) and settings.falls_on(other, day) for day in cycle):
+            remedy = "Give each row its own id, or its own `days`."
+            record.fault(column, f"{record.id(column)!r} is already used in row {row}", remedy)
+            return
+    earlier.append((record.row, days))
 
 
 def _check_window(record: Record, opens: float, closes: float, needed: float) -> None:
@@ -131,6 +124,7 @@ def _check_window(record: Record, opens: float, closes: float, needed: float) ->
 def read_emergencies(table: Table, known: Known) -> list[Listed]:
     """The listed calls. An id may come once on each day."""
     seen: dict[float | None, dict[str, int]] = {}
+    priorities = known.settings.priorities
     jobs = []
     for record in table:
         day = record.optional_number("day", 1, limits.DAYS)
@@ -139,8 +133,8 @@ def read_emergencies(table: Table, known: Known) -> list[Listed]:
         name = record.new_id("emergency", seen.setdefault(day, {}))
         limits.at_most(len(seen[day]), limits.JOBS_A_DAY, "calls in one day", table.file)
         priority = read_id(record.label("priority"))
-        if priority and known.priorities and priority not in known.priorities:
-            record.fault("priority", f"{priority!r} is not under [priorities]", suggest(priority, known.priorities))
+        if priority and priorities and priority not in priorities:
+            record.fault("priority", f"{priority!r} is not under [priorities]", suggest(priority, priorities))
         region, services = (
             record.lookup("region", known.regions, A_REGION),
             record.services("services", known.services),

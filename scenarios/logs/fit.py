@@ -15,7 +15,6 @@ from .reading import CallLog, labels_of, read_log, shares_of
 from .scenario import scenario_from
 from .summary import FitSummary, Profile
 
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _MOST = {"region": limits.REGIONS, "type": limits.SERVICES, "priority": 100}
 
 

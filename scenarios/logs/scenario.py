@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import limits
+from ..days import WEEKDAYS
 from ..errors import refuse, suggest
 from ..load import with_settings
 from ..model import Listed, Nurse, Region, Service
@@ -38,7 +39,13 @@ def scenario_from(log: CallLog, summary: FitSummary, base: Scenario | None, repl
     if replay:
         if not (regions and services):
             raise refuse(log.file, "a replay needs each call's region and type", "Name them with --region and --type.")
-        calls = _listed(log, labels, [base.region_numbers.get(name, 0) for name in regions], services, base.day_starts)
+        numbers = [base.region_numbers.get(name, 0) for name in regions]
+        # The calls themselves may make the days run on, and that moves where a day starts.
+        day_starts = with_settings(
+            replace(base, emergencies=_listed(log, labels, numbers, services, 0)), changes
+        ).day_starts
+        calls = _listed(log, labels, numbers, services, day_starts)
+        changes["starts_on"] = WEEKDAYS[(log.dates[0] - (log.minutes[0] < day_starts) - 1) % 7]
         return with_settings(replace(base, emergencies=calls), changes)
     usual = base.settings.emergencies
     changes["emergencies"] |= {

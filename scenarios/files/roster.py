@@ -1,0 +1,108 @@
+"""The nurses table: a row for each duty, and one nurse for all the rows that share an id."""
+
+from dataclasses import replace
+from itertools import product
+from math import lcm
+
+from .. import limits
+from ..clock import DAY, EPSILON, show_time
+from ..model import Break, Duty, Nurse
+from ..settings import Settings
+from .records import A_REGION, Known, read_days
+from .table import Record, Table
+
+_OWN_COLUMNS = ("services", "weight", "travel_factor", "service_factor")
+
+
+def read_nurses(table: Table, known: Known) -> list[Nurse]:
+    """The roster. What belongs to the nurse rather than the duty need only stand in her first row."""
+    limits.at_most(len(table.lines), limits.DUTIES, "rows of the roster", table.file)
+    nurses: dict[str, Nurse] = {}
+    rows: dict[str, list[tuple[int, Duty]]] = {}
+    for record in table:
+        name, duty = record.id("nurse"), _read_duty(record, known)
+        if name in nurses and name:
+            _check_same_nurse(record, nurses[name], rows[name][0][0], known)
+            _check_overlap(record, name, duty, rows[name], known.settings)
+        else:
+            blank = Nurse(len(nurses), name, duty.base, duty.start, duty.end, frozenset())
+            nurses[name], rows[name] = _with_own_cells(record, blank, known, first_row=True), []
+            limits.at_most(len(nurses), limits.NURSES, "nurses", table.file)
+        rows[name].append((record.row, duty))
+    return [nurse.with_duties([duty for _, duty in rows[name]]) for name, nurse in nurses.items()]
+
+
+def _read_duty(record: Record, known: Known) -> Duty:
+    base = record.lookup("base", known.regions, A_REGION)
+    start, end = record.time("start"), record.time("end")
+    if end <= start:
+        end += DAY
+    if record.sound and end <= start:
+        record.fault("end", "the shift ends before it starts", "Write both times as a clock shows them.")
+    return Duty(start, end, base, _read_break(record, start, end), read_days(record, known.settings))
+
+
+def _read_break(record: Record, start: float, end: float) -> tuple[Break, ...]:
+    minutes = record.optional_number("break_minutes")
+    if not minutes:
+        if minutes is None and (record.label("break_from") or record.label("break_to")):
+            record.fault("break_minutes", "it is empty, but the break has a window", "Give its length, or 0.")
+        return ()
+    opens = record.time("break_from") if record.label("break_from") else start
+    closes = record.time("break_to") if record.label("break_to") else end
+    if opens < start and opens + DAY <= end:
+        opens += DAY
+    if closes <= opens and closes + DAY <= end:
+        closes += DAY
+    if record.sound and not start <= opens <= closes <= end:
+        column = "break_to" if start <= opens <= end else "break_from"
+        remedy = f"Keep it within {show_time(start)} to {show_time(end)}."
+        record.fault(column, "the break's window is not inside the shift", remedy)
+    elif record.sound and closes - opens < minutes - EPSILON:
+        record.fault("break_minutes", "the break is longer than its window", "Widen the window or shorten it.")
+    return (Break(minutes, opens, closes),)
+
+
+def _with_own_cells(record: Record, nurse: Nurse, known: Known, first_row: bool) -> Nurse:
+    """The nurse with what this row says of her. An empty cell leaves her as she is."""
+    services = nurse.services
+    if record.label("services").casefold() == "all":
+        services = frozenset(known.services or ())
+    elif first_row or record.label("services"):
+        services = frozenset(record.services("services", known.services))
+    weight = record.optional_number("weight", high=limits.WEIGHT)
+    return replace(
+        nurse,
+        services=services,
+        weight=nurse.weight if weight is None else weight,
+        travel_factor=record.optional_number("travel_factor", 0.01, 100) or nurse.travel_factor,
+        service_factor=record.optional_number("service_factor", 0.01, 100) or nurse.service_factor,
+    )
+
+
+def _check_same_nurse(record: Record, nurse: Nurse, first_row: int, known: Known) -> None:
+    again = _with_own_cells(record, nurse, known, first_row=False)
+    differing = [column for column in _OWN_COLUMNS if getattr(again, column) != getattr(nurse, column)]
+    if record.sound and differing:
+        problem = f"nurse {nurse.id!r} is already used in row {first_row}, where this differs"
+        record.fault(differing[0], problem, "For one nurse, write it once. For two, give each her own id.")
+
+
+def _check_overlap(record: Record, name: str, duty: Duty, earlier: list[tuple[int, Duty]], settings: Settings) -> None:
+    clash = next((row for row, other in earlier if _overlap(duty, other, settings)), None)
+    if record.sound and clash:
+        problem = f"{name!r} is already used in row {clash}, for a duty that overlaps this one"
+        record.fault("nurse", problem, "Change its hours or its `days`, or give each nurse her own id.")
+
+
+def _overlap(one: Duty, other: Duty, settings: Settings) -> bool:
+    days = range(lcm(7, settings.cycle_days)) if one.days or other.days else range(1)
+    apart = [
+        later
+        for later in range(-2, 3)
+        if one.start < other.end + later * DAY - EPSILON and other.start + later * DAY < one.end - EPSILON
+    ]
+    return any(
+        settings.falls_on(one.days, day) and settings.falls_on(other.days, day + later)
+        for later, day in product(apart, days)
+    )
