@@ -1,15 +1,16 @@
 """What a policy is shown, and what it may answer."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from enum import StrEnum
 from math import inf
 from types import MappingProxyType
 from typing import NamedTuple, Protocol
 
 from ..scenarios import Job, Scenario
+from ..scenarios.clock import DAY
 from ..scenarios.model import EMERGENCY
 from .errors import blaming
-from .state import NurseState
+from .state import NurseState, Route
 from .timetable import Stop, Timetable
 
 Routes = Mapping[str, Sequence[Job]]
@@ -34,14 +35,14 @@ class View(NamedTuple):
     """The present, read-only. Its times are expected ones, and it holds no call that is still to come.
 
     Attributes:
-        now: Minutes after midnight.
+        now: Minutes after midnight. Where days run on, a dispatcher's clock does too: see `midnight`.
         trigger: What has just happened.
         nurses: A state for each nurse, in the roster's order.
         waiting: The open jobs that are on no route.
         new: Those of them that have just appeared.
         timetable: The rules of time, on the roads as they stand.
         scenario: The roster, map and settings, without any table of calls.
-        day: The day's number.
+        day: The day's number. It is 0 or less in the first warm-up.
         seed: For the policy's own random draws. It differs from day to day.
     """
 
@@ -60,6 +61,19 @@ class View(NamedTuple):
         """The emergencies that are waiting for a nurse."""
         return [job for job in self.waiting if job.kind == EMERGENCY]
 
+    @property
+    def midnight(self) -> float:
+        """The minute at which `day` began. It is 0, except for the dispatcher of a continuous service."""
+        if self.trigger == Trigger.PLAN or not self.scenario.continuous:
+            return 0.0
+        return (self.now - self.scenario.day_starts) // DAY * DAY
+
+    def duties(self, until: float = inf) -> list[NurseState]:
+        """The nurses, with a state of its own for each duty that starts by `until`, holding that duty's jobs."""
+        if self.scenario.rota.is_plain:
+            return list(self.nurses)
+        return [duty for state in self.nurses for duty in self.timetable.by_duty(state, self.now, until)]
+
     def forecast(self, state: NurseState, route: Sequence[Job] | None = None) -> list[Stop]:
         """The stops of a nurse's route as they are expected to go, or those of another `route` for her.
 
@@ -68,8 +82,19 @@ class View(NamedTuple):
         return self.timetable.forecast(state, state.route if route is None else route, self.now)
 
     def arrival(self, state: NurseState, job: Job) -> float:
-        """When a nurse would start a job if it were her next. Infinite if she cannot or may not go."""
+        """When a nurse would start a job if it were her next. Infinite if she cannot or may not go.
+
+        A call must fit the duty that she is on or that comes next. An appointment may fall in a later one.
+        """
         return self.timetable.arrival(state, (job,), job, self.now) if state.available else inf
+
+
+def routes_by_nurse(duties: Iterable[tuple[NurseState, Sequence[Job]]]) -> dict[str, Route]:
+    """Routes for states from `View.duties`, in their order, as the one route that an answer gives each nurse."""
+    routes: dict[str, Route] = {}
+    for state, route in duties:
+        routes[state.id] = (*routes.get(state.id, ()), *route)
+    return routes
 
 
 class Decision(NamedTuple):

@@ -1,11 +1,12 @@
 """What can be known of a nurse at one moment."""
 
+from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
 from ..scenarios import Job, Nurse
 from ..scenarios.clock import EPSILON
-from ..scenarios.model import EMERGENCY
+from ..scenarios.model import EMERGENCY, Duty
 
 Route = tuple[Job, ...]
 """Jobs in the order in which one nurse is to do them."""
@@ -47,12 +48,12 @@ class NurseState(NamedTuple):
     """A nurse as a policy sees her.
 
     Attributes:
-        nurse: Her row of the roster.
+        nurse: Who she is, with the duty that she is on or that comes next, and any later ones in sight.
         activity: What she is doing.
         region: Where she will be once she is done with what she is committed to.
         free_at: When that is expected, given how long she has been at it. It is past only if she is idle.
         break_owed: Whether her break is still to come.
-        route: The jobs that she holds and has not left for.
+        route: The jobs that she holds and has not left for, over all those duties.
         job: The job that she is travelling to or treating.
         door: The appointment at whose door she already stands, having started her duty there.
         trip: Her journey, while it can be diverted.
@@ -104,3 +105,9 @@ class NurseState(NamedTuple):
 def before_duty(nurse: Nurse) -> NurseState:
     """The state of a nurse whose duty is still to come, and who holds no job."""
     return NurseState(nurse, BEFORE_SHIFT, nurse.base, nurse.start, nurse.break_minutes > 0)
+
+
+def with_duties_ahead(nurse: Nurse, duties: Sequence[Duty]) -> NurseState:
+    """The state of a nurse who holds no job, and has these duties to come. With none she is off."""
+    state = before_duty(nurse.with_duties(duties))
+    return state if duties else state._replace(activity=OFF)

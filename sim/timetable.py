@@ -12,7 +12,7 @@ from ..scenarios.clock import EPSILON
 from ..scenarios.model import APPOINTMENT, EMERGENCY
 from ..scenarios.roads import Roads
 from ..scenarios.settings import Settings
-from .state import BEFORE_SHIFT, RESTING, NurseState
+from .state import BEFORE_SHIFT, RESTING, NurseState, Route, before_duty
 
 
 class Stop(NamedTuple):
@@ -31,6 +31,7 @@ class Timetable:
     def __init__(self, settings: Settings, roads: Roads) -> None:
         self.roads = roads
         self.paid = settings.commute == "paid"
+        self.wait_at_base = settings.wait_at_base
         self.late_limit = settings.late_limit_minutes
         self.overtime = settings.overtime_minutes
 
@@ -39,10 +40,23 @@ class Timetable:
         return job.deadline + self.late_limit + EPSILON
 
     def opening(self, state: NurseState, route: Sequence[Job]) -> tuple[int, Job | None]:
-        """Her region, and the door she stands at. With an unpaid commute, a first appointment sets both."""
-        if state.activity == BEFORE_SHIFT and not self.paid and route and route[0].kind == APPOINTMENT:
+        """Her region, and the appointment at whose door she stands, as she begins a route."""
+        if state.activity == BEFORE_SHIFT and route and self.starts_at_door(state.nurse, route[0]):
             return route[0].region, route[0]
         return state.region, state.door
+
+    def starts_at_door(self, nurse: Nurse, first: Job) -> bool:
+        """Whether an unpaid commute takes her straight to her first job, rather than to her base."""
+        if self.paid or first.kind != APPOINTMENT:
+            return False
+        leave = self.roads.departure(nurse.number, nurse.base, first.region, first.released)
+        return not self.wait_at_base or leave < nurse.start - EPSILON
+
+    def ready_after(self, state: NurseState, last_place: int, left: float) -> float:
+        """When her next duty can begin, if the one before it ended in `last_place` at the time `left`."""
+        first_place, _ = self.opening(state, state.route)
+        arrival = self.roads.arrival(state.nurse.number, last_place, first_place, left)
+        return max(state.nurse.start, left if first_place == last_place or arrival == inf else arrival)
 
     def latest_finish(self, nurse: Nurse, region: int, break_owed: bool) -> float:
         """When she must be done in a region, to take her break and end her shift as the rules ask."""
@@ -93,8 +107,46 @@ class Timetable:
         last_start = nurse.end + self.overtime - (job.minutes_by_nurse[nurse.number] or 0)
         return rested <= min(self.expires(job), last_start + EPSILON)
 
+    def by_duty(self, state: NurseState, now: float, until: float = inf) -> list[NurseState]:
+        """A state for each of her duties, with the jobs of her route that belong to it.
+
+        Duties that start after `until` are not split off: they stay with the last state, and so do their jobs.
+        """
+        states = []
+        while state.nurse.other_duties and state.nurse.other_duties[0].start <= until:
+            nurse, own = state.nurse, self.jobs_of_first_duty(state, now)
+            states.append(state._replace(nurse=nurse.on_first_duty, route=own))
+            last_place = own[-1].region if own else state.region
+            state = before_duty(nurse.after_duty)._replace(route=tuple(job for job in state.route if job not in own))
+            state = state._replace(free_at=self.ready_after(state, nurse.base if self.paid else last_place, nurse.end))
+        return [*states, state]
+
+    def jobs_of_first_duty(self, state: NurseState, now: float) -> Route:
+        """A job belongs to her first duty if it fits there, or is over before her next one starts."""
+        nurse = state.nurse
+        if not nurse.other_duties:
+            return state.route
+        following = nurse.other_duties[0].start
+        near = tuple(job for job in state.route if job.released < min(following, nurse.end + self.overtime))
+        could_wait = {job for job in state.route if self.expires(job) >= following}
+        if not could_wait.isdisjoint(near):
+            could_wait -= {stop.job for stop in self.forecast_duty(state, near, now)}
+        return tuple(job for job in state.route if job not in could_wait)
+
     def forecast(self, state: NurseState, route: Sequence[Job], now: float) -> list[Stop]:
-        """How a route is expected to go. Jobs that she would not set out for are left out.
+        """How a route is expected to go, over all her duties in sight."""
+        if not state.nurse.other_duties:
+            return self.forecast_duty(state, route, now)
+        return [
+            stop for duty in self._duties_for(state, route, now) for stop in self.forecast_duty(duty, duty.route, now)
+        ]
+
+    def _duties_for(self, state: NurseState, route: Sequence[Job], now: float) -> list[NurseState]:
+        until = max(map(self.expires, route), default=-inf)
+        return self.by_duty(state._replace(route=tuple(route)), now, until)
+
+    def forecast_duty(self, state: NurseState, route: Sequence[Job], now: float) -> list[Stop]:
+        """How a route is expected to go within her first duty. Jobs that she would not set out for are left out.
 
         Her break goes where it loses least: first in misses, then in delay to calls, then in any delay. A
         break that can wait until after the last job is not listed.
@@ -107,8 +159,9 @@ class Timetable:
             stop = self.attempt(nurse, here, free, door, job, owed)
             if owed and self.may_rest_first(nurse, free, job, stop):
                 rest = max(free, nurse.break_from)
-                rested = NurseState(nurse, RESTING, here, rest + nurse.break_minutes, False, door=door)
-                if after := self.forecast(rested, route[place:], now):
+                another = bool(nurse.later_breaks)
+                rested = NurseState(nurse.after_break, RESTING, here, rest + nurse.break_minutes, another, door=door)
+                if after := self.forecast_duty(rested, route[place:], now):
                     options.append([*stops, Stop(None, rest, rest, rested.free_at, 0.0), *after])
             if stop:
                 stops.append(stop)
@@ -116,7 +169,10 @@ class Timetable:
         return min([*options, stops], key=_regret) if options else stops
 
     def arrival(self, state: NurseState, route: Sequence[Job], job: Job, now: float) -> float:
-        """When she would start `job`, which is in `route`. Infinite if she would not set out for it."""
+        """When she would start `job`, which is in `route`. Infinite if she would not set out for it.
+
+        A call counts only within her first duty, so that it is not left waiting while she is at home.
+        """
         if len(route) == 1 and job.kind == EMERGENCY:
             # The commonest question of all. Going at once beats resting first, so no forecast is needed.
             free = max(now, state.free_at)
@@ -124,17 +180,20 @@ class Timetable:
                 return first.start
             if not (state.break_owed and self.may_rest_first(state.nurse, free, job, None)):
                 return inf
-        for stop in self.forecast(state, route, now):
-            if stop.job is job:
-                return stop.start
-        return inf
+        forecast = self.forecast_duty if job.kind == EMERGENCY else self.forecast
+        return next((stop.start for stop in forecast(state, route, now) if stop.job is job), inf)
 
     def on_time(self, state: NurseState, route: Sequence[Job], now: float) -> set[Job]:
         """The jobs of a route that she is expected to do, and not late."""
         return {stop.job for stop in self.forecast(state, route, now) if stop.job and not stop.late}
 
     def travel(self, state: NurseState, route: Sequence[Job]) -> float:
-        """Minutes of open road along a route, with the trip home if that is paid."""
+        """Minutes of open road along a route, with each trip home that is paid."""
+        if not state.nurse.other_duties:
+            return self._travel_in_duty(state, route)
+        return sum(self._travel_in_duty(duty, duty.route) for duty in self._duties_for(state, route, state.free_at))
+
+    def _travel_in_duty(self, state: NurseState, route: Sequence[Job]) -> float:
         table, (here, door) = self.roads.by_nurse[state.nurse.number], self.opening(state, route)
         total = 0.0
         for job in route:

@@ -1,7 +1,7 @@
 """The parts that results share."""
 
 from importlib.metadata import version
-from typing import Any, Literal, TypedDict
+from typing import Any, Literal, NotRequired, TypedDict
 
 FORMAT = 1
 
@@ -33,9 +33,9 @@ class Stamp(TypedDict):
     version: str
 
 
-def stamp() -> Stamp:
-    """The format and the version of this callout."""
-    return {"format": FORMAT, "version": version("callout")}
+def our_version() -> str:
+    """The version of this callout."""
+    return version("callout")
 
 
 class Resolved(TypedDict):
@@ -46,6 +46,10 @@ class Resolved(TypedDict):
     services: int
     nurses: int
     settings: dict[str, Any]
+    continuous: NotRequired[bool]
+    period_days: NotRequired[int]
+    warm_up_days: NotRequired[int]
+    logged_days: NotRequired[int]
 
 
 class Study(Stamp):

@@ -64,6 +64,7 @@ class PlanDocument(Stamp, Proof):
     planner: str
     seed: int
     day: int
+    weekday: NotRequired[str]
     travel_minutes: float
     unassigned: list[str]
     reasons: list[LeftOut]
@@ -104,6 +105,7 @@ class DispatchDocument(Stamp):
     time: float
     call: str
     deadline: float
+    assumed_day: NotRequired[str]
     ranking: list[Choice]
     unable: list[Unable]
     assumed_at_base: list[str]

@@ -22,6 +22,7 @@ class GroupRow(TypedDict, total=False):
     on_duty: float
     shift: str
     priority: str
+    weekday: str
     emergencies: int
     emergencies_missed: int
     emergency_miss_rate: Estimate
@@ -31,7 +32,7 @@ class GroupRow(TypedDict, total=False):
     appointment_miss_rate: Estimate
 
 
-Breakdown = Literal["region", "hour", "shift", "priority"]
+Breakdown = Literal["region", "hour", "shift", "priority", "weekday"]
 
 
 class Misses(TypedDict):
@@ -71,6 +72,7 @@ class RunDocument(Study, Misses):
     nurses: list[NurseRow]
     reached_within: ResponseCurve | None
     notes: list[str]
+    queue_grows: NotRequired[bool]
     resolved: Resolved
 
 
@@ -99,7 +101,10 @@ class ReplayJob(TypedDict):
 
 
 class ReplayDay(TypedDict):
-    """Each nurse's spans are [kind, start, end, origin, destination, job]. `able` indexes `skills`."""
+    """Each nurse's spans are [kind, start, end, origin, destination, job]. `able` indexes `skills`.
+
+    Where days run on, the day has a `weekday`, and its spans are cut where it `ends`.
+    """
 
     label: str
     day: int
@@ -107,6 +112,8 @@ class ReplayDay(TypedDict):
     spans: list[list[list[Any]]]
     jobs: list[ReplayJob]
     skills: list[str]
+    weekday: NotRequired[str]
+    ends: NotRequired[float]
 
 
 class ReplayDocument(Stamp):

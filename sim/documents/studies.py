@@ -66,6 +66,7 @@ class StressPoint(TypedDict):
 
     value: Any
     metrics: Metrics
+    queue_grows: NotRequired[bool]
     reasons: NotRequired[list[ReasonRow]]
     by: NotRequired[dict[Breakdown, list[GroupRow]]]
 
@@ -118,7 +119,7 @@ class StepGain(TypedDict):
 
 
 class RosterReport(TypedDict):
-    """How one roster does. A shift is its nurse, start, end, and the start and end of its break's window."""
+    """How one roster does. A shift is its nurse, start, end, the start and end of its break's window, and any days."""
 
     nurses: int
     nurse_hours: float
@@ -128,6 +129,8 @@ class RosterReport(TypedDict):
     changes: list[str]
     shifts: list[list[Any]]
     steps: NotRequired[list[StepGain]]
+    gain: NotRequired[Estimate]
+    queue_grows: NotRequired[bool]
     outside_hours: NotRequired[list[str]]
 
 

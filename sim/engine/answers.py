@@ -88,6 +88,9 @@ def _routes(view: View, decision: Decision, divert: list[int], board: Board) -> 
         state = view.nurses[number]
         if type(route) not in (list, tuple):
             raise _BrokenRuleError(f"the route of nurse {name} must be a list of jobs, not {route!r:.80}")
+        if route and state.activity == OFF and view.trigger == Trigger.PLAN:
+            # A planner that was written for one day knows of no days off. The jobs are left to wait.
+            continue
         if route and state.activity == OFF:
             raise _BrokenRuleError(f"nurse {name} is off duty, and can take no job")
         for job in route:

@@ -16,6 +16,11 @@ class Board:
         self._expires = timetable.expires
         self._next_expiry = inf
 
+    @property
+    def open_jobs(self) -> Collection[Job]:
+        """All that wait or are on a route."""
+        return self._holders.keys()
+
     def is_open(self, job: Job) -> bool:
         """Whether a policy may put a job on a route."""
         return job in self._holders

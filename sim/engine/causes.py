@@ -16,15 +16,15 @@ class Causes:
     def __init__(self, surprises: bool) -> None:
         self._surprises = surprises
         self._known: dict[Job, Reason] = {}
-        self._first_views: dict[Job, View] = {}
+        self._first_views: dict[Job, tuple[Job, View]] = {}
 
     def reason_for(self, job: Job) -> Reason:
         """What pushed a missed job aside, or else why nobody could be counted on for it from the start."""
-        return self._known.get(job) or diagnose(job, self._first_views[job])
+        return self._known.get(job) or diagnose(*self._first_views[job])
 
-    def heard_of(self, jobs: Collection[Job], answered: View) -> None:
-        """The policy has had its first say on these jobs, and `answered` shows the nurses after that."""
-        self._first_views.update(dict.fromkeys(jobs, answered))
+    def heard_of(self, job: Job, as_shown: Job, answered: View) -> None:
+        """The policy has had its first say on a job. `answered` shows the nurses after that, on the job's clock."""
+        self._first_views[job] = as_shown, answered
 
     def set_out(self, job: Job, stop: Stop) -> None:
         """A nurse leaves. If she expects to be on time, only bad luck can make this a miss."""

@@ -4,12 +4,12 @@ from math import inf
 
 from simpy import Environment
 
-from ...scenarios import Job
+from ...scenarios import Job, Nurse
 from ...scenarios.clock import EPSILON
-from ...scenarios.model import EMERGENCY
+from ...scenarios.model import EMERGENCY, Duty
 from ..errors import PolicyError
 from ..protocols import Policy, Trigger, View
-from ..state import NurseState, Route
+from ..state import OFF, NurseState, Route, with_duties_ahead
 from ..timetable import Stop, Timetable
 from . import answers, overruns
 from .answers import Orders
@@ -27,7 +27,7 @@ class ControlRoom:
         self.timetable = Timetable(self.scenario.settings, self.scenario.roads)
         self.nurses: list[WorkingNurse] = []
         self.board, self.causes = Board(self.timetable), Causes(self.scenario.has_surprises)
-        self.day, self.seed = log.evening.day, log.evening.seed
+        self._cancelled: list[tuple[Nurse, Duty]] = []
         self._ignored = policy.ignored_triggers(self.scenario.foreseeable)
         self._refusals: set[tuple[int, Job]] = set()
         self._refused_at = self._changed_at = -inf
@@ -42,7 +42,24 @@ class ControlRoom:
         """Calls come in together. The dispatcher always hears of those that are waiting."""
         view = self._look(Trigger.CALL, calls, now)
         self._consult(view)
-        self.causes.heard_of(calls, view._replace(nurses=self.states))
+        answered = view._replace(nurses=(*self.states, *self.off_sick(0.0)))
+        for call in calls:
+            self.causes.heard_of(call, call, answered)
+
+    def hear_of_sickness(self, nurse: WorkingNurse, duties_left: list[Duty]) -> None:
+        """A nurse is off until the first of `duties_left`. The jobs that cannot wait for that are handed back."""
+        back = duties_left[0].start if duties_left else inf
+        lost = [duty._replace(end=min(duty.end, back)) for duty in nurse.nurse.duties if duty.start < back]
+        self._cancelled += [(nurse.nurse, duty) for duty in lost]
+        nurse.fall_sick(duties_left)
+        self.hand_back(nurse, tuple(j for j in nurse.route if j.kind == EMERGENCY or j.deadline <= back), Trigger.SICK)
+
+    def off_sick(self, midnight: float) -> list[NurseState]:
+        """The duties that sickness has cancelled, on a clock that starts at `midnight`. They explain misses."""
+        self._cancelled = [(nurse, duty) for nurse, duty in self._cancelled if duty.end > self.env.now]
+        return [
+            with_duties_ahead(nurse, [duty.moved(-midnight)])._replace(activity=OFF) for nurse, duty in self._cancelled
+        ]
 
     def tell(self, trigger: Trigger, new: tuple[Job, ...] = ()) -> None:
         """Let the dispatcher answer what has happened, unless it has asked not to be woken for that."""
@@ -55,8 +72,9 @@ class ControlRoom:
             for nurse in self.nurses:
                 nurse.update_expectation(now)
         new = tuple(filter(self.board.is_waiting, new))
-        scenario = self.scenario.foreseeable
-        return View(now, trigger, self.states, self.board.waiting, new, self.timetable, scenario, self.day, self.seed)
+        scenario, day = self.scenario.foreseeable, self.log.day_at(now)
+        seed = self.log.plans[max(day, self.log.first_day)].seed
+        return View(now, trigger, self.states, self.board.waiting, new, self.timetable, scenario, day, seed)
 
     def _consult(self, view: View, offered_by: tuple[Job, int] | None = None) -> None:
         if orders := answers.ask(self.dispatcher, "dispatch", view, self.board):
@@ -109,7 +127,7 @@ class ControlRoom:
     def _guard_against_loops(self, view: View) -> None:
         self._changes_at_once = self._changes_at_once + 1 if view.now <= self._changed_at + EPSILON else 0
         self._changed_at = view.now
-        if self._changes_at_once > 1000 + 10 * (len(self.log.jobs) + len(self.nurses)):
+        if self._changes_at_once > 1000 + 10 * (len(self.board.open_jobs) + len(self.nurses)):
             who = answers.who_and_when(self.dispatcher, view)
             raise PolicyError(f"{who} keeps changing its orders while no time passes.")
 
@@ -152,7 +170,7 @@ class ControlRoom:
         queued = [(call, nurse) for nurse in nurses for call in nurse.state.calls]
         for call, nurse in sorted(queued, key=lambda pair: (-pair[0].weight, pair[0].released)):
             nurse.update_expectation(now)
-            if nurse.state.idle or call not in nurse.route:
+            if call not in nurse.route or (nurse.state.idle and call in nurse.jobs_of_this_duty):
                 continue
             other = overruns.soonest_by_an_idle_nurse(self.timetable, self.states, call, now)
             if other is None:

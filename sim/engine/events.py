@@ -3,16 +3,18 @@
 from collections.abc import Generator
 
 from simpy import Environment, Event
-from simpy.events import URGENT
+from simpy.events import URGENT, EventPriority
 
 Process = Generator[Event, None, None]
 """A SimPy process, or a part of one."""
+BEFORE_THE_NEWS = EventPriority(URGENT - 1)
+"""For the start of a duty, so that a call in that very minute finds the nurse there."""
 
 
 class News(Event):
     """A wait until `time` that ends before any nurse's move in that minute, so that she hears of it first."""
 
-    def __init__(self, env: Environment, time: float) -> None:
+    def __init__(self, env: Environment, time: float, priority: EventPriority = URGENT) -> None:
         super().__init__(env)
         self._ok, self._value = True, None
-        env.schedule(self, URGENT, max(0.0, time - env.now))
+        env.schedule(self, priority, max(0.0, time - env.now))

@@ -1,14 +1,15 @@
 """The record of what happened. Every figure, table and replay is made from it."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
+from operator import itemgetter
 from typing import NamedTuple
 
 from ...scenarios import Job, Scenario
-from ...scenarios.model import Day
+from ...scenarios.clock import DAY
+from ...scenarios.model import Luck
 from ..protocols import View
-from ..state import Route
 from .reasons import Reason
 
 
@@ -36,7 +37,7 @@ class SpanKind(StrEnum):
 
 
 class Span(NamedTuple):
-    """Time that belongs to no visit. If she was `diverted` from a visit, `job` is its number."""
+    """Time that belongs to no visit. If she was `diverted` from a visit, `job` is its number. A duty has `overtime`."""
 
     kind: SpanKind
     nurse: int
@@ -46,6 +47,7 @@ class Span(NamedTuple):
     destination: int
     diverted: bool = False
     job: int | None = None
+    overtime: float = 0.0
 
 
 class IncidentKind(StrEnum):
@@ -90,18 +92,53 @@ class Outcome(StrEnum):
 
 @dataclass(slots=True)
 class Log:
-    """One day. `reasons` holds every missed job, by number. A job with no visit was not served."""
+    """One day, or one period on a clock that starts at the midnight before day `first_day`.
+
+    Attributes:
+        days: The days that are measured. Only their jobs are sure to have ended.
+        jobs: All jobs, by number. `job_days` gives the day of each, and `luck` how it was to turn out.
+        plans: By day, the planner's view with the routes that it gave. That view is on its own day's clock.
+        reasons: Why each missed job of a measured day was missed, by its number.
+    """
 
     scenario: Scenario
-    day: Day
-    jobs: tuple[Job, ...]
-    evening: View
-    plan: list[Route] = field(default_factory=list)
+    first_day: int
+    days: range
+    jobs: list[Job] = field(default_factory=list)
+    job_days: list[int] = field(default_factory=list)
+    luck: dict[int, Luck] = field(default_factory=dict)
+    plans: dict[int, View] = field(default_factory=dict)
     visits: list[Visit] = field(default_factory=list)
     spans: list[Span] = field(default_factory=list)
     incidents: list[Incident] = field(default_factory=list)
     assignments: list[Assignment] = field(default_factory=list)
     reasons: dict[int, Reason] = field(default_factory=dict)
+
+    def midnight(self, day: int) -> float:
+        """The minute at which a day begins."""
+        return (day - self.first_day) * DAY
+
+    def day_at(self, time: float) -> int:
+        """The day in which a moment falls."""
+        if not self.scenario.continuous:
+            return self.first_day
+        return self.first_day + int((time - self.scenario.day_starts) // DAY)
+
+    def start_of(self, day: int) -> float:
+        """The first moment that falls in a day of a continuous service."""
+        return self.midnight(day) + self.scenario.day_starts
+
+    def by_day(self, start: float, end: float) -> Iterator[tuple[int, float]]:
+        """The minutes of a stretch of time that fall in each measured day."""
+        first, last = self.day_at(start), self.day_at(end)
+        for day in range(max(first, self.days.start), min(last + 1, self.days.stop)):
+            opens = start if day == first else self.start_of(day)
+            yield day, (end if day == last else self.start_of(day + 1)) - opens
+
+    def jobs_of(self, days: range) -> Iterator[tuple[int, Job]]:
+        """The jobs of some days, each with its day. They come by day, and then appointments first."""
+        found = [(day, job) for day, job in zip(self.job_days, self.jobs) if day in days]
+        return iter(sorted(found, key=itemgetter(0)))
 
     def outcome(self, job: Job, served: bool) -> Outcome:
         """How a job ended, given whether it has a visit."""

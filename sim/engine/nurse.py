@@ -1,18 +1,20 @@
 """A nurse as a SimPy process: she waits, travels, treats and rests."""
 
+from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from math import inf
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from simpy import Environment, Event, Interrupt, Timeout
 
 from ...scenarios import Job, Nurse, Scenario
 from ...scenarios.clock import EPSILON
-from ...scenarios.model import Luck
+from ...scenarios.model import Duty, Luck
+from ...scenarios.rota import joined
 from ..protocols import Trigger
 from ..state import MOVING, OFF, ON_A_JOB, RESTING, WAITING, Activity, NurseState, Route, Trip, before_duty
 from ..timetable import Stop, Timetable
-from .events import News, Process
+from .events import BEFORE_THE_NEWS, News, Process
 from .expectation import Drive, Treatment
 from .log import Incident, IncidentKind, Log, Span, SpanKind, Visit
 from .overruns import Watch
@@ -47,57 +49,101 @@ class Fortune(Protocol):
         """The factor on her next trip that leads to no job."""
 
 
+class Occupied(NamedTuple):
+    """Since when she has been on a trip, a break or a `job`."""
+
+    since: float
+    job: Job | None
+
+
 class WorkingNurse:
     """The engine's side of one nurse. She alone changes her `state`, which is all that policies see of her."""
 
-    def __init__(self, env: Environment, nurse: Nurse, control: Control, fortune: Fortune, log: Log) -> None:
-        self.env, self.nurse, self.control, self.fortune, self.log = env, nurse, control, fortune, log
+    def __init__(self, env: Environment, state: NurseState, control: Control, fortune: Fortune, log: Log) -> None:
+        self.env, self.control, self.fortune, self.log = env, control, fortune, log
         self.scenario: Scenario = log.scenario
-        self.state = before_duty(nurse)
+        self.state, self.nurse = state, state.nurse
         self.route: Route = ()
-        self._here, self._at_base = nurse.base, True
+        self.occupied: Occupied | None = None
+        self._for_later: frozenset[Job] = frozenset()
+        self._has_duty, self._break_owed = state.available, state.break_owed
+        self._on_duty: Span | None = None
+        self._signed_off: float | None = None
+        self._here, self._at_base = state.region, True
         self._door: Job | None = None
-        self._break_owed = self.state.break_owed
         self._move_to: int | None = None
         self._diverted_from: Trip | None = None
         self._watch: Watch | None = None
-        self._sick = self._asleep = False
-        self._process = env.process(self._work())
+        self._sick = self._asleep = self._at_home = False
+        self._process = env.process(self._live())
+
+    def _live(self) -> Process:
+        while True:
+            try:
+                yield from self._wait_for_duty()
+            except Interrupt:
+                continue
+            yield from self._work()
+            self._sign_off()
+
+    def _wait_for_duty(self) -> Process:
+        """A change to her duties interrupts this. After a short gap she may be late, having had to get there."""
+        self._at_home = True
+        yield News(self.env, self.nurse.start, BEFORE_THE_NEWS) if self._has_duty else Event(self.env)
+        while self.state.free_at > self.env.now + EPSILON:
+            yield News(self.env, self.state.free_at, BEFORE_THE_NEWS)
+        self._at_home = False
 
     def _work(self) -> Process:
-        nurse = self.nurse
-        yield News(self.env, nurse.start)
-        self._here, self._door = self.control.timetable.opening(self.state, self.route)
-        self._at_base, first_place = self._door is None, self._here
-        self._show(WAITING, self._here, nurse.start)
+        start, timetable = self.state.free_at, self.control.timetable
+        self._for_later = frozenset(self.route).difference(timetable.jobs_of_first_duty(self.state, start))
+        self._here, self._door = timetable.opening(self.state, self.jobs_of_this_duty)
+        self._at_base = self._door is None
+        self._on_duty = Span(SpanKind.SHIFT, self.nurse.number, start, self.nurse.end, self._here, self._here)
+        self._show(WAITING, self._here, start)
         yield Timeout(self.env, 0)
         self.control.come_free(self, Trigger.SHIFT_START)
         while not self._sick:
+            self.occupied = None
             action, time, stop = self._next_step()
             try:
                 if time > self.env.now + EPSILON:
                     yield from self._wait_until(time)
             except Interrupt:
                 continue
+            self.occupied = Occupied(self.env.now, stop and stop.job)
             if stop:
                 yield from self._visit(stop)
             elif action is Action.REST:
                 yield from self._rest()
             elif action is Action.HAND_BACK:
-                self.control.hand_back(self, self.route[:1], Trigger.HANDED_BACK)
+                self.control.hand_back(self, self.jobs_of_this_duty[:1], Trigger.HANDED_BACK)
             elif action is Action.SIGN_OFF:
                 break
             else:
                 yield from self._drive_empty()
-        self._show(OFF, self._here, self.env.now)
-        self.log.spans.append(Span(SpanKind.SHIFT, nurse.number, nurse.start, self.env.now, first_place, self._here))
+
+    def _sign_off(self) -> None:
+        self.log_duty()
+        self.occupied = None
+        if not self._sick:
+            self._take_duties(self.nurse.other_duties)
+        self._on_duty, self._signed_off, self._sick = None, self.env.now, False
+        self._move_to = self._door = None
+        self._show_off_duty()
+
+    def log_duty(self) -> None:
+        """Note the duty that she is on, as far as it has come."""
+        if duty := self._on_duty:
+            overtime = max(0.0, round(self.env.now - duty.end, 6))
+            self.log.spans.append(duty._replace(end=self.env.now, destination=self._here, overtime=overtime))
 
     def _next_step(self) -> Step:
         now, timetable = self.env.now, self.control.timetable
         if self._move_to is not None:
             return Step(Action.MOVE, now)
-        if self.route:
-            return step_on_route(timetable, self.state, self.route, now)
+        if jobs := self.jobs_of_this_duty:
+            return step_on_route(timetable, self.state, jobs, now)
         step = step_with_no_jobs(timetable, self.state, self._at_base, now)
         if step.action is Action.WAIT_FOR_A_ROAD and self.scenario.minutes[self._here, self.nurse.base] == inf:
             # There never was a road home, so none will reopen.
@@ -114,7 +160,7 @@ class WorkingNurse:
         job, arrived, started, finished = stop.job, stop.start, stop.start, stop.finish
         assert job is not None
         origin, at_door = self._here, job is self._door
-        self.route, self._door = self.route[1:], None
+        self.route, self._door = tuple(other for other in self.route if other is not job), None
         self.control.set_out(job, stop)
         # Her arrival is an event of its own only if she could be turned round before it, or it could surprise.
         if self.scenario.has_surprises or self.scenario.settings.diversion:
@@ -151,7 +197,7 @@ class WorkingNurse:
 
     def _rest(self) -> Process:
         start, minutes = self.env.now, self.nurse.break_minutes
-        self._break_owed = False
+        self._break_owed, self.nurse = bool(self.nurse.later_breaks), self.nurse.after_break
         self._show(RESTING, self._here, start + minutes)
         yield Timeout(self.env, minutes)
         self._end_span(SpanKind.BREAK, start, self._here)
@@ -215,14 +261,30 @@ class WorkingNurse:
         self, activity: Activity, region: int, free_at: float, job: Job | None = None, trip: Trip | None = None
     ) -> None:
         self._unfollow()
-        if self._sick:
-            activity, trip = OFF, None
-        self.state = NurseState(
-            self.nurse, activity, region, free_at, self._break_owed, self.route, job, self._door, trip
-        )
+        if not self._sick:
+            owed = self._break_owed
+            self.state = NurseState(self.nurse, activity, region, free_at, owed, self.route, job, self._door, trip)
+
+    def _show_off_duty(self) -> None:
+        self._unfollow()
+        state = before_duty(self.nurse)._replace(route=self.route)
+        if not self._has_duty:
+            state = state._replace(activity=OFF, region=self._here, free_at=self.env.now, break_owed=False)
+        elif self._signed_off is not None:
+            state = state._replace(free_at=self.control.timetable.ready_after(state, self._here, self._signed_off))
+        self.state = state
+
+    def _take_duties(self, duties: Sequence[Duty]) -> None:
+        """With no duty left, she is still shown with the one that has ended."""
+        self._has_duty = bool(duties)
+        self.nurse = self.nurse.with_duties(duties or [self._ended(self.nurse.duties[0])])
+        self._break_owed = self._has_duty and self.nurse.break_minutes > 0
+
+    def _ended(self, duty: Duty) -> Duty:
+        return duty._replace(end=min(duty.end, self.env.now)) if self._sick else duty
 
     def _follow(self, stage: Drive | Treatment) -> None:
-        if self.scenario.has_random_times:
+        if self.scenario.has_random_times and not self._sick:
             chance = self.scenario.settings.uncertainty
             self._watch = Watch(self.env, stage, chance, lambda: self.control.offer_stuck_calls([self]))
             self._watch.mind(self.state.calls)
@@ -231,6 +293,16 @@ class WorkingNurse:
         if self._watch:
             self._watch.stop()
             self._watch = None
+
+    @property
+    def jobs_of_this_duty(self) -> Route:
+        """Her route, without the jobs that are meant for a later duty."""
+        return tuple(job for job in self.route if job not in self._for_later) if self._for_later else self.route
+
+    @property
+    def due_off(self) -> float:
+        """When the duty that she is on should end. Infinite if she is on none."""
+        return self._on_duty.end if self._on_duty else inf
 
     @property
     def overdue(self) -> bool:
@@ -249,8 +321,14 @@ class WorkingNurse:
 
     def reroute(self, route: Route) -> None:
         """Take a new route, in place of the old one and of any order to move."""
-        self.route, self._move_to = route, None
+        kept, self.route, self._move_to = self.jobs_of_this_duty, route, None
         self.state = self.state._replace(route=route)
+        if self._sick or not self._on_duty:
+            self._show_off_duty()
+        elif self.nurse.other_duties:
+            # A job of this duty never slips to a later one unnoticed: she hands it back first.
+            own = self.control.timetable.jobs_of_first_duty(self.state, self.env.now)
+            self._for_later = frozenset(route).difference(own, kept)
         if self._watch:
             self._watch.mind(self.state.calls)
         self.wake()
@@ -268,11 +346,34 @@ class WorkingNurse:
         self.state = self.state.diverted(now) or self.state
         self._process.interrupt()
 
-    def fall_sick(self) -> None:
-        """Finish the job or the trip that she is on, and take no other."""
-        self._sick = True
-        self.state = self.state._replace(activity=OFF, trip=None)
+    def add_duties(self, more: Sequence[Duty]) -> None:
+        """Later days of the rota come into sight. One that touches her present duty only adds its breaks."""
+        if not more:
+            return
+        had_duty, duties = self._has_duty, list(self.nurse.duties if self._has_duty else ())
+        if had_duty and not self._break_owed:
+            duties[0] = duties[0]._replace(breaks=())
+        self._take_duties(joined([*duties, *more]))
+        if self._on_duty and not self._sick:
+            self.state = self.state._replace(nurse=self.nurse, break_owed=self._break_owed)
+            self.wake()
+        else:
+            self._show_off_duty()
+            if not had_duty:
+                self._call_at_home()
+
+    def fall_sick(self, duties_left: Sequence[Duty]) -> None:
+        """Finish the job or the trip that she is on, and do nothing more until the first of `duties_left`."""
+        self._sick = self._on_duty is not None
+        self._take_duties(duties_left)
+        self._show_off_duty()
         self.wake()
+        self._call_at_home()
+
+    def _call_at_home(self) -> None:
+        if self._at_home:
+            self._at_home = False
+            self._process.interrupt()
 
     def wake(self) -> None:
         """Think again about the next step, if she is waiting for it."""

@@ -1,100 +1,201 @@
-"""Plays one day: the nurses, the calls and the disruptions, each a SimPy process."""
+"""Plays a day, or a period of days on one clock: its evenings, calls and disruptions, each a SimPy process."""
 
 from collections import Counter
-from itertools import groupby
+from copy import deepcopy
+from itertools import count, groupby
+from math import ceil
 from operator import attrgetter
 
-from simpy import Environment
+from simpy import Environment, Timeout
 
 from ...scenarios import Job, Nurse, Scenario
+from ...scenarios.clock import DAY
 from ...scenarios.luck import luck_of_empty_trip
 from ...scenarios.model import Day, Disruption, DisruptionKind, Luck
-from ..protocols import Policy, Trigger
+from ...scenarios.periods import Period
+from ..errors import blaming
+from ..protocols import Planner, Policy, Trigger
 from ..timetable import Timetable
 from .control_room import ControlRoom
-from .evening import evening_view, make_plan
+from .evening import PLANNED_AT, duties_from, evening_view, make_plan
 from .events import News, Process
 from .log import Incident, IncidentKind, Log
 from .nurse import WorkingNurse
 
+_MOST_DAYS_IN_SIGHT = 7
+_MINUTES_BETWEEN_LOOKS = 30.0
+
 
 def simulate_day(scenario: Scenario, policy: Policy, day: Day) -> Log:
-    """Play one day with the policy's own objects, not with copies."""
-    return _Operation(scenario, policy, day).play()
+    """Play one day on its own, with the policy's own objects and not with copies."""
+    return simulate_period(scenario, policy, Period(day.number, range(day.number, day.number + 1), lambda _: day))
+
+
+def simulate_period(scenario: Scenario, policy: Policy, period: Period) -> Log:
+    """Play a period with the policy's own dispatcher. Where days run on, each has a fresh copy of the planner."""
+    return _Operation(scenario, policy, period).play()
 
 
 class _Fortune:
-    """The luck of one day."""
+    """The luck of the days that have been drawn."""
 
-    def __init__(self, scenario: Scenario, day: Day) -> None:
-        self._chance, self._day = scenario.settings.uncertainty, day
-        self._empty_trips: Counter[str] = Counter()
+    def __init__(self, env: Environment, log: Log) -> None:
+        self.days: dict[int, Day] = {}
+        self._env, self._log = env, log
+        self._empty_trips: Counter[tuple[int, int]] = Counter()
 
     def of_job(self, job: Job) -> Luck:
-        return self._day.luck.get(job.number) or Luck()
+        return self._log.luck.get(job.number) or Luck()
 
     def of_empty_trip(self, nurse: Nurse) -> float:
-        self._empty_trips[nurse.id] += 1
-        return luck_of_empty_trip(self._chance, self._day, nurse, self._empty_trips[nurse.id])
+        day = max(self._log.day_at(self._env.now), self._log.first_day)
+        self._empty_trips[day, nurse.number] += 1
+        chance = self._log.scenario.settings.uncertainty
+        return luck_of_empty_trip(chance, self.days[day], nurse, self._empty_trips[day, nurse.number])
 
 
 class _Operation:
-    def __init__(self, scenario: Scenario, policy: Policy, day: Day) -> None:
-        self.scenario, self.policy, self.day, self.env = scenario, policy, day, Environment()
-        self.log = Log(scenario, day, day.appointments + day.calls, evening_view(scenario, day, policy.foresight))
-        self.control = ControlRoom(self.env, policy, self.log)
-        fortune = _Fortune(scenario, day)
-        self.control.nurses += [WorkingNurse(self.env, n, self.control, fortune, self.log) for n in scenario.nurses]
-        self._closed: set[int] = set()
+    def __init__(self, scenario: Scenario, policy: Policy, period: Period) -> None:
+        self.scenario, self.policy, self.period, self.env = scenario, policy, period, Environment()
+        self.log = Log(scenario, period.first, period.days)
+        self.control, self.fortune = ControlRoom(self.env, policy, self.log), _Fortune(self.env, self.log)
+        # The rota is in sight for as long as any job that is known could be on time.
+        self._days_in_sight = min(_MOST_DAYS_IN_SIGHT, ceil(max([DAY, *scenario.demand.targets]) / DAY)) + 1
+        self._last_day_in_sight = period.first + self._days_in_sight - 1
+        for state in duties_from(scenario, period.first, self._last_day_in_sight, 0.0):
+            self.control.nurses.append(WorkingNurse(self.env, state, self.control, self.fortune, self.log))
+        self._closures: Counter[int] = Counter()
+        self._calls_to_come: Counter[int] = Counter()
+        self._sick_through: dict[int, int] = {}
 
     def play(self) -> Log:
-        self._plan()
-        self.env.process(self._calls())
-        self.env.process(self._disruptions())
-        self.env.run()
-        on_time = {visit.job for visit in self.log.visits if not visit.late}
-        for job in self.log.jobs:
+        log = self.log
+        self._prepare(self.period.draw(self.period.first))
+        if self.scenario.continuous:
+            self.env.process(self._evenings())
+            self.env.run(self.env.process(self._until_settled()))
+            for nurse in self.control.nurses:
+                nurse.log_duty()
+        else:
+            self.env.run()
+        on_time = {visit.job for visit in log.visits if not visit.late}
+        for _, job in log.jobs_of(log.days):
             if job.number not in on_time:
-                self.log.reasons[job.number] = self.control.causes.reason_for(job)
-        return self.log
+                log.reasons[job.number] = self.control.causes.reason_for(job)
+        return log
 
-    def _plan(self) -> None:
-        planned = make_plan(self.policy.planner, self.log.evening)
-        self.log.plan = [state.route for state in planned.nurses]
-        self.control.board.add_waiting(planned.waiting)
-        self.control.give_routes(dict(enumerate(self.log.plan)))
-        self.control.causes.heard_of(planned.waiting, planned)
+    def _evenings(self) -> Process:
+        for number in count(self.period.first + 1):
+            yield News(self.env, self.log.midnight(number) + PLANNED_AT)
+            self._last_day_in_sight += 1
+            day = range(self._last_day_in_sight, self._last_day_in_sight + 1)
+            for nurse, row in zip(self.control.nurses, self.scenario.nurses):
+                nurse.add_duties(self.scenario.rota.duties(row, day, self.log.midnight(day.start)))
+            self._prepare(self.period.draw(number))
 
-    def _calls(self) -> Process:
-        for time, together in groupby(self.day.calls, attrgetter("released")):
-            calls = tuple(together)
+    def _prepare(self, day: Day) -> None:
+        """Plan a day, on top of what the nurses hold already, and set its calls and disruptions going."""
+        control, midnight = self.control, self.log.midnight(day.number)
+        self.fortune.days[day.number] = day
+        view = evening_view(self.scenario, day, self.policy.foresight, control.states, midnight)
+        planned = self.log.plans[day.number] = make_plan(self._planner(), view)
+        entered = {job: self._enter(job, day) for job in view.waiting}
+        control.board.add_waiting(list(entered.values()))
+        answered = planned._replace(nurses=(*planned.nurses, *control.off_sick(midnight)))
+        for job, same in entered.items():
+            control.causes.heard_of(same, job, answered)
+        routes = {
+            number: (*nurse.route, *(entered[job] for job in state.route))
+            for number, (nurse, state) in enumerate(zip(control.nurses, planned.nurses))
+            if state.route
+        }
+        control.give_routes(routes)
+        self._calls_to_come[day.number] = len(day.calls)
+        self.env.process(self._calls(day, entered))
+        self.env.process(self._disruptions(day))
+
+    def _planner(self) -> Planner:
+        if not self.scenario.continuous:
+            return self.policy.planner
+        with blaming(f"Copying {self.policy.name} for each day", "Keep only plain data on it."):
+            return deepcopy(self.policy.planner)
+
+    def _enter(self, job: Job, day: Day) -> Job:
+        """Put a job on the period's clock. It is numbered only now, so that no number tells of calls to come."""
+        log, midnight, luck = self.log, self.log.midnight(day.number), day.luck.get(job.number)
+        if midnight or job.number != len(log.jobs):
+            job = job._replace(number=len(log.jobs), released=job.released + midnight, deadline=job.deadline + midnight)
+        log.jobs.append(job)
+        log.job_days.append(day.number)
+        if luck:
+            log.luck[job.number] = luck
+        return job
+
+    def _calls(self, day: Day, foreseen: dict[Job, Job]) -> Process:
+        for called, together in groupby(day.calls, attrgetter("released")):
+            time = called + self.log.midnight(day.number)
             yield News(self.env, time)
+            calls = tuple(foreseen.get(call) or self._enter(call, day) for call in together)
+            self._calls_to_come[day.number] -= len(calls)
             if not self.policy.foresight:
                 self.control.board.add_waiting(calls)
             self.control.hear_calls(calls, time)
 
-    def _disruptions(self) -> Process:
-        for disruption in self.day.disruptions:
+    def _disruptions(self, day: Day) -> Process:
+        for disruption in day.disruptions:
+            disruption = disruption._replace(time=disruption.time + self.log.midnight(day.number))
             yield News(self.env, disruption.time)
             if disruption.kind is DisruptionKind.SICK:
-                self._fall_sick(disruption)
+                self._fall_sick(disruption, day.number)
             else:
                 self._change_roads(disruption)
 
-    def _fall_sick(self, sickness: Disruption) -> None:
-        nurse = self.control.nurses[sickness.subject]
-        self.log.incidents.append(Incident(sickness.time, IncidentKind.SICK, sickness.subject))
-        nurse.fall_sick()
-        self.control.hand_back(nurse, nurse.route, Trigger.SICK)
+    def _fall_sick(self, sickness: Disruption, day: int) -> None:
+        """She is off for the rest of that day's duties, and back for those of the next."""
+        number = sickness.subject
+        self.log.incidents.append(Incident(sickness.time, IncidentKind.SICK, number))
+        day = self._sick_through[number] = max(day, self._sick_through.get(number, day))
+        later = range(day + 1, self._last_day_in_sight + 1) if self.scenario.continuous else range(0)
+        duties = self.scenario.rota.duties(self.scenario.nurses[number], later, self.log.midnight(day + 1))
+        self.control.hear_of_sickness(self.control.nurses[number], duties)
 
     def _change_roads(self, change: Disruption) -> None:
         settings, numbers = self.scenario.settings, self.scenario.region_numbers
-        self._closed ^= {change.subject}
+        self._closures[change.subject] += 1 if change.kind is DisruptionKind.CLOSED else -1
         road = " to ".join(settings.closures[change.subject].between)
         self.log.incidents.append(Incident(change.time, IncidentKind(change.kind), detail=road))
-        closed = [settings.closures[number].between for number in self._closed]
+        closed = [settings.closures[number].between for number in +self._closures]
         roads = self.scenario.roads.without((numbers[one], numbers[other]) for one, other in closed)
         self.control.timetable = Timetable(settings, roads)
         for nurse in self.control.nurses:
             nurse.wake()
         self.control.tell(Trigger.ROADS)
+
+    def _until_settled(self) -> Process:
+        """Play on past the measured days, until what began in them has ended.
+
+        Jobs that nobody takes may be allowed to wait for months. They are given up once they are past their
+        deadlines and none has left the board for a whole cycle of the rota.
+        """
+        log, board = self.log, self.control.board
+        end = log.start_of(log.days.stop)
+        yield Timeout(self.env, end)
+        left_before, moved_at = -1, end
+        while True:
+            board.expire(self.env.now)
+            left = [job for job in board.open_jobs if log.job_days[job.number] in log.days]
+            if len(left) != left_before:
+                left_before, moved_at = len(left), self.env.now
+            stalled = self.env.now > moved_at + (self.scenario.cycle + 1) * DAY
+            hopeless = stalled and all(job.deadline < self.env.now for job in left)
+            if (hopeless or not left) and not self._is_busy_with_days_before(end):
+                return
+            yield Timeout(self.env, _MINUTES_BETWEEN_LOOKS)
+
+    def _is_busy_with_days_before(self, end: float) -> bool:
+        log = self.log
+        for nurse in self.control.nurses:
+            since, job = nurse.occupied or (end, None)
+            if since < end or nurse.due_off <= end or (job and log.job_days[job.number] in log.days):
+                return True
+        return any(self._calls_to_come[day] for day in log.days[-3:])

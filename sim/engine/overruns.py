@@ -63,7 +63,7 @@ class Watch:
 def soonest_by_an_idle_nurse(timetable: Timetable, states: Iterable[NurseState], call: Job, now: float) -> Stop | None:
     """How the call would go with the best of those who are idle and hold no call, if any may take it."""
     idle = [state for state in states if state.idle and not state.calls]
-    stops = [stop for state in idle for stop in timetable.forecast(state, (call,), now) if stop.job]
+    stops = [stop for state in idle for stop in timetable.forecast_duty(state, (call,), now) if stop.job]
     return min(stops, key=attrgetter("start"), default=None)
 
 

@@ -43,7 +43,7 @@ def diagnose(job: Job, view: View) -> Reason:
     quickest = min((minutes for minutes in job.minutes_by_nurse if minutes is not None), default=0)
     if job.lateness(job.released, job.released + quickest):
         return Reason.WINDOW_TOO_SHORT
-    rostered = [s for s in view.nurses if s.nurse.start <= job.deadline and job.released < s.nurse.end]
+    rostered = [s for s in view.duties(job.deadline) if s.nurse.start <= job.deadline and job.released < s.nurse.end]
     capable = [state for state in rostered if job.suits(state.nurse)]
     if not capable:
         unknown_skill = view.nurses and not any(job.suits(state.nurse) for state in view.nurses)

@@ -34,7 +34,7 @@ def step_on_route(timetable: Timetable, state: NurseState, route: Route, now: fl
     nurse, job = state.nurse, route[0]
     stop = timetable.attempt(nurse, state.region, now, state.door, job, state.break_owed)
     if state.break_owed and timetable.may_rest_first(nurse, now, job, stop):
-        stops = timetable.forecast(state, route, now)
+        stops = timetable.forecast_duty(state, route, now)
         stop = next((stop for stop in stops if stop.job), None)
         if stop and stop.job is job and stop is not stops[0]:
             return Step(Action.REST, stops[0].start)

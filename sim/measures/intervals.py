@@ -1,8 +1,8 @@
-"""95% intervals across days. Days are independent; the jobs within a day are not."""
+"""95% intervals across days, which are independent as the jobs within one are not. A period can stand for a day."""
 
 from collections.abc import Callable
 from functools import cache
-from math import hypot, log, sqrt
+from math import exp, hypot, log, sqrt
 from typing import Any
 
 import numpy as np
@@ -42,14 +42,21 @@ def _ratio_and_variance(sums: Floats, days: int) -> tuple[float, float]:
     return ratio, 0.0 if spread < 1e-12 * top2 else spread * days / max(1, days - 1) / bottom**2
 
 
-def ratio_estimate(sums: Floats, days: int) -> Estimate:
-    """A total over a total, such as minutes a call, by the delta method."""
+def ratio_estimate(sums: Floats, days: int, skewed: bool = False) -> Estimate:
+    """A total over a total, such as minutes a call, by the delta method.
+
+    Where queues carry over, a few bad periods make the mean, and a sample without one looks surer than it is.
+    For such `skewed` figures the interval is symmetric on a scale of logarithms.
+    """
     if not sums[1]:
         return estimate(None)
     ratio, variance = _ratio_and_variance(sums, days)
     if days < 2 or sums[4] >= sums[1] ** 2:
         return estimate(ratio)
     margin = t_quantile(days) * sqrt(variance)
+    if skewed and ratio > 0:
+        factor = exp(min(margin / ratio, log(100)))
+        return estimate(ratio, ratio / factor, max(ratio * factor, ratio + margin))
     return estimate(ratio, max(0.0, ratio - margin), ratio + margin)
 
 

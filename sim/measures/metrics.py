@@ -1,26 +1,41 @@
 """From a sample of days to the document that `run --json` prints and summary.json holds."""
 
+from math import ceil
+
 import numpy as np
 
 from ...scenarios import Scenario
-from ...scenarios.clock import DAY, show_time
 from ...scenarios.files.toml import raw_settings
-from ..documents.common import Metrics, Resolved, stamp
+from ..documents.common import FORMAT, Metric, Metrics, Resolved, our_version
 from ..documents.runs import Breakdown, GroupRow, Misses, NurseRow, ReasonRow, ResponseCurve, RunDocument
 from ..engine.reasons import Reason
 from ..protocols import Policy
 from . import intervals
+from .groups import Groups
 from .sample import Sample
-from .tally import NURSE_SUMS, Groups
+from .tally import NURSE_SUMS
 
 _MOST_TARGETS_SHOWN = 6
+_ENOUGH_PERIODS = 10
+_DEPEND_ON_THE_QUEUE: tuple[Metric, ...] = (
+    "emergency_miss_rate",
+    "emergencies_missed",
+    "loss",
+    "harm",
+    "late_minutes",
+    "response_mean",
+    "response_median",
+    "response_p90",
+    "response_p95",
+)
 
 
 def run_document(sample: Sample, policy: Policy, seed: int) -> RunDocument:
     """All that is reported of one policy's days."""
     scenario = sample.scenario
     return {
-        **stamp(),
+        "format": FORMAT,
+        "version": our_version(),
         "kind": "run",
         "scenario": scenario.name,
         "policy": policy.name,
@@ -31,6 +46,7 @@ def run_document(sample: Sample, policy: Policy, seed: int) -> RunDocument:
         "nurses": _nurses(sample),
         "reached_within": _reached_within(sample),
         "notes": [*caveats(sample), *policy.notes(scenario)],
+        "queue_grows": sample.queue_grows,
         "resolved": resolved(scenario),
     }
 
@@ -40,7 +56,7 @@ def measure(sample: Sample) -> Metrics:
     scenario = sample.scenario
     may_be_late = scenario.has_random_times or scenario.settings.late_limit_minutes > 0
     may_run_over = scenario.has_random_times or scenario.settings.overtime_minutes > 0
-    return {
+    metrics: Metrics = {
         "emergency_miss_rate": sample.share("emergency_miss_rate"),
         "appointment_miss_rate": sample.share("appointment_miss_rate"),
         "response_mean": sample.ratio("response_mean"),
@@ -59,11 +75,34 @@ def measure(sample: Sample) -> Metrics:
         "reassigned": sample.amount("reassigned"),
         "utilisation": sample.ratio("utilisation"),
     }
+    if sample.queue_grows:
+        # There is no long-run figure for an interval to hold.
+        metrics |= {name: intervals.estimate(metrics[name]["mean"]) for name in _DEPEND_ON_THE_QUEUE}
+    return metrics
 
 
 def caveats(sample: Sample) -> list[str]:
     """What must be said beside a sample's figures."""
-    return [caveat] if (caveat := sample.caveat()) else []
+    days, logged, length = sample.days, sample.scenario.demand.logged_days, ceil(sample.days / sample.units)
+    if days < logged:
+        return [f"Only the first {days:,} of the {logged:,} days in the table of calls were played."]
+    if days > logged > 0:
+        return [
+            f"The table of calls holds {logged:,} day{'s' * (logged > 1)}, played {days / logged:,.4g} times. "
+            "Repeats say nothing new about demand, so the intervals count each logged day once."
+        ]
+    if length == 1 or sample.units >= _ENOUGH_PERIODS or not sample.varies:
+        return []
+    enough = "It takes a longer log."
+    if not logged:
+        enough = f"--days {_ENOUGH_PERIODS * max(length, sample.scenario.periods.length):,} would do better."
+    if sample.units == 1:
+        return [
+            f"These {days} days are a single period, so nothing can be said about how sure the figures are. {enough}"
+        ]
+    return [
+        f"These days make only {sample.units} independent periods, so little is known and intervals are wide. {enough}"
+    ]
 
 
 def misses(sample: Sample) -> Misses:
@@ -87,12 +126,17 @@ def resolved(scenario: Scenario) -> Resolved:
         "services": len(scenario.services),
         "nurses": len(scenario.nurses),
         "settings": raw_settings(scenario.settings),
+        "continuous": scenario.continuous,
+        "period_days": scenario.periods.length,
+        "warm_up_days": scenario.periods.warm_up,
+        "logged_days": scenario.periods.logged_days,
     }
 
 
 def _breakdown(sample: Sample, groups: Groups, by: Breakdown) -> list[GroupRow]:
     """A row is left out if it has neither jobs nor staff."""
     scenario, rows = sample.scenario, []
+    on_duty = scenario.rota.nurses_by_hour() if by == "hour" else []
     for number, label in enumerate(groups.labels[by]):
         calls, visits, response = sample.tally.groups[groups.first[by] + number]
         row = GroupRow()
@@ -100,7 +144,7 @@ def _breakdown(sample: Sample, groups: Groups, by: Breakdown) -> list[GroupRow]:
         if by == "region":
             row["name"] = scenario.regions[number].name
         if by == "hour":
-            row["on_duty"] = _on_duty(scenario, number)
+            row["on_duty"] = on_duty[number]
         row["emergencies_missed"], row["emergencies"] = calls[:2].astype(int).tolist()
         row["emergency_miss_rate"] = sample.share_of_group(calls)
         row["response_mean"] = sample.ratio_of_group(response)
@@ -122,19 +166,13 @@ def _first_hour(scenario: Scenario) -> float:
     return hour + 1 if ends_the_day else hour
 
 
-def _on_duty(scenario: Scenario, hour: int) -> float:
-    """Nurses on the roster in a clock hour, on average."""
-    starts = [hour * 60 + days * DAY for days in range(3)]
-    return sum(max(0, min(n.end, t + 60) - max(n.start, t)) for t in starts for n in scenario.nurses) / 60
-
-
 def _nurses(sample: Sample) -> list[NurseRow]:
     rows = []
     for nurse, sums, use in zip(sample.scenario.nurses, sample.tally.nurses.tolist(), sample.tally.use):
         a_day = {name: round(total / sample.days, 6) for name, total in zip(NURSE_SUMS, sums)}
         row = NurseRow(
             nurse=nurse.id,
-            shift=f"{show_time(nurse.start)}-{show_time(nurse.end)}",
+            shift=", ".join(map(str, nurse.duties)),
             appointments=a_day["appointments"],
             emergencies=a_day["emergencies"],
             travel_minutes=a_day["travel_minutes"],

@@ -1,20 +1,23 @@
 """A day as plain data, for timelines and the replay in the report."""
 
 from collections.abc import Sequence
-from typing import Any
+from math import inf
+from typing import Any, NamedTuple
 
-from ...scenarios import Scenario
+from ...scenarios import Job, Scenario
+from ...scenarios.days import WEEKDAYS
 from ...scenarios.layout import has_coordinates, map_points
-from ..documents.common import stamp
+from ..documents.common import FORMAT, our_version
 from ..documents.runs import ReplayDay, ReplayDocument, ReplayJob, ReplayRegion
-from ..engine.log import Log, SpanKind
+from ..engine.log import Log, SpanKind, Visit
 
 
 def replay_document(scenario: Scenario, days: Sequence[ReplayDay]) -> ReplayDocument:
     """Days from `replay_day`, with the map and the nurses that they refer to."""
     points = map_points(scenario).round(4).tolist()
     return {
-        **stamp(),
+        "format": FORMAT,
+        "version": our_version(),
         "kind": "replay",
         "from_coordinates": has_coordinates(scenario),
         "regions": [ReplayRegion(id=r.id, name=r.name, x=x, y=y) for r, (x, y) in zip(scenario.regions, points)],
@@ -23,44 +26,76 @@ def replay_document(scenario: Scenario, days: Sequence[ReplayDay]) -> ReplayDocu
     }
 
 
-def replay_day(label: str, log: Log) -> ReplayDay:
-    """One day's spans and jobs, to a tenth of a minute."""
-    visits = {visit.job: visit for visit in log.visits}
+def replay_day(label: str, log: Log, day: int) -> ReplayDay:
+    """One day's spans and jobs, on its own clock and to a tenth of a minute.
+
+    Where days run on, spans are cut at the day's edges, and jobs of other days that they serve are listed too.
+    """
+    opens, closes = (log.start_of(day), log.start_of(day + 1)) if log.scenario.continuous else (-inf, inf)
+    midnight, own = log.midnight(day), [job for _, job in log.jobs_of(range(day, day + 1))]
+    spans = [[_cut(s, hers, opens, closes) for s in hers if s.start < closes and s.end > opens] for hers in _spans(log)]
+    served = [log.jobs[span.job] for row in spans for span in row if span.job is not None]
+    places = {job.number: place for place, job in enumerate(dict.fromkeys([*own, *served]))}
     skills: dict[str, int] = {}
-    jobs = []
-    for job in log.jobs:
-        released, deadline = round(job.released, 1), round(job.deadline, 1)
-        entry = ReplayJob(id=job.id, kind=job.kind.value, region=job.region, released=released, deadline=deadline)
-        if visit := visits.get(job.number):
-            entry["nurse"], entry["arrived"] = visit.nurse, round(visit.arrived, 1)
-        if reason := log.reasons.get(job.number):
-            able = "".join("1" if job.suits(nurse) else "0" for nurse in log.scenario.nurses)
-            entry["outcome"], entry["reason"] = log.outcome(job, bool(visit)).value, reason.value
-            entry["able"] = skills.setdefault(able, len(skills))
-        jobs.append(entry)
-    return {
+    visits = {visit.job: visit for visit in log.visits}
+    shown: ReplayDay = {
         "label": label,
-        "day": log.day.number,
-        "loss": sum(log.jobs[number].weight for number in log.reasons),
-        "spans": _spans(log),
-        "jobs": jobs,
+        "day": day,
+        "loss": sum(job.weight for job in own if job.number in log.reasons),
+        "spans": [[_cells(span, midnight, places) for span in row] for row in spans],
+        "jobs": [_job(log, log.jobs[number], visits.get(number), day, skills) for number in places],
         "skills": list(skills),
     }
+    if log.scenario.continuous:
+        shown["weekday"], shown["ends"] = WEEKDAYS[log.scenario.settings.weekday_of(day)], closes - midnight
+    return shown
 
 
-def _spans(log: Log) -> list[list[list[Any]]]:
-    """Each nurse's duty, and then what she did, in order."""
-    spans: list[list[list[Any]]] = [[] for _ in log.scenario.nurses]
+def _job(log: Log, job: Job, visit: Visit | None, day: int, skills: dict[str, int]) -> ReplayJob:
+    midnight = log.midnight(day)
+    released, deadline = round(job.released - midnight, 1), round(job.deadline - midnight, 1)
+    entry = ReplayJob(id=job.id, kind=job.kind.value, region=job.region, released=released, deadline=deadline)
+    if visit:
+        entry["nurse"], entry["arrived"] = visit.nurse, round(visit.arrived - midnight, 1)
+    if (reason := log.reasons.get(job.number)) and log.job_days[job.number] == day:
+        able = "".join("1" if job.suits(nurse) else "0" for nurse in log.scenario.nurses)
+        entry["outcome"], entry["reason"] = log.outcome(job, bool(visit)).value, reason.value
+        entry["able"] = skills.setdefault(able, len(skills))
+    return entry
 
-    def add(nurse: int, kind: str, start: float, end: float, origin: int, destination: int, job: int | None) -> None:
-        spans[nurse].append([kind, round(start, 1), round(end, 1), origin, destination, job])
 
+class _Span(NamedTuple):
+    kind: str
+    start: float
+    end: float
+    origin: int
+    destination: int
+    job: int | None
+
+
+def _spans(log: Log) -> list[list[_Span]]:
+    """Each nurse's duties, and then what she did, in order."""
+    spans: list[list[_Span]] = [[] for _ in log.scenario.nurses]
     for visit in log.visits:
-        job = log.jobs[visit.job]
+        job, own = log.jobs[visit.job], spans[visit.nurse]
         if visit.arrived > visit.departed:
-            add(visit.nurse, "travel", visit.departed, visit.arrived, visit.origin, job.region, job.number)
-        add(visit.nurse, job.kind.value, visit.arrived, visit.finished, job.region, job.region, job.number)
+            own.append(_Span("travel", visit.departed, visit.arrived, visit.origin, job.region, job.number))
+        own.append(_Span(job.kind.value, visit.arrived, visit.finished, job.region, job.region, job.number))
     for span in log.spans:
         kind = span.kind.value if span.kind in (SpanKind.SHIFT, SpanKind.BREAK) else "travel"
-        add(span.nurse, kind, span.start, span.end, span.origin, span.destination, None)
-    return [sorted(own, key=lambda span: (span[0] != SpanKind.SHIFT, span[1], span[2])) for own in spans]
+        spans[span.nurse].append(_Span(kind, span.start, span.end, span.origin, span.destination, None))
+    return [sorted(own, key=lambda s: (s.kind != SpanKind.SHIFT, round(s.start, 1), round(s.end, 1))) for own in spans]
+
+
+def _cut(span: _Span, all_hers: list[_Span], opens: float, closes: float) -> _Span:
+    """The part within a day. A duty that began sooner starts from where she then was."""
+    origin = span.origin
+    if span.kind == SpanKind.SHIFT and span.start < opens:
+        earlier = [other for other in all_hers if other.kind != SpanKind.SHIFT and span.start <= other.start < opens]
+        origin = earlier[-1].destination if earlier else origin
+    return span._replace(start=max(span.start, opens), end=min(span.end, closes), origin=origin)
+
+
+def _cells(span: _Span, midnight: float, places: dict[int, int]) -> list[Any]:
+    start, end = round(span.start - midnight, 1), round(span.end - midnight, 1)
+    return [span.kind, start, end, span.origin, span.destination, None if span.job is None else places[span.job]]

@@ -1,11 +1,12 @@
-"""A day's log as the rows of jobs.csv and events.csv."""
+"""A log as the rows of jobs.csv and events.csv. A row's times are minutes after the midnight of its `day`."""
 
 from collections.abc import Collection, Iterator
 from math import inf
+from typing import NamedTuple
 
 from ...scenarios import Job
 from ...scenarios.model import EMERGENCY
-from ..engine.log import Log
+from ..engine.log import Log, Span
 from ..protocols import View
 
 JOB_COLUMNS = (
@@ -13,108 +14,130 @@ JOB_COLUMNS = (
     *("departed", "arrived", "started", "finished", "outcome", "reason", "priority"),
 )
 EVENT_COLUMNS = ("day", "time", "event", "nurse", "job", "kind", "region", "detail")
-# Events of the same minute are listed in the order in which they can happen.
-_ORDER = (
-    "shift_start",
-    "finished",
-    "break_end",
-    "move_end",
-    "home_end",
-    "diverted_end",
-    "called",
-    "assigned",
-)
+# Events of the same minute are listed in the order in which they can happen. Any other comes after these.
+_FIRST = ("shift_start", "finished", "break_end", "move_end", "home_end", "diverted_end", "called", "assigned")
+_RANKS = {event: rank for rank, event in enumerate(_FIRST)}
+_MOST_RIVALS = 12
 
 
-def _minutes(time: float) -> float:
-    return round(time, 6)
+class _Event(NamedTuple):
+    """`time` is on the log's clock. An event of a job has the job's day, and any other the day that it falls in."""
+
+    day: int
+    time: float
+    name: str
+    nurse: int | None
+    job: Job | None
+    region: int | None
+    detail: str = ""
 
 
-def job_rows(log: Log) -> Iterator[tuple[object, ...]]:
-    """A row of JOB_COLUMNS for each job."""
+def job_rows(log: Log, days: range | None = None) -> Iterator[tuple[object, ...]]:
+    """A row of JOB_COLUMNS for each job of the measured days, or of other `days`."""
     regions, nurses = log.scenario.regions, log.scenario.nurses
     visits = {visit.job: visit for visit in log.visits}
-    for job in log.jobs:
-        visit = visits.get(job.number)
-        yield (
-            *(
-                log.day.number,
-                job.id,
-                job.kind,
-                regions[job.region].id,
-                nurses[visit.nurse].id if visit else None,
-            ),
-            *(
-                _minutes(job.released),
-                _minutes(job.deadline),
-                *(map(_minutes, visit[3:7]) if visit else [None] * 4),
-            ),
-            *(log.outcome(job, bool(visit)), log.reasons.get(job.number), job.priority),
-        )
+    for day, job in log.jobs_of(days or log.days):
+        visit, midnight = visits.get(job.number), log.midnight(day)
+        times = [job.released, job.deadline]
+        times += [visit.departed, visit.arrived, visit.started, visit.finished] if visit else []
+        cells = [round(time - midnight, 6) for time in times] + [None] * (6 - len(times))
+        nurse = nurses[visit.nurse].id if visit else None
+        ending = log.outcome(job, bool(visit)), log.reasons.get(job.number)
+        yield day, job.id, job.kind, regions[job.region].id, nurse, *cells, *ending, job.priority
 
 
-def rivals(view: View, job: Job, chosen: int, considered: Collection[str] | None) -> str:
+def event_rows(log: Log, days: range | None = None) -> list[tuple[object, ...]]:
+    """The rows of EVENT_COLUMNS for the measured days, or for other `days`, in order of time."""
+    days = days or log.days
+    found = [*_orders(log, days), *_incidents(log), *_visits(log), *_spans(log), *_calls_and_misses(log)]
+    events = [event for event in found if event.day in days]
+    events.sort(key=lambda event: (round(event.time, 6), _RANKS.get(event.name, len(_RANKS))))
+    return [_row(log, event) for event in events]
+
+
+def _row(log: Log, event: _Event) -> tuple[object, ...]:
+    nurse = None if event.nurse is None else log.scenario.nurses[event.nurse].id
+    region = None if event.region is None else log.scenario.regions[event.region].id
+    name, kind = (event.job.id, event.job.kind) if event.job else (None, None)
+    return (
+        event.day,
+        round(event.time - log.midnight(event.day), 6),
+        event.name,
+        nurse,
+        name,
+        kind,
+        region,
+        event.detail,
+    )
+
+
+def _of_job(
+    log: Log, time: float, name: str, nurse: int | None, job: Job, region: int | None, detail: str = ""
+) -> _Event:
+    return _Event(log.job_days[job.number], time, name, nurse, job, region, detail)
+
+
+def _orders(log: Log, days: range) -> Iterator[_Event]:
+    for day, plan in log.plans.items():
+        for number, state in enumerate(plan.nurses if day in days else ()):
+            for job in state.route:
+                detail = f"planned; also considered: {_rivals(plan, job, number, None, 0.0)}"
+                yield _Event(day, log.midnight(day) + plan.now, "assigned", number, job, job.region, detail)
+    for view, job, number, considered, taken_from in log.assignments:
+        if (day := log.job_days[job.number]) in days:
+            moved = "" if taken_from is None else f"taken from {log.scenario.nurses[taken_from].id}; "
+            detail = f"{moved}also considered: {_rivals(view, job, number, considered, log.midnight(day))}"
+            yield _Event(day, view.now, "assigned", number, job, job.region, detail)
+
+
+def _rivals(view: View, job: Job, chosen: int, considered: Collection[str] | None, midnight: float) -> str:
     """Who else was in the running, each with the minute at which she could have been there."""
     found = []
     for state in view.nurses:
         if state.nurse.number != chosen and (considered is None or state.id in considered):
             arrival = view.arrival(state, job) if state.nurse.start <= job.deadline else inf
             if arrival < inf or considered is not None:
-                found.append((arrival, state.id))
-    names = [f"{name} ({f'{time:.1f}' if time < inf else 'cannot'})" for time, name in sorted(found)]
-    return "; ".join(names[:12]) + (f"; and {len(names) - 12} more" if len(names) > 12 else "") or "nobody"
+                found.append((arrival - midnight, state.id))
+    names = [f"{name} ({time:.1f})" if time < inf else f"{name} (cannot)" for time, name in sorted(found)]
+    if len(names) > _MOST_RIVALS:
+        names[_MOST_RIVALS:] = [f"and {len(names) - _MOST_RIVALS} more"]
+    return "; ".join(names) or "nobody"
 
 
-def event_rows(log: Log) -> list[tuple[object, ...]]:
-    """The rows of EVENT_COLUMNS, in order of time."""
-    regions, nurses, jobs = log.scenario.regions, log.scenario.nurses, log.jobs
-    rows: list[tuple[float, int, tuple[object, ...]]] = []
+def _incidents(log: Log) -> Iterator[_Event]:
+    for time, kind, nurse, job, detail in log.incidents:
+        if job is None:
+            yield _Event(log.day_at(time), time, kind, nurse, None, None, detail)
+        else:
+            yield _of_job(log, time, kind, nurse, log.jobs[job], None, detail)
 
-    def add(time: float, event: str, nurse: int | None, job: Job | None, region: int | None, detail: str = "") -> None:
-        who, where = (
-            None if nurse is None else nurses[nurse].id,
-            None if region is None else regions[region].id,
-        )
-        row = (log.day.number, _minutes(time), event, who, job and job.id, job and job.kind, where, detail)
-        rows.append((_minutes(time), _ORDER.index(event) if event in _ORDER else len(_ORDER), row))
 
-    for number, route in enumerate(log.plan):
-        for job in route:
-            add(
-                0.0,
-                "assigned",
-                number,
-                job,
-                job.region,
-                f"planned; also considered: {rivals(log.evening, job, number, None)}",
-            )
-    for view, job, number, considered, taken_from in log.assignments:
-        moved = "" if taken_from is None else f"taken from {nurses[taken_from].id}; "
-        add(
-            view.now,
-            "assigned",
-            number,
-            job,
-            job.region,
-            f"{moved}also considered: {rivals(view, job, number, considered)}",
-        )
-    for time, kind, nurse, subject, detail in log.incidents:
-        add(time, kind, nurse, None if subject is None else jobs[subject], None, detail)
+def _visits(log: Log) -> Iterator[_Event]:
     for visit in log.visits:
-        job = jobs[visit.job]
-        add(visit.departed, "departed", visit.nurse, job, visit.origin)
-        for event, time in zip(("arrived", "started", "finished"), visit[4:]):
-            add(time, event, visit.nurse, job, job.region)
+        job = log.jobs[visit.job]
+        yield _of_job(log, visit.departed, "departed", visit.nurse, job, visit.origin)
+        for name, time in (("arrived", visit.arrived), ("started", visit.started), ("finished", visit.finished)):
+            yield _of_job(log, time, name, visit.nurse, job, job.region)
+
+
+def _spans(log: Log) -> Iterator[_Event]:
     for span in sorted(log.spans, key=lambda span: span.nurse):
-        aim = None if span.job is None else jobs[span.job]
-        add(span.start, "departed" if aim else f"{span.kind}_start", span.nurse, aim, span.origin)
-        since = f"since {_minutes(span.start)} in {regions[span.origin].id}"
-        add(
-            span.end, "diverted_end" if span.diverted else f"{span.kind}_end", span.nurse, None, span.destination, since
-        )
-    for job in jobs:
+        if span.job is None:
+            yield _Event(log.day_at(span.start), span.start, f"{span.kind}_start", span.nurse, None, span.origin)
+        else:
+            yield _of_job(log, span.start, "departed", span.nurse, log.jobs[span.job], span.origin)
+        yield _end_of(log, span)
+
+
+def _end_of(log: Log, span: Span) -> _Event:
+    day, name = log.day_at(span.end), "diverted_end" if span.diverted else f"{span.kind}_end"
+    since = f"since {round(span.start - log.midnight(day), 6)} in {log.scenario.regions[span.origin].id}"
+    return _Event(day, span.end, name, span.nurse, None, span.destination, since)
+
+
+def _calls_and_misses(log: Log) -> Iterator[_Event]:
+    for job in log.jobs:
         if job.kind == EMERGENCY:
-            add(job.released, "called", None, job, job.region, job.priority)
+            yield _of_job(log, job.released, "called", None, job, job.region, job.priority)
         if job.number in log.reasons:
-            add(job.deadline, "missed", None, job, job.region, log.reasons[job.number])
-    return [row for *_, row in sorted(rows, key=lambda entry: entry[:2])]
+            yield _of_job(log, job.deadline, "missed", None, job, job.region, log.reasons[job.number])

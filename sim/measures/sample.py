@@ -1,6 +1,7 @@
 """The days of a study as evidence: which of them are independent, and so what intervals they support."""
 
 from functools import cached_property
+from math import sqrt
 
 import numpy as np
 
@@ -23,21 +24,22 @@ RATIOS = {
 class Sample:
     """A tally whose days are grouped into independent `units`.
 
-    As a rule each day is a unit. But when a log of calls is played again and again, all the repeats of one
-    logged day are one unit, as they say nothing new about demand.
+    A unit is a day, or a period where days run on or follow a rota. When a log of calls is played again and
+    again, all the repeats of one of its units are one, as they say nothing new about demand.
     """
 
     def __init__(self, scenario: Scenario, tally: Tally) -> None:
         self.scenario, self.tally, self.days = scenario, tally, len(tally.daily)
-        self.units = min(self.days, scenario.demand.logged_days or self.days)
+        names, self._unit_of_day = np.unique(tally.units, return_inverse=True)
+        self.units = len(names)
+        self.passes = max(1.0, self.days / (scenario.demand.logged_days or self.days))
         self.varies = scenario.demand.varies
 
-    def by_unit(self, daily: Floats, units: int | None = None) -> Floats:
-        """Daily values as totals for each unit, scaled to one pass through the log."""
-        units = units or self.units
-        if units == self.days:
+    def by_unit(self, daily: Floats) -> Floats:
+        """Daily values as totals for each unit, scaled to one pass through a log."""
+        if self.units == self.days:
             return daily
-        return np.asarray(np.bincount(np.arange(self.days) % units, daily) * (units / self.days), float)
+        return np.asarray(np.bincount(self._unit_of_day, daily) / self.passes, float)
 
     def daily(self, metric: Metric) -> tuple[Floats, Floats]:
         """A figure's top and bottom, day by day. An amount a day has ones below."""
@@ -57,13 +59,15 @@ class Sample:
 
     def ratio(self, metric: Metric) -> Estimate:
         """A total over a total, such as the mean response."""
-        return self._unless_flat(intervals.ratio_estimate(self._moments(metric), self.units))
+        return self._unless_flat(intervals.ratio_estimate(self._moments(metric), self.units, self.scenario.continuous))
 
     def amount(self, metric: Metric) -> Estimate:
         """An amount a day."""
         totals, days = (self.by_unit(daily) for daily in self.daily(metric))
-        values = totals if self.units == self.days else totals - self.mean(metric) * (days - 1)
-        return intervals.amount_estimate(values, self.occurrence(metric))
+        mean, length = self.mean(metric), float(days.mean())
+        # Units may differ in length. These values have the same mean as the days, and the variance of a ratio.
+        values = totals if self.units == self.days else mean + (totals - mean * days) / length
+        return intervals.amount_estimate(values, self.occurrence(metric) / length)
 
     def rare_amount(self, metric: Metric, possible: bool) -> Estimate:
         """An amount with no set size, such as overtime. If it is `possible` but was not seen, its range is unknown."""
@@ -75,16 +79,16 @@ class Sample:
 
     def share_of_group(self, sums: Floats) -> Estimate:
         """A miss rate in a row of a breakdown, from its `moments`."""
-        return intervals.share_estimate(sums * (self.units / self.days), self.units, self.varies)
+        return intervals.share_estimate(sums / self.passes, self.units, self.varies)
 
     def ratio_of_group(self, sums: Floats) -> Estimate:
         """A total over a total in a row of a breakdown, from its `moments`."""
-        return intervals.ratio_estimate(sums * (self.units / self.days), self.units)
+        return intervals.ratio_estimate(sums / self.passes, self.units, self.scenario.continuous)
 
     def less(self, other: "Sample", metric: Metric, comparisons: int = 1, alike: bool = False) -> Estimate:
         """This figure less another sample's on the same days. `alike` says that the two cannot differ."""
-        units = min(self.units, other.units)
-        first, second = ([self.by_unit(daily, units) for daily in sample.daily(metric)] for sample in (self, other))
+        by_unit = (self if self.units <= other.units else other).by_unit
+        first, second = ([by_unit(daily) for daily in sample.daily(metric)] for sample in (self, other))
         occurrence = 0.0 if alike else max(self.occurrence(metric), other.occurrence(metric))
         return intervals.paired_difference((first[0], first[1]), (second[0], second[1]), comparisons, occurrence)
 
@@ -120,14 +124,19 @@ class Sample:
         """Days that could have differed and did not give no interval, rather than one of no width."""
         return intervals.estimate(found["mean"]) if self.varies and found["low"] == found["high"] else found
 
-    def caveat(self) -> str | None:
-        """What a reader must know about days that come from a log, if they do."""
-        logged = self.scenario.demand.logged_days
-        if not logged or logged == self.days:
-            return None
-        if self.days < logged:
-            return f"Only the first {self.days:,} of the {logged:,} days in the table of calls were played."
-        return (
-            f"The table of calls holds {logged:,} day{'s' * (logged > 1)}, played {self.days / logged:,.4g} times. "
-            "Repeats say nothing new about demand, so the intervals count each logged day once."
-        )
+    @cached_property
+    def queue_grows(self) -> bool:
+        """Whether ever more calls wait as a period goes on, so that its figures depend on how long it is."""
+        if not self.scenario.continuous:
+            return False
+        growth, calls = self.tally.column("queue_growth"), self.tally.column("emergencies").sum() / self.passes
+        if self.scenario.workload.outgrows_the_roster and not self.scenario.demand.logged_days:
+            return True
+        # Arrivals and departures that were in balance would differ by about the root of their number, at most.
+        if growth.sum() / self.passes > 3 * sqrt(2 * calls):
+            return True
+        by_period = self.by_unit(growth)
+        if self.units < 4 or self.scenario.demand.logged_days:
+            return False
+        error = float(by_period.std(ddof=1)) / sqrt(self.units)
+        return bool(by_period.mean() > intervals.t_quantile(self.units, 50) * error and growth.sum() > 0.005 * calls)

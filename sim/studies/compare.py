@@ -9,13 +9,13 @@ import numpy as np
 
 from ...scenarios import Scenario, limits
 from ...scenarios.errors import refuse
-from ..documents.common import MISS_RATES, Estimate, Metric, stamp
+from ..documents.common import FORMAT, MISS_RATES, Estimate, Metric, our_version
 from ..documents.studies import Avoidable, CompareDocument, ComparedRun, Difference, Hindsight
 from ..measures.metrics import run_document
 from ..measures.sample import Sample
-from ..measures.tally import DAILY, Merger
+from ..measures.tally import Merger
 from ..protocols import Policy
-from ..workers.batches import Arm
+from ..workers.batches import Arm, paired
 from ..workers.runner import Runner, check_days, running
 from .results import Result, frame, with_figures
 
@@ -83,8 +83,8 @@ def compare(
         for arm, sample, label in zip(contest.arms, contest.samples, contest.labels)
     ]
     summary: CompareDocument = {
-        "format": stamp()["format"],
-        "version": stamp()["version"],
+        "format": FORMAT,
+        "version": our_version(),
         "kind": "compare",
         "scenario": " and ".join(world.name for world in worlds),
         "seed": seed,
@@ -115,6 +115,7 @@ class _Contest:
         self.labels = _labels(worlds, policies)
         self.arms = [Arm(world, policy) for world in worlds for policy in policies]
         self.arms += [Arm(world, hindsight) for world in worlds if hindsight]
+        self.arms = paired(self.arms)
         self.samples: list[Sample] = []
         self._mergers = [Merger() for _ in self.arms]
         self._identities = [arm.identity() for arm in self.arms]
@@ -134,7 +135,8 @@ class _Contest:
             if self.log_is_spent and widest >= 0.9 * before:
                 return
             needed = ceil(self.days * min(4.0, 1.1 * (widest / precision) ** 2))
-            self.play(player, range(self.days + 1, min(max_days, max(self.days + 20, needed)) + 1))
+            more = self.arms[0].periods.whole(max(20, needed - self.days))
+            self.play(player, range(self.days + 1, min(max_days, self.days + more) + 1))
             before = widest
 
     def differences(self) -> list[Difference]:
@@ -185,10 +187,12 @@ class _Contest:
 
 
 def _best_of(samples: list[Sample]) -> Sample:
-    """For each day, the figures of whoever lost least on it."""
-    table = np.stack([sample.tally.daily for sample in samples])
-    winners = table[:, :, DAILY.index("loss")].argmin(axis=0)
-    return Sample(samples[0].scenario, samples[0].tally._replace(daily=table[winners, np.arange(table.shape[1])]))
+    """The figures of whoever lost least: on each day, or in each period where days depend on one another."""
+    first, table = samples[0], np.stack([sample.tally.daily for sample in samples])
+    days = np.arange(first.days)
+    units = np.unique(first.tally.units, return_inverse=True)[1] if first.scenario.continuous else days
+    winners = np.argmin([np.bincount(units, sample.tally.column("loss")) for sample in samples], axis=0)
+    return Sample(first.scenario, first.tally._replace(daily=table[winners[units], days]))
 
 
 def _half_width(found: Estimate) -> float:

@@ -4,7 +4,9 @@ import json
 from typing import TYPE_CHECKING
 
 from ...scenarios import Job, Scenario
-from ..documents.common import stamp
+from ...scenarios.clock import DAY
+from ...scenarios.days import WEEKDAYS
+from ..documents.common import FORMAT, our_version
 from ..documents.plans import LeftOut, PlanDocument, PlannedBreak, PlannedDuty, PlannedVisit, Proof
 from ..engine.evening import evening_view, make_plan
 from ..engine.reasons import diagnose
@@ -40,7 +42,7 @@ def plan(scenario: Scenario, planner: Planner, *, seed: int = 0, day: int = 1, n
         scenario: The service.
         planner: From `load_planner`, or your own.
         seed: With `day`, it decides the drawn appointments and the planner's own draws.
-        day: The day's number. Day 1 is a Monday.
+        day: The day's number. Day 1 is a Monday, unless `starts_on` says otherwise.
         name: What the report calls the planner.
 
     Returns:
@@ -48,7 +50,8 @@ def plan(scenario: Scenario, planner: Planner, *, seed: int = 0, day: int = 1, n
     """
     view = make_plan(planner, evening_view(scenario, scenario.draw(seed, day)))
     visits, breaks, planned, travel = [], [], set(), 0.0
-    for state in view.nurses:
+    duties = [state for state in view.duties() if state.available]
+    for state in duties:
         stops = view.forecast(state)
         kept = [stop.job for stop in stops if stop.job]
         visits += [_visit(scenario, state, stop, stop.job) for stop in stops if stop.job]
@@ -57,7 +60,8 @@ def plan(scenario: Scenario, planner: Planner, *, seed: int = 0, day: int = 1, n
         travel += view.timetable.travel(state, kept)
     left = [job for job in view.waiting if job not in planned]
     summary: PlanDocument = {
-        **stamp(),
+        "format": FORMAT,
+        "version": our_version(),
         "kind": "plan",
         "scenario": scenario.name,
         "planner": name,
@@ -66,12 +70,14 @@ def plan(scenario: Scenario, planner: Planner, *, seed: int = 0, day: int = 1, n
         "travel_minutes": round(travel, 6),
         "unassigned": [job.id for job in left],
         "reasons": [LeftOut(job=job.id, reason=diagnose(job, view).value) for job in left],
-        **_proof(planner),
         "visits": visits,
         "breaks": breaks,
-        "nurses": [_duty(view, state) for state in view.nurses],
+        "nurses": [_duty(view, state) for state in duties],
         "resolved": resolved(scenario),
     }
+    summary.update(_proof(planner))  # type: ignore[typeddict-item]
+    if scenario.continuous or scenario.cycle > 1:
+        summary["weekday"] = WEEKDAYS[scenario.settings.weekday_of(day)]
     return Plan(summary, scenario)
 
 
@@ -97,10 +103,14 @@ def _visit(scenario: Scenario, state: NurseState, stop: Stop, job: Job) -> Plann
 def _duty(view: View, state: NurseState) -> PlannedDuty:
     nurse, regions = state.nurse, view.scenario.regions
     first_place, _ = view.timetable.opening(state, state.route)
+    end = nurse.end
+    if view.scenario.continuous and end > 2 * DAY:
+        # A duty that runs on for days is shown as far as the plan goes.
+        end = max([DAY + view.scenario.day_starts, *(job.deadline for job in state.route)])
     return {
         "nurse": nurse.id,
         "start": nurse.start,
-        "end": nurse.end,
+        "end": end,
         "base": regions[nurse.base].name,
         "starts_in": regions[first_place].name,
         "break_minutes": nurse.break_minutes,

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...scenarios import Scenario, load_scenario, with_settings
 from ...scenarios.errors import refuse
-from ..documents.common import stamp
+from ...scenarios.model import EMERGENCY
+from ..documents.common import FORMAT, our_version
 from ..documents.studies import ReproduceDocument, TrialRow
 from ..engine.log import Log
 from ..measures.intervals import moments, share_estimate
@@ -61,13 +62,14 @@ def free_minutes_test(log: Log) -> tuple[float, float]:
     The thesis's program looks travel up by a job's place in a list, and not by its region. So does this.
     """
     travel, numbers = log.scenario.minutes, log.scenario.nurse_numbers
-    missed = 0
+    (plan,) = log.plans.values()
+    missed, all_calls = 0, [job for job in log.jobs if job.kind == EMERGENCY]
     for shift, seniors in enumerate(_SENIORS):
-        routes = [log.plan[numbers[name]] for name in seniors]
+        routes = [plan.nurses[numbers[name]].route for name in seniors]
         free = sum(
             480 - sum(job.minutes for job in r) - sum(travel[i - 1, i] for i in range(1, len(r))) for r in routes
         )
-        calls = log.day.calls[8 * shift : 8 * shift + 8]
+        calls = all_calls[8 * shift : 8 * shift + 8]
         needed = sum(call.minutes for call in calls) + sum(
             travel[i - 1, i] for i in range(8 * shift + 1, 8 * shift + 8)
         )
@@ -76,7 +78,7 @@ def free_minutes_test(log: Log) -> tuple[float, float]:
                 missed += 1
                 needed -= call.minutes
                 needed -= travel[i, i + 1] if needed > 0 else 0
-    return len(log.day.appointments) - sum(map(len, log.plan)), missed
+    return len(plan.waiting) - sum(len(state.route) for state in plan.nurses), missed
 
 
 def _scenario(attica: Scenario, trial: Trial) -> Scenario:
@@ -111,11 +113,14 @@ def reproduce(
     attica, span = load_scenario("attica", overrides), check_days(days, seed)
     if fixed := [key for key in overrides or () if key.startswith("emergencies") and "target_minutes" not in key]:
         raise refuse(fixed[0], "the thesis's test is for its own eight calls a shift", "Change it with `run` instead.")
+    if attica.continuous:
+        raise refuse("continuous", "the thesis's test is for days that stand alone", "Set it to false, or use `run`.")
     arms = [Arm(_scenario(attica, trial), policy, free_minutes_test) for trial in TRIALS]
     with running(runner) as player:
         samples = player.samples(arms, seed, span)
     summary: ReproduceDocument = {
-        **stamp(),
+        "format": FORMAT,
+        "version": our_version(),
         "kind": "reproduce",
         "scenario": "attica",
         "policy": policy.name,

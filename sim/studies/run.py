@@ -11,12 +11,13 @@ import numpy as np
 from ...scenarios import Scenario
 from ...scenarios.files.cells import read_label
 from ...scenarios.files.writing import BOM, csv_text, naming
-from ..documents.runs import Breakdown, ReplayDocument, RunDocument
+from ..documents.runs import Breakdown, ReplayDay, ReplayDocument, RunDocument
+from ..measures.groups import Groups
 from ..measures.metrics import run_document
 from ..measures.replay import replay_day, replay_document
 from ..measures.rows import EVENT_COLUMNS, JOB_COLUMNS
 from ..measures.sample import Sample
-from ..measures.tally import DAILY, Groups, Tally
+from ..measures.tally import DAILY, Tally
 from ..protocols import Policy
 from ..workers.batches import Arm, Batch
 from ..workers.runner import Runner, check_days, running
@@ -53,7 +54,7 @@ class Run(Result[RunDocument]):
         return frame(self.summary["reasons"])
 
     def by(self, group: Breakdown) -> "pd.DataFrame":
-        """A breakdown by "region", "hour", "shift" or "priority"."""
+        """A breakdown by "region", "hour", "shift", "priority" or "weekday"."""
         return frame(self.summary["by"][group])
 
     @property
@@ -83,9 +84,13 @@ class Run(Result[RunDocument]):
     def replay(self) -> ReplayDocument:
         """The day of median loss and the worst day, played again in full."""
         order = np.argsort(self._tally.column("loss"), kind="stable") + 1
-        days = {int(order[-1]): "Worst day"} | {int(order[(len(order) - 1) // 2]): "Typical day"}
-        shown = [replay_day(label, self._arm.play(self.summary["seed"], day)) for day, label in reversed(days.items())]
-        return replay_document(self._arm.scenario, shown)
+        labels = {int(order[(len(order) - 1) // 2]): "Typical day"}
+        labels.setdefault(int(order[-1]), "Worst day")
+        shown: dict[int, ReplayDay] = {}
+        for days in self._arm.periods.cut(range(1, len(order) + 1)):
+            for log in self._arm.logs(self.summary["seed"], days) if any(day in days for day in labels) else ():
+                shown |= {day: replay_day(label, log, day) for day, label in labels.items() if day in log.days}
+        return replay_document(self._arm.scenario, [shown[day] for day in labels])
 
 
 def run(
@@ -103,7 +108,7 @@ def run(
     Args:
         scenario: The service, from `load_scenario`.
         policy: From `load_policy`, or your own.
-        days: How many days to measure.
+        days: How many days to measure. A continuous service plays its warm-up days on top.
         seed: The same seed gives the same jobs and the same luck, under any policy.
         tables: Whether to keep a row for each job and event. By default, for runs of up to 1,000 days.
         event_days: The days whose events are kept.

@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any, Literal
 from ...scenarios import Scenario, with_settings
 from ...scenarios.check import idle_surges
 from ...scenarios.errors import refuse
-from ..documents.common import MISS_RATES, MissRate, stamp
+from ..documents.common import FORMAT, MISS_RATES, MissRate, our_version
 from ..documents.studies import BreakingPoint, Crossing, Curve, StressDocument, StressPoint
 from ..measures.metrics import caveats, measure, misses, resolved
+from ..measures.sample import Sample
 from ..protocols import Policy
 from ..workers.batches import Arm
 from ..workers.runner import Runner, check_days, running
@@ -93,7 +94,8 @@ def stress(
         notes.append(f"Every value of {setting} gave the very same results, so this test says nothing about it.")
     notes += [note for policy in policies for note in policy.notes(scenario)]
     summary: StressDocument = {
-        **stamp(),
+        "format": FORMAT,
+        "version": our_version(),
         "kind": "stress",
         "scenario": scenario.name,
         "seed": seed,
@@ -132,9 +134,9 @@ class _Sweep:
 
     def points(self, player: Runner, policy: Policy, worlds: list[Scenario]) -> list[StressPoint]:
         samples = player.samples([Arm(world, policy) for world in worlds], self.seed, self.days)
-        points = [StressPoint(value=value, metrics=measure(sample)) for value, sample in zip(self.values, samples)]
+        points = list(map(_point, self.values, samples))
         points[-1] = {**points[-1], **misses(samples[-1])}
-        self.caveats += caveats(samples[0])
+        self.caveats += caveats(min(samples, key=lambda sample: sample.units))
         return points
 
     def breaking_point(
@@ -146,8 +148,12 @@ class _Sweep:
             if guess is None or (value := float(f"{guess:.3g}")) in [point["value"] for point in points]:
                 break
             (sample,) = player.samples([Arm(self.world_at(value), policy)], self.seed, self.days)
-            points = sorted([*points, StressPoint(value=value, metrics=measure(sample))], key=lambda p: p["value"])
+            points = sorted([*points, _point(value, sample)], key=lambda p: p["value"])
         return {"policy": policy.name, **crossing(points, metric, target, rises=self.setting == SCALE)}
+
+
+def _point(value: Any, sample: Sample) -> StressPoint:
+    return {"value": value, "metrics": measure(sample), "queue_grows": sample.queue_grows}
 
 
 def _require_jobs(worlds: Sequence[Scenario], metric: MissRate) -> None:

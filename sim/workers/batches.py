@@ -14,11 +14,13 @@ import numpy as np
 
 from ...scenarios import Scenario
 from ...scenarios.files.writing import csv_text
+from ...scenarios.periods import Periods
 from ..engine.log import Log
-from ..engine.operation import simulate_day
+from ..engine.operation import simulate_day, simulate_period
 from ..errors import blaming
+from ..measures.counting import Tallier
 from ..measures.rows import event_rows, job_rows
-from ..measures.tally import Tallier, Tally
+from ..measures.tally import Tally
 from ..protocols import Policy
 from .fingerprint import code_digest, fingerprint
 
@@ -27,6 +29,7 @@ class Arm(NamedTuple):
     """A scenario under a policy. `extra` takes further figures from each day's log.
 
     With `job_rows`, batches carry the rows of jobs.csv, and those of events.csv up to day `event_days`.
+    `period_days` takes the place of the scenario's own, so that arms which are compared share their periods.
     """
 
     scenario: Scenario
@@ -34,12 +37,21 @@ class Arm(NamedTuple):
     extra: Callable[[Log], Sequence[float]] | None = None
     job_rows: bool = False
     event_days: int = 0
+    period_days: int | None = None
+
+    @property
+    def periods(self) -> Periods:
+        """How its days fall into periods."""
+        own = self.scenario.periods
+        return own._replace(length=self.period_days or own.length)
 
     def identity(self) -> str:
         """Equal for two arms only if they give the same batches, whatever their policies are called."""
         parts = self.policy.planner, self.policy.dispatcher, self.policy.foresight, self.extra
         try:
-            return fingerprint((code_digest(), self.scenario.digest, parts, self.job_rows, self.event_days))
+            return fingerprint(
+                (code_digest(), self.scenario.digest, parts, self.job_rows, self.event_days, self.period_days)
+            )
         except RecursionError:
             return uuid4().hex
 
@@ -48,12 +60,27 @@ class Arm(NamedTuple):
         with blaming(f"Sending {self.policy.name} to workers", "Run it with --workers 1."):
             return bytes(cloudpickle.dumps(self))
 
-    def play(self, seed: int, day: int) -> Log:
-        """Each day gets a fresh copy of the policy, so that no result depends on who played which days."""
+    def logs(self, seed: int, days: range) -> Iterator[Log]:
+        """Play these days: each on its own, or in periods where they run on."""
+        if not self.scenario.continuous:
+            for day in days:
+                yield simulate_day(self.scenario, self._fresh_policy(), self.scenario.draw(seed, day))
+            return
+        for run in self.periods.cut(days):
+            period = self.periods.period(self.scenario.demand, seed, run)
+            yield simulate_period(self.scenario, self._fresh_policy(), period)
+
+    def _fresh_policy(self) -> Policy:
+        """Each log has a copy of its own, so that no result depends on who played which days."""
         with blaming(f"Copying {self.policy.name} for each day", "Keep only plain data on it."):
             planner, dispatcher = deepcopy(self.policy.planner), deepcopy(self.policy.dispatcher)
-        policy = self.policy._replace(planner=planner, dispatcher=dispatcher)
-        return simulate_day(self.scenario, policy, self.scenario.draw(seed, day))
+        return self.policy._replace(planner=planner, dispatcher=dispatcher)
+
+
+def paired(arms: Sequence[Arm]) -> list[Arm]:
+    """The arms with one length of period, the longest that any needs, so that they can be set against each other."""
+    longest = max((arm.periods.length for arm in arms), default=1)
+    return [arm._replace(period_days=longest) for arm in arms]
 
 
 class Batch(NamedTuple):
@@ -77,10 +104,11 @@ class Batch(NamedTuple):
         return cls(Tally(*tally), jobs.tobytes(), events.tobytes())
 
 
-def split(days: range) -> list[range]:
-    """Batches depend on the days alone, never on the workers, so that sums come out the same to the bit."""
-    size = min(100, max(10, len(days) // 40))
-    return [days[first : first + size] for first in range(0, len(days), size)]
+def split(periods: Periods, days: range) -> list[range]:
+    """Batches hold whole periods. They never depend on the workers, so that sums come out the same to the bit."""
+    runs = periods.cut(days)
+    step = max(1, min(100, max(10, len(days) // 40)) // max(map(len, runs)))
+    return [range(runs[first].start, runs[first : first + step][-1].stop) for first in range(0, len(runs), step)]
 
 
 @contextmanager
@@ -97,14 +125,13 @@ def _rare_garbage_collection() -> Iterator[None]:
 @_rare_garbage_collection()
 def play_batch(arm: Arm, seed: int, days: range) -> Batch:
     """Play some days, and boil them down."""
-    tallier, jobs, events = Tallier(arm.scenario), [], []
-    for day in days:
-        log = arm.play(seed, day)
+    tallier, jobs, events = Tallier(arm.scenario, days, arm.periods.units(days)), [], []
+    for log in arm.logs(seed, days):
         tallier.add(log, arm.extra(log) if arm.extra else ())
         if arm.job_rows:
             jobs.append(csv_text(job_rows(log)))
-        if day <= arm.event_days:
-            events.append(csv_text(event_rows(log)))
+        if with_events := range(log.days.start, min(log.days.stop, arm.event_days + 1)):
+            events.append(csv_text(event_rows(log, with_events)))
     return Batch(tallier.tally(), "".join(jobs).encode(), "".join(events).encode())
 
 

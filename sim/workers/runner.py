@@ -81,7 +81,7 @@ class Runner:
         """Play the same days under every arm. `sink` is handed each batch, in order."""
         self._asked += len(arms) * len(days)
         mergers = [Merger() for _ in arms]
-        tasks = [(number, part) for number in range(len(arms)) for part in split(days)]
+        tasks = [(number, part) for number, arm in enumerate(arms) for part in split(arm.periods, days)]
         store = Checkpoints(self.checkpoints) if self.checkpoints else None
         names = [store.name_of(arm) for arm in arms] if store else []
         paths = [store.path(names[number], seed, part) if store else None for number, part in tasks]

@@ -1,46 +1,83 @@
-"""The hours of the clock within which `staff` may place a shift."""
+"""The hours within which `staff` may place a shift."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
+from functools import cached_property
 
 from ....scenarios.clock import DAY, EPSILON, parse_time, show_time
+from ....scenarios.days import Days
 from ....scenarios.errors import refuse
+from ....scenarios.model import Duty
+from ....scenarios.rota import cycle_of, joined
+from ....scenarios.settings import Settings
 
 
 class OpeningHours:
-    """The same on every day. They are made of (start, end) spans, which may overlap and cross midnight."""
+    """The times that some `duties` cover between them, each on its own days."""
 
-    def __init__(self, spans: Iterable[tuple[float, float]]) -> None:
-        self.given = list(spans)
-        repeated = sorted((start + n * DAY, end + n * DAY) for start, end in self.given for n in range(-3, 5))
-        self._spans: list[tuple[float, float]] = []
-        for start, end in repeated:
-            if self._spans and start <= self._spans[-1][1] + EPSILON:
-                self._spans[-1] = self._spans[-1][0], max(end, self._spans[-1][1])
-            else:
-                self._spans.append((start, end))
+    def __init__(self, duties: Sequence[Duty], settings: Settings) -> None:
+        self.duties, self.settings = list(duties), settings
+        self._cycle = range(cycle_of((duty.days for duty in duties), settings))
+
+    @cached_property
+    def _spans(self) -> list[list[Duty]]:
+        """For each day of the cycle, the open times around it, on its clock."""
+        return [
+            joined(
+                Duty(duty.start + later * DAY, duty.end + later * DAY, 0)
+                for later in range(-3, 5)
+                for duty in self.duties
+                if self.settings.falls_on(duty.days, day + later)
+            )
+            for day in self._cycle
+        ]
+
+    def _on(self, days: Days | None) -> list[list[Duty]]:
+        return [self._spans[day] for day in self._cycle if len(self._cycle) == 1 or self.settings.falls_on(days, day)]
 
     def widened(self, text: str) -> "OpeningHours":
-        """These hours, and those that a user writes as 06:00-01:00, or as `any`."""
-        if text.strip().casefold() == "any":
-            return OpeningHours([(0.0, DAY)])
+        """These hours, and on every day those that a user writes as 06:00-01:00, or as `any`."""
+        hours = "00:00-24:00" if text.strip().casefold() == "any" else text
         try:
-            start, end = map(parse_time, text.replace("–", "-").split("-"))
+            start, end = map(parse_time, hours.replace("–", "-").split("-"))
         except ValueError:
             raise refuse("--opening-hours", f"{text!r} cannot be read", "Write it as 06:00-01:00, or any.") from None
-        return OpeningHours([*self.given, (start, end + DAY * (end <= start))])
+        return OpeningHours([*self.duties, Duty(start, end + DAY * (end <= start), 0)], self.settings)
 
-    def cover(self, start: float, end: float) -> bool:
-        """Whether a shift lies wholly within these hours."""
-        return any(opens - EPSILON <= start and end <= closes + EPSILON for opens, closes in self._spans)
+    def cover(self, start: float, end: float, days: Days | None = None) -> bool:
+        """Whether a shift lies wholly within these hours, on each of its days."""
+        return all(
+            any(span.start - EPSILON <= start and end <= span.end + EPSILON for span in spans)
+            for spans in self._on(days)
+        )
 
-    def fitted(self, start: float, length: float, hour: float) -> tuple[float, float]:
-        """A shift's start and length, moved and cut to lie in the open span nearest to the middle of an hour."""
-        opens, closes = min(self._spans, key=lambda span: max(span[0] - hour - 30, hour + 30 - span[1]))
-        length = min(length, closes - opens)
+    def fitted(self, start: float, length: float, hour: float, days: Days | None = None) -> tuple[float, float]:
+        """A shift's start and length, moved and cut to lie in the open time nearest to an hour on all its days."""
+        middle = hour + 30
+        nearest = [
+            min(spans, key=lambda span: max(span.start - middle, middle - span.end))
+            for spans in self._on(days)
+            if spans
+        ]
+        opens, closes = max(span.start for span in nearest), min(span.end for span in nearest)
+        length = max(0.0, min(length, closes - opens))
         return min(max(start, opens), closes - length), length
 
     def __str__(self) -> str:
         if self.cover(0, 2 * DAY):
             return "round the clock"
-        today = [(start, end) for start, end in self._spans if 0 <= start < DAY]
-        return " and ".join(f"{show_time(start)}-{show_time(end)}" for start, end in today) or "none"
+        days_by_hours: dict[str, list[int]] = {}
+        for day, spans in enumerate(self._spans):
+            today = [
+                span for span in spans if span.end > 0 and span.start < DAY and (span.start >= 0 or span.end > DAY / 2)
+            ]
+            hours = " and ".join(_in_words(span) for span in today)
+            number = self.settings.weekday_of(day) if len(self._cycle) == 7 else (day - 1) % len(self._cycle)
+            days_by_hours.setdefault(hours, []).append(number + 1)
+        if len(days_by_hours) == 1:
+            return next(iter(days_by_hours)) or "none"
+        patterns = sorted((sorted(days), hours) for hours, days in days_by_hours.items() if hours)
+        return ", ".join(f"{hours} on {Days(tuple(days), len(self._cycle) == 7)}" for days, hours in patterns)
+
+
+def _in_words(span: Duty) -> str:
+    return f"{show_time(max(span.start, 0))}-{show_time(span.end) if span.end < span.start + DAY else '24:00'}"

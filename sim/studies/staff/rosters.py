@@ -1,52 +1,74 @@
-"""The changes to a roster that `staff` tries."""
+"""The changes to a roster that `staff` tries. Each duty keeps its days."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from ....scenarios import Nurse, Scenario
-from ....scenarios.clock import DAY
+from ....scenarios.clock import DAY, EPSILON
 from ....scenarios.files.export import nurse_rows
+from ....scenarios.model import Break, Duty
 from .opening_hours import OpeningHours
 
 Roster = tuple[Nurse, ...]
 SHORTEST_SHIFT = 240.0
+LONGEST_NEW_SHIFT = 720.0
+LEAST_REST = 660.0
+"""Minutes between two working days of a nurse whose hours change, as European working-time law asks."""
+_MOVES = (60, -60, 30, 120, -120, 240, -240)
 
 
 class Change(NamedTuple):
     """A roster one step away. `about` names the nurse, and the service if one is taught."""
 
     roster: Roster
-    kind: str
-    about: tuple[str, ...]
+    about: tuple[str, ...] = ()
 
 
-def hours(roster: Roster) -> float:
-    """The nurse-hours of a day."""
-    return sum(nurse.end - nurse.start for nurse in roster) / 60
+def hours(scenario: Scenario, roster: Roster) -> float:
+    """The nurse-hours of an average day."""
+    duties = [duty for nurse in roster for duty in nurse.duties]
+    return round(sum((d.end - d.start) * scenario.settings.share_of_days(d.days) for d in duties) / 60, 9)
 
 
-def _swap(roster: Roster, nurse: Nurse, new: Nurse | None) -> Roster:
+def roster_rows(scenario: Scenario) -> list[dict[str, object]]:
+    """The rows of its nurses.csv."""
+    header, *rows = nurse_rows(scenario)
+    return [dict(zip(map(str, header), row)) for row in rows]
+
+
+def with_hours(duty: Duty, start: float, end: float) -> Duty:
+    """The duty at other hours. Its break keeps its length, and its place in the shift as far as it can."""
+    breaks = []
+    for rest in duty.breaks:
+        width = min(rest.closes - rest.opens, end - start)
+        closes = min(end, max(start + width, rest.closes + start - duty.start))
+        breaks.append(Break(rest.minutes, closes - width, closes))
+    return duty._replace(start=start, end=end, breaks=tuple(breaks))
+
+
+def _with_middle_break(duty: Duty) -> Duty:
+    """A break anywhere in the middle half of the shift, which is as a rule what working-time laws ask."""
+    margin = (duty.end - duty.start) / 4 // 30 * 30
+    opens, closes = duty.start + margin, duty.end - margin
+    breaks = [Break(rest.minutes, opens, closes) if rest.minutes <= closes - opens else rest for rest in duty.breaks]
+    return duty._replace(breaks=tuple(breaks))
+
+
+def _with_nurse(roster: Roster, nurse: Nurse, new: Nurse | None) -> Roster:
     return tuple(filter(None, (new if other is nurse else other for other in roster)))
 
 
-def with_shift(nurse: Nurse, start: float, end: float) -> Nurse:
-    """The break keeps its place in the shift, and its length."""
-    if not nurse.break_minutes:
-        return replace(nurse, start=start, end=end)
-    width = min(nurse.break_to - nurse.break_from, end - start)
-    closes = min(end, max(start + width, nurse.break_to + start - nurse.start))
-    return replace(nurse, start=start, end=end, break_from=closes - width, break_to=closes)
+def _with_duty(nurse: Nurse, place: int, new: Duty | None) -> Nurse | None:
+    duties = [duty for duty in (*nurse.duties[:place], new, *nurse.duties[place + 1 :]) if duty]
+    return nurse.with_duties(duties) if duties else None
 
 
-def _with_middle_break(nurse: Nurse) -> Nurse:
-    """A break anywhere in the middle half of the shift, which is as a rule what working-time laws ask."""
-    margin = (nurse.end - nurse.start) / 4 // 30 * 30
-    if not 0 < nurse.break_minutes <= nurse.end - nurse.start - 2 * margin:
-        return nurse
-    return replace(nurse, break_from=nurse.start + margin, break_to=nurse.end - margin)
+def _each_duty(roster: Roster) -> Iterator[tuple[Nurse, int, Duty]]:
+    return ((nurse, place, duty) for nurse in roster for place, duty in enumerate(nurse.duties))
 
 
 class Changes:
@@ -63,59 +85,93 @@ class Changes:
 
     def _bases(self, roster: Roster) -> list[int]:
         """The two most central regions, and the one that brings most calls nearer to some base."""
-        nearest = self._minutes[[nurse.base for nurse in roster]].min(axis=0, initial=1e4)
-        return list(dict.fromkeys([*self.central, int((np.minimum(self._minutes, nearest) @ self.demand).argmin())]))
+        nearest = self._minutes[[duty.base for *_, duty in _each_duty(roster)]].min(axis=0, initial=1e4)
+        most_useful = int((np.minimum(self._minutes, nearest) @ self.demand).argmin())
+        return list(dict.fromkeys([*self.central, most_useful]))
 
-    def _allowed(self, start: float, end: float) -> bool:
-        return 0 <= start < DAY + self.scenario.day_starts and self.opening_hours.cover(start, end)
+    def _at(self, duty: Duty, start: float, length: float) -> Duty:
+        """A duty of every day may move round midnight. One of a rota may not, as its days would change."""
+        if self.scenario.continuous and not duty.days:
+            start %= DAY
+        return with_hours(duty, start, start + length)
+
+    def _is_lawful(self, roster: Roster, nurse: Nurse | None, duty: Duty) -> bool:
+        """Whether a nurse may work a duty with these new hours, beside her others."""
+        if not (nurse and 0 <= duty.start < DAY + self.scenario.day_starts):
+            return False
+        if not self.opening_hours.cover(duty.start, duty.end, duty.days):
+            return False
+        # Days that stand alone must not come to run on, or the rosters would be judged by different models.
+        changed = self.scenario.with_nurses(roster)
+        rota = changed.rota
+        rested = rota.shortest_rest(nurse) >= LEAST_REST - EPSILON
+        return rested and not rota.overlaps(nurse) and changed.continuous == self.scenario.continuous
+
+    def _rehoured(self, roster: Roster, nurse: Nurse, place: int, duties: Sequence[Duty]) -> Iterator[Change]:
+        for duty in duties:
+            new = _with_duty(nurse, place, duty)
+            if self._is_lawful(changed := _with_nurse(roster, nurse, new), new, duty):
+                yield Change(changed, (nurse.id,))
 
     def rearranged(self, roster: Roster) -> Iterator[Change]:
         """The same nurses and hours, with a start, a break or a base moved."""
-        if (rested := tuple(map(_with_middle_break, roster))) != roster:
-            yield Change(rested, "break", ())
+        rested = tuple(nurse.with_duties([*map(_with_middle_break, nurse.duties)]) for nurse in roster)
+        if rested != roster:
+            yield Change(rested)
         bases = self._bases(roster)
-        for nurse in roster:
-            moved = [with_shift(nurse, nurse.start + by, nurse.end + by) for by in (60, -60, 30, 120, -120, 240, -240)]
-            variants = [("start", new) for new in moved if self._allowed(new.start, new.end)]
-            variants += [("break", _with_middle_break(nurse)), *(("base", replace(nurse, base=base)) for base in bases)]
-            yield from (Change(_swap(roster, nurse, new), kind, (nurse.id,)) for kind, new in variants if new != nurse)
+        for nurse, place, duty in _each_duty(roster):
+            moved = [self._at(duty, duty.start + minutes, duty.end - duty.start) for minutes in _MOVES]
+            yield from self._rehoured(roster, nurse, place, moved)
+            for new in (_with_middle_break(duty), *(duty._replace(base=base) for base in bases)):
+                if new != duty:
+                    yield Change(_with_nurse(roster, nurse, _with_duty(nurse, place, new)), (nurse.id,))
 
     def added(self, roster: Roster, worst_hours: list[float]) -> Iterator[Change]:
-        """One more nurse like the most skilled one, on a short or a full shift round an hour with many misses."""
+        """One more nurse like the most skilled one, on a short or a full shift round an hour with many misses.
+
+        She works on the same days as some of today's duties do.
+        """
         every = frozenset(service.id for service in self.scenario.services)
         model = max(self.scenario.nurses, key=lambda n: len(n.services), default=Nurse(0, "", 0, 0.0, 480.0, every))
         taken = {nurse.id for nurse in (*roster, *self.scenario.nurses)}
         name = next(name for n in range(1, len(taken) + 2) if (name := f"new-{n}") not in taken)
-        full = model.end - model.start
-        spans = {
-            self.opening_hours.fitted(hour - lead, length, hour)
-            for hour in worst_hours
-            for length in (min(SHORTEST_SHIFT, full), full)
-            for lead in (60, length // 120 * 60)
-        }
-        for start, length in sorted((max(0.0, start), length) for start, length in spans):
-            new = _with_middle_break(with_shift(replace(model, id=name, services=every), start, start + length))
-            new = new if length > SHORTEST_SHIFT else replace(new, break_minutes=0.0, break_from=0.0, break_to=0.0)
-            if length and self._allowed(start, start + length):
-                yield from (
-                    Change((*roster, replace(new, base=base)), "add", (name,)) for base in self._bases(roster)[::2]
-                )
+        for duty in self._new_duties(model.duties[0], worst_hours):
+            for base in self._bases(roster)[::2]:
+                new = replace(model, id=name, services=every).with_duties([duty._replace(base=base)])
+                if self._is_lawful((*roster, new), new, duty):
+                    yield Change((*roster, new), (name,))
+
+    def _new_duties(self, model: Duty, worst_hours: list[float]) -> Iterator[Duty]:
+        full = min(model.end - model.start, LONGEST_NEW_SHIFT)
+        patterns = Counter(duty.days for *_, duty in _each_duty(self.scenario.nurses))
+        for days in [days for days, _ in patterns.most_common(4)] or [None]:
+            spans = {
+                self.opening_hours.fitted(hour - lead, length, hour, days)
+                for hour in worst_hours
+                for length in (min(SHORTEST_SHIFT, full), full)
+                for lead in (60, length // 120 * 60)
+            }
+            for start, length in sorted(spans):
+                start = start if self.scenario.continuous and not days else max(0.0, start)
+                duty = _with_middle_break(self._at(model._replace(days=days), start, length))
+                if length:
+                    yield duty if length > SHORTEST_SHIFT else duty._replace(breaks=())
 
     def trimmed(self, roster: Roster) -> Iterator[Change]:
-        """One nurse fewer, or one shift shorter by an hour or two at either end."""
-        for nurse in roster:
-            yield Change(_swap(roster, nurse, None), "remove", (nurse.id,))
+        """One duty fewer, or one shorter by an hour or two at either end."""
+        for nurse, place, duty in _each_duty(roster):
+            yield Change(_with_nurse(roster, nurse, _with_duty(nurse, place, None)), (nurse.id,))
             for less in (60, 120):
-                if nurse.end - nurse.start - less >= max(SHORTEST_SHIFT, nurse.break_minutes):
-                    for start, end in ((nurse.start + less, nurse.end), (nurse.start, nurse.end - less)):
-                        yield Change(_swap(roster, nurse, with_shift(nurse, start, end)), "shorten", (nurse.id,))
+                length = duty.end - duty.start - less
+                if length >= max([SHORTEST_SHIFT, *(rest.minutes for rest in duty.breaks)]):
+                    shorter = [self._at(duty, start, length) for start in (duty.start + less, duty.start)]
+                    yield from self._rehoured(roster, nurse, place, shorter)
 
     def taught(self, roster: Roster) -> list[Change]:
         """One more service for one nurse, with those most asked for and least on offer in her hours first."""
-        scenario, demand = self.scenario, self.scenario.demand
-        asked = dict.fromkeys(demand.needs.service_minutes, 0.0)
+        asked = dict.fromkeys(self.scenario.service_names, 0.0)
         for day in range(1, 31):
-            drawn = scenario.draw(0, day)
+            drawn = self.scenario.draw(0, day)
             for job in (*drawn.appointments, *drawn.calls):
                 for service in job.services:
                     asked[service] += job.weight
@@ -125,11 +181,5 @@ class Changes:
             for service in (service for service in asked if asked[service] and service not in nurse.services):
                 new = replace(nurse, services=nurse.services | {service})
                 worth = asked[service] / (0.1 + sum(service in other.services for other in beside)) ** 2
-                found.append((-worth, Change(_swap(roster, nurse, new), "teach", (nurse.id, service))))
+                found.append((-worth, Change(_with_nurse(roster, nurse, new), (nurse.id, service))))
         return [change for _, change in sorted(found, key=lambda pair: pair[0])]
-
-
-def roster_rows(scenario: Scenario) -> list[dict[str, object]]:
-    """The rows of its nurses.csv."""
-    header, *rows = nurse_rows(scenario)
-    return [dict(zip(map(str, header), row)) for row in rows]

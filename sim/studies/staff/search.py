@@ -8,12 +8,14 @@ import numpy as np
 
 from ....scenarios import Scenario
 from ....scenarios.clock import DAY
+from ....scenarios.roads import Floats
 from ...documents.common import MISS_RATES
+from ...measures.groups import Groups
 from ...measures.intervals import moments, paired_difference, share_estimate
 from ...measures.sample import Sample
-from ...measures.tally import Groups, Merger
+from ...measures.tally import Merger
 from ...protocols import Policy
-from ...workers.batches import Arm
+from ...workers.batches import Arm, paired
 from ...workers.runner import Runner
 from .opening_hours import OpeningHours
 from .rosters import Change, Changes, Roster, hours
@@ -44,12 +46,13 @@ class RosterSearch:
         self.scenario, self.policy, self.target, self.seed, self.player = scenario, policy, target, seed, player
         self.days = days if scenario.demand.varies else min(days, 2)
         self.changes, self.rng = Changes(scenario, opening_hours), np.random.default_rng(seed)
+        self._periods = scenario.periods
         self.tried, self._next_day = 0, 1
         self.metric, self.other = MISS_RATES if scenario.demand.has_calls else MISS_RATES[::-1]
         self.other_limit = self.play([scenario.nurses], self._new_days(4))[0].mean(self.other) + _TOLERANCE
 
     def _new_days(self, times: float) -> range:
-        days = range(self._next_day, self._next_day + max(2, round(self.days * times)))
+        days = range(self._next_day, self._next_day + self._periods.whole(max(2, round(self.days * times))))
         self._next_day = days.stop
         return days
 
@@ -62,7 +65,15 @@ class RosterSearch:
     def play(self, rosters: Iterable[Roster], days: range, policy: Policy | None = None) -> list[Sample]:
         """These days under each roster, with the policy of the races unless another is given."""
         arms = [Arm(self.scenario.with_nurses(roster), policy or self.policy) for roster in rosters]
-        return self.player.samples(arms, self.seed, days)
+        return self.player.samples(paired(arms), self.seed, days)
+
+    def _hours(self, roster: Roster) -> float:
+        return hours(self.scenario, roster)
+
+    def _played(self, sample: Sample) -> tuple[Floats, Floats]:
+        """Misses and jobs by period. A search fits a log as it is, so here each of its days counts every time."""
+        missed, jobs = sample.daily(self.metric)
+        return (missed, jobs) if self._periods.logged_days else (sample.by_unit(missed), sample.by_unit(jobs))
 
     def _badness(self, sample: Sample) -> float:
         other = sample.mean(self.other)
@@ -75,7 +86,7 @@ class RosterSearch:
         pool = list({change.roster: change for change in changes}.values())
         # Changes to everyone at once are few, and always worth a try.
         order = sorted(self.rng.permutation(len(pool)), key=lambda n: bool(pool[n].about))
-        alive = [(change, Merger()) for change in (Change(roster, "keep", ()), *(pool[n] for n in order[:_CANDIDATES]))]
+        alive = [(change, Merger()) for change in (Change(roster), *(pool[n] for n in order[:_CANDIDATES]))]
         self.tried += len(alive) - 1
         for share, keep in ((0.15, 10), (0.35, 4), (0.5, 4)):
             latest = self.play([change.roster for change, _ in alive], self._new_days(share))
@@ -89,7 +100,7 @@ class RosterSearch:
 
     def _clearly_better(self, tried: _Tried, now: Sample) -> bool:
         """By more than about one standard error: a change that brings nothing is not worth asking of anyone."""
-        gap = paired_difference(tried.sample.daily(self.metric), now.daily(self.metric))
+        gap = paired_difference(self._played(tried.sample), self._played(now))
         return self._badness(tried.sample) < self._badness(now) - ((gap["high"] or 0) - (gap["mean"] or 0)) / 2 - 1e-9
 
     def rearrange(self, roster: Roster, rounds: int) -> Roster:
@@ -107,8 +118,10 @@ class RosterSearch:
 
     def _meets(self, sample: Sample) -> bool:
         """With about one standard error of the days' luck in hand, so that further days are likely to agree."""
-        rate = share_estimate(moments(*sample.daily(self.metric)), sample.days, sample.varies)
-        return not rate["mean"] or (rate["mean"] + (rate["high"] or rate["mean"])) / 2 <= self.target
+        missed, jobs = self._played(sample)
+        rate = share_estimate(moments(missed, jobs), len(jobs), sample.varies)
+        in_hand = ((rate["mean"] or 0) + (rate["high"] or rate["mean"] or 0)) / 2
+        return not sample.queue_grows and (not rate["mean"] or in_hand <= self.target)
 
     def _add_one(self, roster: Roster, sample: Sample) -> Roster | None:
         first_hour = Groups(sample.scenario).first["hour"]
@@ -123,7 +136,7 @@ class RosterSearch:
             # Going far below the target is worth no more hours than just reaching it.
             gain = now.mean(self.metric) - max(tried.sample.mean(self.metric), 0.7 * self.target)
             return -(gain + 1e-3 * (self._badness(now) - self._badness(tried.sample))) / (
-                hours(tried.change.roster) - hours(roster)
+                self._hours(tried.change.roster) - self._hours(roster)
             )
 
         now, *finalists = self._race(roster, self.changes.added(roster, worst), gain_an_hour)
@@ -132,7 +145,7 @@ class RosterSearch:
 
     def _trim(self, roster: Roster) -> Roster:
         def harm_an_hour(tried: _Tried, now: Sample) -> float:
-            saved = hours(roster) - hours(tried.change.roster)
+            saved = self._hours(roster) - self._hours(tried.change.roster)
             return (self._badness(tried.sample) - self._badness(now) + 1e-3) / saved
 
         while True:
@@ -142,7 +155,7 @@ class RosterSearch:
             sound = [r for r, sample in checks if self._meets(sample) and sample.mean(self.other) <= self.other_limit]
             if not sound:
                 return roster
-            roster = min(sound, key=hours)
+            roster = min(sound, key=self._hours)
 
     def confirmed(self, roster: Roster, policy: Policy, max_added: int) -> Roster:
         """Add nurses until the target is met under the real policy, and trim what is spare."""

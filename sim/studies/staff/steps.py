@@ -1,15 +1,14 @@
 """How one roster differs from another: in words, and as steps whose gains can be measured one by one."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple
 
 from ....scenarios import Nurse, Scenario
-from ....scenarios.clock import show_time
-from ....scenarios.model import Region
+from ....scenarios.clock import DAY, show_time
+from ....scenarios.model import Duty
 from .opening_hours import OpeningHours
-from .rosters import Roster, with_shift
+from .rosters import Roster, with_hours
 
 # Each step costs a simulation, so many changes are measured by their kind.
 _MOST_STEPS = 6
@@ -19,7 +18,7 @@ _KINDS = {
     "base": "Moving {} bases",
     "add": "Adding {} nurses",
     "outside": "Putting {} shifts outside today's opening hours",
-    "remove": "Doing without {} nurses",
+    "remove": "Doing without {} shifts",
 }
 
 
@@ -32,78 +31,118 @@ class Step(NamedTuple):
     roster: Roster
 
 
+class _Row(NamedTuple):
+    """A row of the roster before and after. `who` names it in sentences."""
+
+    nurse: Nurse
+    who: str
+    old: Duty | None
+    new: Duty | None
+
+
 class _Edit(NamedTuple):
     kind: str
     change: str
-    name: str
-    after: Nurse | None
+    row: _Row
+    after: Duty | None
 
 
-def _hours(nurse: Nurse) -> str:
-    return f"{show_time(nurse.start)}-{show_time(nurse.end)}"
+def _rows(scenario: Scenario, roster: Roster) -> Iterator[_Row]:
+    """Each duty that is kept goes with the one that it came from: on the same days, and nearest in time."""
+    before, after = ({nurse.id: nurse for nurse in nurses} for nurses in (scenario.nurses, roster))
+    for name, nurse in (before | after).items():
+        old = list(before[name].duties) if name in before else []
+        new = list(after[name].duties) if name in after else []
+        if not old:
+            yield _Row(nurse, f"nurse {name}", None, new[0])
+        pairs = [(_apart(one, other), one, other) for one in old for other in new if one.days == other.days]
+        became: dict[Duty, Duty] = {}
+        for _, one, other in sorted(pairs, key=lambda pair: pair[0]):
+            if one not in became and other not in became.values():
+                became[one] = other
+        for duty in old:
+            yield _Row(nurse, f"nurse {name} ({duty})" if len(old) > 1 else f"nurse {name}", duty, became.get(duty))
 
 
-def _break(nurse: Nurse) -> str:
-    return f"between {show_time(nurse.break_from)} and {show_time(nurse.break_to)}"
+def _apart(one: Duty, other: Duty) -> float:
+    return abs((one.start - other.start + DAY / 2) % DAY - DAY / 2)
+
+
+def _works(duty: Duty) -> str:
+    return f"{show_time(duty.start)}-{show_time(duty.end)}"
+
+
+def _breaks(duty: Duty) -> str:
+    return " and ".join(f"between {show_time(rest.opens)} and {show_time(rest.closes)}" for rest in duty.breaks)
 
 
 def describe(scenario: Scenario, roster: Roster) -> list[str]:
-    """How a roster differs from the scenario's own, in a sentence for each nurse."""
+    """How a roster differs from the scenario's own, in a sentence for each row that has changed."""
 
-    def parts(nurse: Nurse) -> list[str]:
-        rest = f"breaks {_break(nurse)}" if nurse.break_minutes else "has no break"
-        return [f"works {_hours(nurse)}", f"is based in {scenario.regions[nurse.base].name}", rest]
+    def parts(duty: Duty) -> list[str]:
+        rest = f"breaks {_breaks(duty)}" if duty.breaks else "has no break"
+        return [f"works {_works(duty)}", f"is based in {scenario.regions[duty.base].name}", rest]
 
-    before, kept = {nurse.id: nurse for nurse in scenario.nurses}, {nurse.id for nurse in roster}
-    lines = [f"Nurse {name} is not needed." for name in before if name not in kept]
-    for nurse in roster:
-        if nurse.id not in before:
-            lines.append(f"Add nurse {nurse.id}, who offers all services, {', '.join(parts(nurse))}.")
-        elif changed := [new for new, old in zip(parts(nurse), parts(before[nurse.id])) if new != old]:
-            lines.append(f"Nurse {nurse.id} {', '.join(changed[:-1])}{' and ' * (len(changed) > 1)}{changed[-1]}.")
+    lines = []
+    for _, who, old, new in sorted(_rows(scenario, roster), key=lambda row: row.new is not None):
+        if new is None:
+            lines.append(f"N{who[1:]} is not needed.")
+        elif old is None:
+            days = f", on {new.days}" if new.days else ""
+            lines.append(f"Add {who}, who offers all services, {', '.join(parts(new))}{days}.")
+        elif changed := [part for part, was in zip(parts(new), parts(old)) if part != was]:
+            lines.append(f"N{who[1:]} {', '.join(changed[:-1])}{' and ' * (len(changed) > 1)}{changed[-1]}.")
     return lines
 
 
 def steps(scenario: Scenario, roster: Roster, today: OpeningHours) -> list[Step]:
     """From the scenario's roster to this one. Shifts outside today's hours come late, to show what they add."""
-    before, after = ({nurse.id: nurse for nurse in nurses} for nurses in (scenario.nurses, roster))
-    edits = [
-        edit
-        for name in before | after
-        for edit in _edits(name, before.get(name), after.get(name), scenario.regions, today)
-    ]
+    rows = list(_rows(scenario, roster))
+    edits = [edit for row in rows for edit in _edits(scenario, row, today)]
     edits.sort(key=lambda edit: list(_KINDS).index(edit.kind))
-    groups = [list(group) for _, group in groupby(edits, key=lambda edit: edit.kind)]
-    one_by_one = [part for group in groups for part in ([group] if group[0].kind == "break" else zip(group))]
-    standing: dict[str, Nurse | None] = dict(before)
+    by_kind = [list(group) for _, group in groupby(edits, key=lambda edit: edit.kind)]
+    one_by_one = [part for group in by_kind for part in _split(group)]
+    standing = {row: row.old for row in rows}
     found = []
-    for group in one_by_one if len(one_by_one) <= _MOST_STEPS else groups:
-        standing |= {edit.name: edit.after for edit in group}
+    for group in one_by_one if len(one_by_one) <= _MOST_STEPS else by_kind:
+        standing |= {edit.row: edit.after for edit in group}
         change = group[0].change if len(group) == 1 else _KINDS[group[0].kind].format(len(group))
-        staff = tuple(nurse for name in before | after if (nurse := standing.get(name)))
-        found.append(Step(group[0].kind, change, [edit.name for edit in group], staff))
+        names = list(dict.fromkeys(edit.row.nurse.id for edit in group))
+        found.append(Step(group[0].kind, change, names, _roster(standing)))
     return found
 
 
-def _edits(
-    name: str, old: Nurse | None, new: Nurse | None, regions: tuple[Region, ...], today: OpeningHours
-) -> Iterator[_Edit]:
-    """One nurse's changes, each with her row as it is once those of earlier kinds are made too."""
+def _split(group: list[_Edit]) -> list[list[_Edit]]:
+    """Breaks move for everyone at once, so they stay together."""
+    return [group] if group[0].kind == "break" else [[edit] for edit in group]
+
+
+def _roster(standing: dict[_Row, Duty | None]) -> Roster:
+    duties: dict[Nurse, list[Duty]] = {}
+    for row, duty in standing.items():
+        if duty:
+            duties.setdefault(row.nurse, []).append(duty)
+    return tuple(nurse.with_duties(own) for nurse, own in duties.items())
+
+
+def _edits(scenario: Scenario, row: _Row, today: OpeningHours) -> Iterator[_Edit]:
+    """One row's changes, each with the duty as it is once those of earlier kinds are made too."""
+    _, who, old, new = row
     if new is None:
-        yield _Edit("remove", f"Doing without nurse {name}", name, None)
+        yield _Edit("remove", f"Doing without {who}", row, None)
         return
-    inside = today.cover(new.start, new.end)
+    inside = today.cover(new.start, new.end, new.days)
     if old is None:
-        yield _Edit("add" if inside else "outside", f"Adding nurse {name} for {_hours(new)}", name, new)
+        yield _Edit("add" if inside else "outside", f"Adding {who} for {new}", row, new)
         return
-    if replace(with_shift(old, new.start, new.end), base=new.base) != new:
-        old = replace(with_shift(new, old.start, old.end), base=old.base)
-        yield _Edit("break", f"Letting nurse {name} break {_break(old)}", name, old)
-    moved, change = _hours(new) != _hours(old), f"Nurse {name} working {_hours(new)}"
+    if with_hours(old, new.start, new.end).breaks != new.breaks:
+        old = with_hours(new, old.start, old.end)._replace(base=old.base)
+        yield _Edit("break", f"Letting {who} break {_breaks(old)}", row, old)
+    moved, change = _works(new) != _works(old), f"N{who[1:]} working {_works(new)}"
     if moved and inside:
-        old = replace(new, base=old.base)
-        yield _Edit("shift", change, name, old)
+        old = new._replace(base=old.base)
+        yield _Edit("shift", change, row, old)
     if new.base != old.base:
-        yield _Edit("base", f"Basing nurse {name} in {regions[new.base].name}", name, replace(old, base=new.base))
+        yield _Edit("base", f"Basing {who} in {scenario.regions[new.base].name}", row, old._replace(base=new.base))
     if moved and not inside:
-        yield _Edit("outside", change, name, new)
+        yield _Edit("outside", change, row, new)

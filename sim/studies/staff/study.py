@@ -7,9 +7,10 @@ that no race has seen, or say that there are none.
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
-from ....scenarios import Scenario
+from ....scenarios import Nurse, Scenario
 from ....scenarios.errors import refuse
-from ...documents.common import MissRate, stamp
+from ....scenarios.model import Break, Duty
+from ...documents.common import FORMAT, MissRate, our_version
 from ...documents.studies import Lesson, RosterReport, StaffDocument, StepGain
 from ...measures.metrics import caveats, measure, misses, resolved
 from ...measures.sample import Sample
@@ -53,7 +54,7 @@ def staff(
     runner: Runner | None = None,
     opening_hours: str | None = None,
 ) -> Staffing:
-    """Search for the leanest roster that meets a target.
+    """Search for the leanest roster that meets a target. Duties keep their days, and nurses their 11 hours of rest.
 
     Args:
         scenario: The service, with today's roster.
@@ -75,7 +76,7 @@ def staff(
         raise refuse("--max-added", f"{max_added} is negative", "Give 0 or more.")
     if not (scenario.demand.has_calls or scenario.demand.has_appointments):
         raise refuse(scenario.name, "it has no jobs, so there is nothing to staff", "Add appointments or calls.")
-    today = OpeningHours((nurse.start, nurse.end) for nurse in scenario.nurses)
+    today = OpeningHours([duty for nurse in scenario.nurses for duty in nurse.duties], scenario.settings)
     # With no roster there are no hours to keep to.
     allowed = today.widened(opening_hours or "any") if opening_hours or not scenario.nurses else today
     with running(runner) as player:
@@ -93,7 +94,8 @@ def staff(
         for roster in (scenario.nurses, same_hours, best)
     )
     summary: StaffDocument = {
-        **stamp(),
+        "format": FORMAT,
+        "version": our_version(),
         "kind": "staff",
         "scenario": scenario.name,
         "policy": policy.name,
@@ -140,15 +142,22 @@ def _report(
     rate = metrics[metric]
     return {
         "nurses": len(roster),
-        "nurse_hours": hours(roster),
-        "met": (rate["mean"] or 0) <= target,
+        "nurse_hours": hours(scenario, roster),
+        "met": (rate["mean"] or 0) <= target and not samples[roster].queue_grows,
         "sure": rate["high"] is not None and rate["high"] <= target,
         "metrics": metrics,
         "changes": describe(scenario, roster),
-        "shifts": [[n.id, n.start, n.end, n.break_from, n.break_to] for n in roster],
+        "shifts": [_shift(nurse, duty) for nurse in roster for duty in nurse.duties],
         "steps": gains,
-        "outside_hours": [nurse.id for nurse in roster if not today.cover(nurse.start, nurse.end)],
+        "outside_hours": [n.id for n in roster if not all(today.cover(d.start, d.end, d.days) for d in n.duties)],
+        "gain": stages[0].less(samples[roster], metric, alike=not way),
+        "queue_grows": samples[roster].queue_grows,
     }
+
+
+def _shift(nurse: Nurse, duty: Duty) -> list[object]:
+    rest = duty.breaks[0] if duty.breaks else Break(0.0, 0.0, 0.0)
+    return [nurse.id, duty.start, duty.end, rest.opens, rest.closes, *([str(duty.days)] if duty.days else [])]
 
 
 def _lesson(lesson: Change, after: Sample, before: Sample) -> Lesson:

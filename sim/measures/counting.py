@@ -1,0 +1,202 @@
+"""Boils logs down to a tally. A job counts on its own day, and a nurse's time on the day in which it passes."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...scenarios import Job, Scenario
+from ...scenarios.clock import DAY, EPSILON
+from ...scenarios.model import EMERGENCY
+from ...scenarios.roads import Floats
+from ..engine.log import Log, SpanKind
+from ..engine.reasons import Reason
+from .groups import Groups, Ints
+from .intervals import moments
+from .tally import DAILY, NURSE_SUMS, Tally
+
+_NONE = -1
+_REASON_NUMBERS: dict[Reason | None, int] = {None: _NONE} | {reason: n for n, reason in enumerate(Reason)}
+
+
+class _Jobs(NamedTuple):
+    """One job's figures, or as arrays those of all. `nurse` and `reason` are numbers, or _NONE."""
+
+    day: Any
+    is_call: Any
+    region: Any
+    released: Any
+    weight: Any
+    priority: Any
+    reason: Any
+    nurse: Any
+    response: Any
+    late: Any
+    harm: Any
+
+
+class _Time(IntEnum):
+    """What a nurse's minutes go on. She is EARLY between her arrival and the opening of a window."""
+
+    TRAVEL, EARLY, CARE, DUTY, BREAK, OVERTIME = range(6)
+
+
+_TIME_OF_SPANS = {SpanKind.SHIFT: _Time.DUTY, SpanKind.BREAK: _Time.BREAK}
+
+
+class Tallier:
+    """Takes the logs of some `days` one by one, and does the arithmetic on all of them at once.
+
+    `units` gives each day the number that it shares with those that are not independent of it.
+    """
+
+    def __init__(self, scenario: Scenario, days: range, units: Sequence[int]) -> None:
+        self.scenario, self.days, self.units, self.groups = scenario, days, np.array(units), Groups(scenario)
+        self._jobs: list[_Jobs] = []
+        self._times: list[tuple[int, int, int, float]] = []
+        self._reassigned, self._queue_growth = np.zeros((2, len(days)))
+        self._extra: list[Sequence[float]] = []
+
+    def add(self, log: Log, extra: Sequence[float] = ()) -> None:
+        """Take in a log, and any further figures of its own."""
+        self._add_jobs(log)
+        self._add_times(log)
+        for made in log.assignments:
+            if made.taken_from is not None and (day := log.job_days[made.job.number]) in log.days:
+                self._reassigned[day - self.days.start] += 1
+        if self.scenario.continuous:
+            first = log.days.start - self.days.start
+            self._queue_growth[first : first + len(log.days)] = np.diff(_calls_waiting(log))
+        self._extra.append(extra)
+
+    def _add_jobs(self, log: Log) -> None:
+        visits, priorities = {visit.job: visit for visit in log.visits}, self.groups.priority_numbers
+        last_end = max((span.end - span.overtime for span in log.spans), default=0.0)
+        if self.scenario.rota.is_plain:
+            last_end = max((nurse.end for nurse in self.scenario.nurses), default=0.0)
+        for day, job in log.jobs_of(log.days):
+            visit, is_call = visits.get(job.number), job.kind is EMERGENCY
+            ended = visit.finished if visit else self._given_up(job, last_end)
+            row = _Jobs(
+                day=day,
+                is_call=is_call,
+                region=job.region,
+                released=job.released - log.midnight(day),
+                weight=job.weight,
+                priority=priorities[job.priority],
+                reason=_REASON_NUMBERS[log.reasons.get(job.number)],
+                nurse=visit.nurse if visit else _NONE,
+                response=visit.arrived - job.released if visit and is_call else 0.0,
+                late=visit.late if visit else 0.0,
+                harm=job.severity * (ended - job.released) if is_call else 0.0,
+            )
+            self._jobs.append(row)
+
+    def _given_up(self, job: Job, last_end: float) -> float:
+        """Until when an incident that nobody takes does harm. Leaving it must never be the cheaper way."""
+        if self.scenario.continuous:
+            return max(job.deadline + self.scenario.settings.late_limit_minutes, job.released + DAY)
+        return max(job.deadline, last_end)
+
+    def _add_times(self, log: Log) -> None:
+        stretches = [(s.nurse, _TIME_OF_SPANS.get(s.kind, _Time.TRAVEL), s.start, s.end) for s in log.spans]
+        stretches += [(v.nurse, _Time.TRAVEL, v.departed, v.arrived) for v in log.visits]
+        stretches += [(v.nurse, _Time.CARE, v.started, v.finished) for v in log.visits]
+        stretches += [(v.nurse, _Time.EARLY, v.arrived, v.started) for v in log.visits if v.started > v.arrived]
+        if self.scenario.continuous:
+            self._times += [(day, n, use, m) for n, use, start, end in stretches for day, m in log.by_day(start, end)]
+        else:
+            self._times += [(log.first_day, nurse, use, end - start) for nurse, use, start, end in stretches]
+        for span in log.spans:
+            if span.overtime and (day := log.day_at(span.end - span.overtime - 10 * EPSILON)) in log.days:
+                self._times.append((day, span.nurse, _Time.OVERTIME, span.overtime))
+
+    def tally(self) -> Tally:
+        """The tally of all the logs."""
+        jobs = _Jobs(*_columns(self._jobs, len(_Jobs._fields)))
+        day = jobs.day.astype(np.int64)
+        is_call, missed, served = jobs.is_call > 0, jobs.reason != _NONE, jobs.nurse != _NONE
+        counts = {
+            "emergencies": is_call,
+            "emergencies_missed": missed & is_call,
+            "appointments": ~is_call,
+            "appointments_missed": missed & ~is_call,
+            "reached": served & is_call,
+            "response": jobs.response,
+        }
+        of_jobs = counts | {"loss": missed * jobs.weight, "late_minutes": jobs.late, "harm": jobs.harm}
+        staff = self._staff(day[served], jobs.nurse[served].astype(np.int64), is_call[served])
+        daily = {name: table.sum(axis=1) for name, table in staff.items()}
+        daily |= {name: np.bincount(day - self.days.start, values, len(self.days)) for name, values in of_jobs.items()}
+        daily |= {"reassigned": self._reassigned, "queue_growth": self._queue_growth}
+        # A log that is played again within the batch counts anew here, as Sample scales for repeats.
+        unit_starts = np.flatnonzero((np.diff(self.units, prepend=self.units[0] - 1) != 0) | self._starts_a_pass())
+        by_group = self._by_group(jobs, counts, unit_starts)
+        reasons = np.zeros((2, len(Reason)))
+        np.add.at(reasons, (is_call[missed].astype(np.int64), jobs.reason[missed].astype(np.int64)), 1)
+        return Tally(
+            daily=np.column_stack([daily[name] for name in DAILY]).astype(float),
+            extra=np.array(self._extra, dtype=float),
+            responses=jobs.response[served & is_call].astype(np.float32),
+            units=self.units,
+            groups=np.stack([moments(by_group[top], by_group[bottom]) for top, bottom in _GROUP_RATIOS], axis=1),
+            use=moments(*(np.add.reduceat(staff[name], unit_starts) for name in ("busy", "duty"))),
+            nurses=np.column_stack([staff[name].sum(axis=0) for name in NURSE_SUMS]).astype(float),
+            reasons=reasons,
+        )
+
+    def _starts_a_pass(self) -> Any:
+        log = self.scenario.demand.logged_days
+        return (np.array(self.days) - 1) % log == 0 if log else False
+
+    def _by_group(self, jobs: _Jobs, counts: dict[str, Any], unit_starts: Ints) -> dict[str, Floats]:
+        """Tables of units by the rows of the breakdowns."""
+        day, width = jobs.day.astype(np.int64), self.groups.count
+        unit = np.searchsorted(unit_starts, day - self.days.start, side="right") - 1
+        cells = (unit * width + self.groups.of(day, jobs.region, jobs.released, jobs.priority)).ravel()
+        times = len(self.groups.labels)
+        return {
+            name: np.bincount(cells, np.tile(values, times), len(unit_starts) * width).reshape(-1, width).astype(float)
+            for name, values in counts.items()
+        }
+
+    def _staff(self, job_day: Ints, job_nurse: Ints, is_call: Any) -> dict[str, Floats]:
+        """Tables of days by nurses, from the jobs that were served and from the nurses' time."""
+        shape = len(self.days), len(self.scenario.nurses)
+        served, minutes = np.zeros((2, *shape)), np.zeros((len(_Time), *shape))
+        np.add.at(served, (is_call.astype(np.int64), job_day - self.days.start, job_nurse), 1)
+        columns = _columns(self._times, 4)
+        day, nurse, use = columns[:3].astype(np.int64)
+        np.add.at(minutes, (use, day - self.days.start, nurse), columns[3])
+        return {
+            "appointments": served[0],
+            "emergencies": served[1],
+            "travel_minutes": minutes[_Time.TRAVEL],
+            "care_minutes": minutes[_Time.CARE],
+            "overtime_minutes": minutes[_Time.OVERTIME],
+            "busy": minutes[_Time.TRAVEL] + minutes[_Time.EARLY] + minutes[_Time.CARE],
+            "duty": minutes[_Time.DUTY] - minutes[_Time.BREAK],
+        }
+
+
+_GROUP_RATIOS = (
+    ("emergencies_missed", "emergencies"),
+    ("appointments_missed", "appointments"),
+    ("response", "reached"),
+)
+
+
+def _calls_waiting(log: Log) -> Ints:
+    """How many calls nobody had left for, at the start of each measured day and at the end of the last."""
+    left_for = {visit.job: visit.departed for visit in log.visits}
+    calls, late_limit = [job for job in log.jobs if job.kind is EMERGENCY], log.scenario.settings.late_limit_minutes
+    came = np.sort([call.released for call in calls])
+    went = np.sort([left_for.get(call.number, call.deadline + late_limit) for call in calls])
+    edges = [log.start_of(day) for day in (*log.days, log.days.stop)]
+    return np.asarray(np.searchsorted(came, edges) - np.searchsorted(went, edges))
+
+
+def _columns(rows: Sequence[Sequence[float]], width: int) -> Floats:
+    return np.fromiter(chain.from_iterable(rows), float, len(rows) * width).reshape(-1, width).T
