@@ -4,10 +4,11 @@ from math import inf
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ..scenarios import Job, Nurse, Scenario
+from ..scenarios import Job, Scenario
+from ..scenarios.days import WEEKDAYS
 from ..scenarios.files.moment import Moment, Whereabouts, read_moment
 from ..sim import Activity, NurseState, Trigger, View
-from ..sim.documents.common import stamp
+from ..sim.documents.common import FORMAT, our_version
 from ..sim.documents.plans import Choice, DispatchDocument, Unable
 from ..sim.engine.reasons import REASONS, Reason, diagnose
 from ..sim.state import Route
@@ -36,23 +37,27 @@ class Advice(Result[DispatchDocument]):
         return frame(self.summary["ranking"])
 
 
-def advise(scenario: Scenario, state: str | Path) -> Advice:
+def advise(scenario: Scenario, state: str | Path, day: int | str | None = None) -> Advice:
     """Rank the nurses for a call that has just come.
 
     Args:
         scenario: The service.
         state: A TOML or JSON file with the time, the call, and where each nurse is. See docs/formats.md.
+        day: The day's number or weekday, in place of the file's. It matters where there is a rota.
 
     Returns:
         The advice, with the frame `ranking`. Each choice comes with the best routes found for it.
     """
-    moment = read_moment(Path(state), scenario)
+    moment = read_moment(Path(state), scenario, day)
     view, call = _view(scenario, moment), moment.call
-    arrivals = {state.id: view.arrival(state, call) for state in view.nurses}
+    # Of one nurse's duties, the first in which she could go counts.
+    duties = view.duties(view.timetable.expires(call))
+    arrivals = {state.id: min(view.arrival(d, call) for d in duties if d.id == state.id) for state in view.nurses}
     able = sorted((name for name in arrivals if arrivals[name] < inf), key=arrivals.__getitem__)
     choices = _choices(view, call, {name: arrivals[name] for name in able[:_MOST_RANKED]})
     summary: DispatchDocument = {
-        **stamp(),
+        "format": FORMAT,
+        "version": our_version(),
         "kind": "dispatch",
         "scenario": scenario.name,
         "time": view.now,
@@ -64,6 +69,8 @@ def advise(scenario: Scenario, state: str | Path) -> Advice:
         "overdue": moment.overdue,
         "reason": None if choices else diagnose(call, view).value,
     }
+    if moment.day_is_assumed:
+        summary["assumed_day"] = WEEKDAYS[scenario.settings.weekday_of(1)]
     return Advice(summary, scenario)
 
 
@@ -77,7 +84,7 @@ def _choices(view: View, call: Job, arrivals: dict[str, float]) -> list[Choice]:
     router.look(view._replace(waiting=(forced,)))
     choices = []
     for place, state in enumerate(router.states):
-        if state.id not in arrivals:
+        if view.arrival(state, call) != arrivals.get(state.id):
             continue
         with router.only(forced, place, by=arrivals[state.id]):
             routes = router.routes(router.improve(router.current, _ITERATIONS).solution)
@@ -88,28 +95,29 @@ def _choices(view: View, call: Job, arrivals: dict[str, float]) -> list[Choice]:
     return choices
 
 
-def _activity(nurse: Nurse, at: Whereabouts, now: float) -> Activity:
+def _activity(at: Whereabouts, now: float) -> Activity:
     if at.off:
         return Activity.OFF
-    if now < nurse.start:
+    if now < at.nurse.start:
         return Activity.BEFORE_SHIFT
     return Activity.ON_A_JOB if at.free_at > now else Activity.WAITING
 
 
 def _view(scenario: Scenario, moment: Moment) -> View:
     states = [
-        NurseState(nurse, _activity(nurse, at, moment.now), at.region, at.free_at, at.break_owed, at.route)
-        for nurse, at in zip(scenario.nurses, moment.nurses)
+        NurseState(at.nurse, _activity(at, moment.now), at.region, at.free_at, at.break_owed, at.route)
+        for at in moment.nurses
     ]
     timetable, calls = Timetable(scenario.settings, scenario.roads), (moment.call,)
-    return View(moment.now, Trigger.CALL, tuple(states), calls, calls, timetable, scenario.foreseeable, 1, 0)
+    return View(moment.now, Trigger.CALL, tuple(states), calls, calls, timetable, scenario.foreseeable, moment.day, 0)
 
 
 def _choice(view: View, nurse: NurseState, call: Job, routes: dict[str, Route]) -> Choice:
     had = {job: state.id for state in view.nurses for job in state.route}
     was_safe = {job for s in view.nurses if s.available for job in view.timetable.on_time(s, s.route, view.now)}
     safe = {job: s.id for s in view.nurses for job in view.timetable.on_time(s, routes.get(s.id, ()), view.now)}
-    arrival = view.timetable.arrival(nurse, routes[nurse.id], call, view.now)
+    stops = view.forecast(view.nurses[nurse.nurse.number], routes[nurse.id])
+    arrival = next((stop.start for stop in stops if stop.job is call), view.arrival(nurse, call))
     lost = [job for job in had if job in was_safe and job not in safe]
     return {
         "nurse": nurse.id,

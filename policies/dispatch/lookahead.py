@@ -7,6 +7,7 @@ from math import inf
 import numpy as np
 
 from ...scenarios import Scenario
+from ...scenarios.clock import DAY
 from ...sim import Decision, Trigger, View
 from ..routing import variants
 from ..routing.futures import Futures
@@ -60,7 +61,7 @@ class Lookahead(Replan):
             self._last_review = view.now
             drafts = list({round(d.cost, 6): d for d in self._alternatives(router, futures, draft)}.values())
             draft = drafts[futures.best(router, drafts)]
-        places = {state.id: place for place, state in enumerate(router.states)}
+        places = {state.id: place for place, state in reversed(list(enumerate(router.states)))}
         options: list[tuple[Draft, dict[str, int]]] = [(draft, {})]
         for name, region in posts:
             if after := variants.moved(router, draft, places[name], region):
@@ -93,9 +94,8 @@ def _posts(router: Router, view: View) -> list[tuple[str, int]]:
         if state.just_freed(view.now) or (state.idle and view.trigger == Trigger.CALL):
             nurse, stops = state.nurse, view.forecast(state)
             trips = roads.minutes[roads.vehicles[nurse.number], state.region]
-            gains = (reach[state.region] - reach) * ((stops[0].leave if stops else nurse.end) - view.now - trips).clip(
-                0
-            )
+            needed = min(nurse.end, stops[0].leave) if stops else nurse.end
+            gains = (reach[state.region] - reach) * (min(needed, view.now + DAY) - view.now - trips).clip(0)
             for region in np.argsort(-gains)[:_POSTS_A_NURSE].tolist():
                 if gains[region] > 0 and view.timetable.may_move(state, region, view.now):
                     found.append((-gains[region], state.id, region))

@@ -36,10 +36,10 @@ class Replan:
     def _budget(self, view: View) -> int:
         if view.trigger in _NEWS:
             return 1 + self.iterations
-        return 1 + self.iterations // 10 if view.scenario.has_surprises and view.trigger == Trigger.COMPLETION else 0
+        return 1 + self.iterations // 10 if _is_small_news(view) else 0
 
     def _router_for(self, view: View) -> Router:
-        """Studies copy a policy for each day, but a caller who does not must not be given yesterday's jobs."""
+        """Each day has a router of its own, so that its arrays do not grow with the days."""
         if self._router is None or self._router.view.seed != view.seed or self._router.view.now > view.now + 1:
             self._router = self._new_router(view)
         return self._router
@@ -61,6 +61,18 @@ class Replan:
         if router.view is not best[1]:
             router.look(best[1], _HORIZON)
         return best[0], best[2]
+
+
+def _is_small_news(view: View) -> bool:
+    if view.trigger == Trigger.COMPLETION:
+        return view.scenario.has_surprises
+    if view.trigger == Trigger.SHIFT_START:
+        # Her duty may have been out of sight, or beyond the search, when these jobs came.
+        return view.scenario.continuous and bool(view.waiting)
+    # The search sees only the next break of an unbroken duty, so it has not yet seen one that follows.
+    if view.trigger == Trigger.BREAK_END and not view.scenario.rota.is_plain:
+        return any(state.break_owed and state.route and state.just_freed(view.now) for state in view.nurses)
+    return False
 
 
 def _improve(router: Router, view: View, budget: int) -> Draft:

@@ -8,19 +8,20 @@ from typing import NamedTuple
 from ...scenarios import Job, Scenario
 from ...scenarios.model import EMERGENCY
 from ...sim import Decision, NurseState, Trigger, View
+from ...sim.protocols import routes_by_nurse
 from ...sim.state import OFF, Route
 
 
 class Offer(NamedTuple):
-    """What one nurse could do about a job. The lowest `cost` wins."""
+    """What one nurse could do about a job. The lowest `cost` wins, and then the first `place` among those asked."""
 
     cost: tuple[float, ...]
-    number: int
+    place: int
     route: Route
     divert: bool = False
 
 
-def insertions(view: View, state: NurseState, job: Job) -> Iterator[Offer]:
+def insertions(view: View, state: NurseState, job: Job, her_place: int) -> Iterator[Offer]:
     """Each place in her route where the job fits with no harm to another, by lateness, detour and start."""
     timetable, route = view.timetable, state.route
     before = {stop.job: stop.late for stop in view.forecast(state) if stop.job}
@@ -32,12 +33,12 @@ def insertions(view: View, state: NurseState, job: Job) -> Iterator[Offer]:
         after = {stop.job: stop for stop in view.forecast(state, trial)}
         if job in after and all(other in after and after[other].late <= late for other, late in before.items()):
             cost = after[job].late, timetable.travel(state, trial) - travel, after[job].start
-            yield Offer(cost, state.nurse.number, trial)
+            yield Offer(cost, her_place, trial)
 
 
 def best_insertion(view: View, candidates: Sequence[NurseState], job: Job) -> Offer | None:
     """The cheapest of these nurses' `insertions`, if there is any."""
-    return min((offer for state in candidates for offer in insertions(view, state, job)), default=None)
+    return min((offer for n, state in enumerate(candidates) for offer in insertions(view, state, job, n)), default=None)
 
 
 def in_the_running(view: View, states: Sequence[NurseState], job: Job) -> list[NurseState]:
@@ -57,36 +58,45 @@ class Insert:
     """Puts a call where it adds least travel and breaks no appointment. If there is no such place, it is missed."""
 
     def ignores(self, scenario: Scenario) -> Collection[str]:
-        """Where all goes to plan, only a call needs an answer."""
-        return () if scenario.has_surprises else set(Trigger) - {Trigger.CALL}
+        """Where all goes to plan, only a call needs an answer, and a duty that was out of sight when one came."""
+        if scenario.has_surprises:
+            return ()
+        return set(Trigger) - {Trigger.CALL, *([Trigger.SHIFT_START] if scenario.continuous else [])}
 
     def dispatch(self, view: View) -> Decision | None:
         """Place each new call in turn, and any job that a surprise has left without a nurse."""
-        jobs = view.new
-        if view.scenario.has_surprises and view.trigger != Trigger.CALL:
-            # A call that fitted nobody may fit a nurse who is free sooner than expected.
-            jobs += tuple(call for call in view.calls if call not in jobs)
-        states, routes, considered, divert = list(view.nurses), {}, {}, []
+        jobs = [job for job in view.new if job.kind == EMERGENCY or view.trigger == Trigger.SICK]
+        if view.trigger != Trigger.CALL and (view.scenario.has_surprises or view.scenario.continuous):
+            # A call that fitted nobody may fit a nurse who has just come free.
+            jobs += [call for call in view.calls if call not in view.new]
+        if not jobs:
+            return None
+        states = view.duties(max(map(view.timetable.expires, jobs)))
+        changed, considered, divert = set(), {}, []
         for job in jobs:
-            if job.kind == EMERGENCY:
-                candidates = self._candidates(view, states, job)
-                if job not in view.new and view.trigger != Trigger.ROADS:
-                    candidates = [state for state in candidates if state.just_freed(view.now)]
-                offer = self._best_offer(view, candidates, job)
-            elif view.trigger == Trigger.SICK:
-                candidates = in_the_running(view, states, job)
-                offer = best_insertion(view, candidates, job)
-            else:
+            candidates, offer = self._find_nurse(view, states, job)
+            if offer is None:
                 continue
-            if offer:
-                state = states[offer.number]
-                if offer.divert:
-                    state = state.diverted(view.now) or state
-                    divert.append(state.id)
-                if job is not jobs[-1]:
-                    states[offer.number] = state._replace(route=offer.route)
-                routes[state.id], considered[job] = offer.route, [other.nurse.id for other in candidates]
+            state = candidates[offer.place]
+            place = next(place for place, other in enumerate(states) if other is state)
+            if offer.divert:
+                state = state.diverted(view.now) or state
+                divert.append(state.id)
+            states[place] = state._replace(route=offer.route)
+            changed.add(state.id)
+            considered[job] = [other.id for other in candidates]
+        routes = routes_by_nurse((state, state.route) for state in states if state.id in changed)
         return Decision(routes, {}, divert, considered) if routes else None
+
+    def _find_nurse(self, view: View, states: list[NurseState], job: Job) -> tuple[list[NurseState], Offer | None]:
+        """Who is in the running for a job, and the best offer among them."""
+        if job.kind != EMERGENCY:
+            candidates = in_the_running(view, states, job)
+            return candidates, best_insertion(view, candidates, job)
+        candidates = self._candidates(view, states, job)
+        if job not in view.new and view.trigger != Trigger.ROADS:
+            candidates = [state for state in candidates if state.just_freed(view.now)]
+        return candidates, self._best_offer(view, candidates, job)
 
     def _candidates(self, view: View, states: Sequence[NurseState], call: Job) -> list[NurseState]:
         return in_the_running(view, states, call)
@@ -100,22 +110,23 @@ class Nearest(Insert):
 
     def _best_offer(self, view: View, candidates: Sequence[NurseState], call: Job) -> Offer | None:
         soonest, best, timetable = inf, None, view.timetable
-        for state in candidates:
+        for place, state in enumerate(candidates):
             if state.free_at >= soonest and state.trip is None:
                 continue
             calls = state.calls
             if (arrival := timetable.arrival(state, [*calls, call], call, view.now)) < soonest:
-                soonest, best = arrival, (state, calls, False)
+                soonest, best = arrival, (place, False)
             if state.trip and not (state.job and state.job.kind == EMERGENCY):
                 turned = state.diverted(view.now) or state
                 if (arrival := timetable.arrival(turned, [*calls, call], call, view.now)) < soonest:
-                    soonest, best = arrival, (state, calls, True)
+                    soonest, best = arrival, (place, True)
         if best is None:
             return None
-        state, calls, divert = best
+        place, divert = best
+        state = candidates[place]
         left = [state.job] if divert and state.job else []
-        route = (*calls, call, *left, *[job for job in state.route if job.kind != EMERGENCY])
-        return Offer((soonest,), state.nurse.number, route, divert)
+        route = (*state.calls, call, *left, *[job for job in state.route if job.kind != EMERGENCY])
+        return Offer((soonest,), place, route, divert)
 
 
 class Reserve(Nearest):

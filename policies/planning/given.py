@@ -6,12 +6,15 @@ from typing import NamedTuple
 
 from ...scenarios import Fault, InputError, Job, Scenario
 from ...scenarios.clock import show_time
+from ...scenarios.days import LONGEST_CYCLE, WEEKDAYS, Days
 from ...scenarios.errors import Findings, suggest
 from ...scenarios.files.grid import read_grid
+from ...scenarios.files.records import check_once_a_day, read_days
 from ...scenarios.files.table import Columns, Table
+from ...scenarios.settings import Settings
 from ...sim import NurseState, Routes, View
 
-COLUMNS = Columns(("job", "nurse"), ("started",))
+COLUMNS = Columns(("job", "nurse"), ("started", "days"))
 
 
 class NoPlan:
@@ -27,20 +30,24 @@ class _Row(NamedTuple):
     row: int
     job: str
     nurse: str
+    days: Days | None
 
 
 class PlanFile:
-    """Reads job, nurse and optionally started, which sets the order. The nurse still leaves just in time."""
+    """Reads job, nurse and optionally `started`, which sets the order, and `days`. She still leaves just in time."""
 
     def __init__(self, path: Path) -> None:
-        findings, seen = Findings(), dict[str, int]()
+        findings, any_cycle = Findings(), Settings(cycle_days=LONGEST_CYCLE)
+        seen: dict[str, list[tuple[int, Days | None]]] = {}
         table = Table(read_grid(path, findings, COLUMNS.names), COLUMNS, findings)
         self.file, rows = table.file, []
         for record in table:
             started = 0.0
             if "started" in table.places:
                 started = record.time("started") if ":" in record.label("started") else record.number("started")
-            rows.append(_Row(started, record.row, record.new_id("job", seen), record.id("nurse")))
+            job, days = record.id("job"), read_days(record, any_cycle)
+            check_once_a_day(record, "job", days, seen.setdefault(job, []), any_cycle)
+            rows.append(_Row(started, record.row, job, record.id("nurse"), days))
         findings.raise_faults()
         self.rows, self._warnings = tuple(rows), findings.warnings
 
@@ -57,11 +64,17 @@ class PlanFile:
         routes: dict[str, dict[Job, int]] = defaultdict(dict)
         faults = []
         day_starts = view.scenario.day_starts
-        for _, row, job, nurse in sorted(self.rows, key=lambda r: (r.started < day_starts, r.started, r.row)):
+        other_days = {row.id for row in view.scenario.appointments} - jobs.keys()
+        rows = [r for r in self.rows if view.scenario.settings.falls_on(r.days, view.day) and r.job not in other_days]
+        for _, row, job, nurse, _ in sorted(rows, key=lambda r: (r.started < day_starts, r.started, r.row)):
             if job not in jobs:
                 faults.append(Fault(self.file, f"{job!r} is not an appointment", suggest(job, jobs), row, "job"))
             elif nurse not in numbers:
                 faults.append(Fault(self.file, f"{nurse!r} is not a nurse", suggest(nurse, numbers), row, "nurse"))
+            elif not view.nurses[numbers[nurse]].available:
+                weekday = WEEKDAYS[view.scenario.settings.weekday_of(view.day)]
+                remedy = "Give the row its `days`, and add one for the other days."
+                faults.append(Fault(self.file, f"nurse {nurse} has no duty on a {weekday}", remedy, row, "nurse"))
             else:
                 routes[nurse][jobs[job]] = row
         for nurse, route in routes.items():

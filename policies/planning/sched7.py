@@ -2,39 +2,75 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import permutations, product
+from itertools import groupby, permutations, product
 from math import inf
 from operator import attrgetter
+from typing import NamedTuple
 
 from ...scenarios import Job, Nurse
 from ...scenarios.clock import EPSILON
-from ...sim import Routes, View
+from ...sim import NurseState, Routes, View
+from ...sim.protocols import routes_by_nurse
+from ...sim.state import BEFORE_SHIFT
 from ...sim.timetable import Timetable
 
-Tail = tuple[int | None, float, bool]
-"""Where a route ends (None before its first visit), when, and whether the break is still to come."""
+
+class _Tail(NamedTuple):
+    """Where a duty's route ends and when, and whether the break is still to come. It is `fresh` before any visit."""
+
+    region: int
+    free: float
+    break_owed: bool
+    fresh: bool
 
 
-def _start_of(nurse: Nurse) -> Tail:
-    return None, nurse.start, nurse.break_minutes > 0
+def _start_of(view: View, state: NurseState) -> _Tail:
+    return _Tail(state.region, max(view.now, state.free_at), state.break_owed, state.activity == BEFORE_SHIFT)
 
 
-def _append(timetable: Timetable, nurse: Nurse, tail: Tail, job: Job) -> Tail | None:
+def _append(timetable: Timetable, nurse: Nurse, tail: _Tail, job: Job) -> _Tail | None:
     """The tail after one more visit, or None if it does not fit.
 
     A visit must end strictly before its limits. The pseudocode allows ending at one, but the program that
     made the thesis's tables does not.
     """
-    last, free, owed = tail
-    here, door = (nurse.base, None if timetable.paid else job) if last is None else (last, None)
-    stop = timetable.expect(nurse, here, free, door, job)
+    door = job if tail.fresh and timetable.starts_at_door(nurse, job) else None
+    stop = timetable.expect(nurse, tail.region, tail.free, door, job)
     if stop is None or stop.finish >= job.deadline - EPSILON:
         return None
-    if stop.finish < timetable.latest_finish(nurse, job.region, owed) - EPSILON:
-        return job.region, stop.finish, owed
-    if owed:
-        return _append(timetable, nurse, (last, max(free, nurse.break_from) + nurse.break_minutes, False), job)
+    if stop.finish < timetable.latest_finish(nurse, job.region, tail.break_owed) - EPSILON:
+        return _Tail(job.region, stop.finish, tail.break_owed, False)
+    if tail.break_owed:
+        rested = max(tail.free, nurse.break_from) + nurse.break_minutes
+        return _append(timetable, nurse, _Tail(tail.region, rested, False, tail.fresh), job)
     return None
+
+
+def _sched7(view: View, duties: Sequence[NurseState]) -> list[list[Job]]:
+    """A route for each duty."""
+    timetable, tables = view.timetable, view.timetable.roads.by_nurse
+    # Ties go to the lowest weight, then to the first nurse listed.
+    ranked = sorted(enumerate(state.nurse for state in duties), key=lambda pair: pair[1].weight)
+    tails = [_start_of(view, state) for state in duties]
+    routes: list[list[Job]] = [[] for _ in duties]
+    for (opens, closes), jobs in groupby(sorted(view.waiting, key=attrgetter("released")), _window):
+        on_duty = [(n, nurse) for n, nurse in ranked if nurse.start < closes and opens < nurse.end + timetable.overtime]
+        for job in jobs:
+            least, best = inf, None
+            for place, nurse in on_duty:
+                region, free, _, fresh = tail = tails[place]
+                cost = 0.0 if fresh and not timetable.paid else nurse.weight * tables[nurse.number][region][job.region]
+                minutes = job.minutes_by_nurse[nurse.number]
+                may_win = cost < least and minutes is not None and free + minutes < closes
+                if may_win and (after := _append(timetable, nurse, tail, job)):
+                    least, best = cost, (place, after)
+            if best:
+                place, tails[place] = best
+                routes[place].append(job)
+    return routes
+
+
+_window = attrgetter("released", "deadline")
 
 
 class Sched7:
@@ -42,31 +78,8 @@ class Sched7:
 
     def plan(self, view: View) -> Routes:
         """Routes for all the appointments that fit."""
-        timetable, tables = view.timetable, view.timetable.roads.by_nurse
-        # Ties go to the lowest weight, then to the first nurse listed.
-        nurses = sorted(view.scenario.nurses, key=attrgetter("weight"))
-        tails = [_start_of(nurse) for nurse in view.scenario.nurses]
-        routes: dict[str, list[Job]] = {nurse.id: [] for nurse in view.scenario.nurses}
-        window, on_duty = None, nurses
-        for job in sorted(view.waiting, key=attrgetter("released")):
-            if window != (job.released, job.deadline):
-                window = job.released, job.deadline
-                on_duty = [n for n in nurses if n.start < job.deadline and job.released < n.end + timetable.overtime]
-            least, best, region, by_nurse = inf, None, job.region, job.minutes_by_nurse
-            for nurse in on_duty:
-                number = nurse.number
-                last, free, _ = tail = tails[number]
-                if last is None:
-                    cost = nurse.weight * tables[number][nurse.base][region] if timetable.paid else 0.0
-                else:
-                    cost = nurse.weight * tables[number][last][region]
-                fits = cost < least and (minutes := by_nurse[number]) is not None and free + minutes < job.deadline
-                if fits and (after := _append(timetable, nurse, tail, job)):
-                    least, best = cost, (nurse, after)
-            if best:
-                routes[best[0].id].append(job)
-                tails[best[0].number] = best[1]
-        return routes
+        duties = [state for state in view.duties() if state.available]
+        return routes_by_nurse(zip(duties, _sched7(view, duties)))
 
 
 class Sched7With3nmu:
@@ -74,38 +87,39 @@ class Sched7With3nmu:
 
     def plan(self, view: View) -> Routes:
         """Routes for all the appointments that fit."""
-        routes = [list(route) for route in Sched7().plan(view).values()]
+        duties = [state for state in view.duties() if state.available]
+        routes = _sched7(view, duties)
         places: list[dict[float, list[int]]] = [defaultdict(list) for _ in routes]
         for route, by_opening in zip(routes, places):
             for place, job in enumerate(route):
                 by_opening[job.released].append(place)
-        costs = [_weighted_travel(view, number, route) for number, route in enumerate(routes)]
+        costs = [_weighted_travel(view, state, route) for state, route in zip(duties, routes)]
         for trio in permutations([number for number, route in enumerate(routes) if route], 3):
             for opening in [t for t in places[trio[0]] if t in places[trio[1]] and t in places[trio[2]]]:
                 for spots in product(*(places[number][opening] for number in trio)):
-                    _rotate_if_better(view, routes, costs, trio, spots)
-        return {nurse.id: route for nurse, route in zip(view.scenario.nurses, routes)}
+                    _rotate_if_better(view, duties, routes, costs, dict(zip(trio, spots)))
+        return routes_by_nurse(zip(duties, routes))
 
 
 def _rotate_if_better(
-    view: View, routes: list[list[Job]], costs: list[float], trio: Sequence[int], spots: Sequence[int]
+    view: View, duties: Sequence[NurseState], routes: list[list[Job]], costs: list[float], spots: dict[int, int]
 ) -> None:
-    jobs = [routes[number][spot] for number, spot in zip(trio, spots)]
-    trials = [[*routes[n][:spot], jobs[i - 1], *routes[n][spot + 1 :]] for i, (n, spot) in enumerate(zip(trio, spots))]
-    trial_costs = [_weighted_travel(view, number, trial) for number, trial in zip(trio, trials)]
-    better = sum(new - costs[number] for number, new in zip(trio, trial_costs)) < -EPSILON
-    if better and all(_fits(view, number, trial) for number, trial in zip(trio, trials)):
-        for number, trial, cost in zip(trio, trials, trial_costs):
-            routes[number], costs[number] = trial, cost
+    """`spots` gives a place in each of three routes. Each takes the visit of the one before it."""
+    jobs = [routes[number][spot] for number, spot in spots.items()]
+    trials = {n: [*routes[n][:spot], jobs[i - 1], *routes[n][spot + 1 :]] for i, (n, spot) in enumerate(spots.items())}
+    trial_costs = {number: _weighted_travel(view, duties[number], trial) for number, trial in trials.items()}
+    better = sum(cost - costs[number] for number, cost in trial_costs.items()) < -EPSILON
+    if better and all(_fits(view, duties[number], trial) for number, trial in trials.items()):
+        for number, trial in trials.items():
+            routes[number], costs[number] = trial, trial_costs[number]
 
 
-def _weighted_travel(view: View, number: int, route: Sequence[Job]) -> float:
-    return view.nurses[number].nurse.weight * view.timetable.travel(view.nurses[number], route)
+def _weighted_travel(view: View, state: NurseState, route: Sequence[Job]) -> float:
+    return state.nurse.weight * view.timetable.travel(state, route)
 
 
-def _fits(view: View, number: int, route: Sequence[Job]) -> bool:
-    nurse = view.nurses[number].nurse
-    tail: Tail | None = _start_of(nurse)
+def _fits(view: View, state: NurseState, route: Sequence[Job]) -> bool:
+    tail: _Tail | None = _start_of(view, state)
     for job in route:
-        tail = tail and _append(view.timetable, nurse, tail, job)
+        tail = tail and _append(view.timetable, state.nurse, tail, job)
     return tail is not None

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...scenarios.errors import refuse
 from ...scenarios.rescue import generate_instance
-from ...sim.documents.common import stamp
+from ...sim.documents.common import FORMAT, our_version
 from ...sim.documents.rescue import ExperimentDocument, MethodRow
 from .methods import CONSTRUCTIONS, IMPROVEMENTS, METHODS, PAIRS
 from .solve import Options, solve
@@ -64,7 +64,8 @@ def experiment(
         for method, r in sorted(ratios.items(), key=lambda item: item[1].mean())
     ]
     return {
-        **stamp(),
+        "format": FORMAT,
+        "version": our_version(),
         "kind": "rescue_experiment",
         "seed": seed,
         "sizes": [f"{n}x{m}" for n, m in sizes],

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 from ...scenarios.errors import refuse, suggest
 from ...scenarios.rescue import RescueInstance
-from ...sim.documents.common import stamp
+from ...sim.documents.common import FORMAT, our_version
 from ...sim.documents.rescue import Order, RescueDocument
 from .methods import METHODS, Method, parse_method
 
@@ -90,7 +90,8 @@ def solution_document(
         for incident, (departed, arrived, finished) in zip(schedule, instance.orders(unit, schedule))
     ]
     return {
-        **stamp(),
+        "format": FORMAT,
+        "version": our_version(),
         "kind": "rescue",
         "schedules": solution.schedules,
         "harm": solution.harm,

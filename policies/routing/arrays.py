@@ -13,7 +13,7 @@ from ..compiled import Array
 NEVER = 1e18
 NOWHERE = -1
 ANY_DOOR = -2
-"""The `door` of a nurse who will start her shift at her first appointment, whichever that is."""
+"""The `door` of a nurse who may start her duty at her first appointment, whichever that is."""
 
 JOB = np.dtype(
     [
@@ -33,6 +33,7 @@ NURSE = np.dtype(
     [
         ("start", "f8"),
         ("end", "f8"),  # with overtime
+        ("idle_until", "f8"),  # until when it matters where she waits
         ("break_minutes", "f8"),
         ("break_from", "f8"),
         ("break_to", "f8"),
@@ -83,6 +84,7 @@ class Problem(NamedTuple):
     traffic: Array
     idle_price: Array
     paid: bool
+    wait_at_base: bool
     prices: Prices
 
 

@@ -6,6 +6,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 
 from ...scenarios import Job
+from ...scenarios.clock import DAY
 from ...sim import View
 from .rollout import future_loss
 from .router import Draft, Router
@@ -24,11 +25,21 @@ class Futures:
     def __init__(self, view: View, count: int) -> None:
         self.rng, demand = np.random.default_rng(view.seed), view.scenario.demand
         count = int(min(count, max(8, _MOST_CALLS / max(1.0, demand.arrivals.expected().sum()))))
-        days = [demand.sample_calls(self.rng, view.day) for _ in range(count)]
+        days = [self._sample(view) for _ in range(count)]
         self.calls: list[Job] = [call for day in days for call in day]
         self._ranges = np.array(list(pairwise(accumulate(map(len, days), initial=0))), np.int64)
         self._times = np.sort([call.released for call in self.calls])
         self._weight = float(np.mean([call.weight for call in self.calls] or [0]))
+
+    def _sample(self, view: View) -> list[Job]:
+        """The calls of one day. Where days run on, also those of the next that are within reach of its end."""
+        demand = view.scenario.demand
+        if not view.scenario.continuous:
+            return demand.sample_calls(self.rng, view.day)
+        today = demand.sample_calls(self.rng, view.day, view.midnight)
+        until = DAY + view.scenario.day_starts + _MINUTES_AHEAD
+        tomorrow = demand.sample_calls(self.rng, view.day + 1, view.midnight + DAY, until - DAY)
+        return sorted(today + tomorrow, key=lambda call: call.released)
 
     def _until(self, now: float) -> float:
         ahead = int(np.searchsorted(self._times, now, "right")) + _CALLS_AHEAD * len(self._ranges)

@@ -17,13 +17,17 @@ _SKILL, _REMOTE, _VISIT_DELAY, _CALL_DELAY = 1.5, 0.5, 0.1, 1.0
 
 
 class Tariff(NamedTuple):
-    """`care` and `travel` are the price of a minute of each nurse's time. `haste` is for visits, then calls."""
+    """`care` and `travel` are the price of a minute of each nurse's time.
+
+    `idle` is that of a minute's waiting in each region, and a haste that of a minute's delay to a job's start.
+    """
 
     prices: Prices
     care: Array
     travel: Array
     idle: Array
-    haste: tuple[float, float]
+    visit_haste: float
+    call_haste: float
     reach: Array
     """The mean trip from each region to a call."""
 
@@ -38,7 +42,7 @@ def tariff(scenario: Scenario, objective: str) -> Tariff:
     if objective == "travel":
         miss = 1e4 * float(trips.max(initial=1.0)) / max(scenario.settings.appointment_weight, 0.01)
         prices = Prices(miss, 0.0, 0.0, 0.0, 0.0, usual)
-        return Tariff(prices, np.zeros(nurses), np.ones(nurses), nothing, (0.0, 0.0), nothing)
+        return Tariff(prices, np.zeros(nurses), np.ones(nurses), nothing, 0.0, 0.0, nothing)
     chance, calls = scenario.settings.uncertainty, scenario.demand.arrivals.expected().sum(axis=0)
     service_cv = 1.0 if chance.service_distribution == "exponential" else chance.service_cv
     unit = scenario.settings.appointment_weight or scenario.settings.emergency_weight or 1.0
@@ -46,12 +50,12 @@ def tariff(scenario: Scenario, objective: str) -> Tariff:
     risk = _RISK * span / unit if scenario.has_random_times else 0.0
     prices = Prices(_MISS * span / unit, risk, _CHANGE * usual, chance.travel_cv, service_cv, usual)
     if not calls.any():
-        return Tariff(prices, np.zeros(nurses), np.ones(nurses), nothing, (0.0, _CALL_DELAY), nothing)
+        return Tariff(prices, np.zeros(nurses), np.ones(nurses), nothing, 0.0, _CALL_DELAY, nothing)
     reach = np.minimum(minutes, trips.max(initial=1.0)) @ calls / calls.sum()
     skill = _share_of_calls(scenario)
     care = _SKILL * (skill - skill.min(initial=1.0))
     idle = _REMOTE * (reach - reach.min()) / (reach.mean() or 1.0)
-    return Tariff(prices, care, 1 + care, idle, (_VISIT_DELAY, _CALL_DELAY), reach)
+    return Tariff(prices, care, 1 + care, idle, _VISIT_DELAY, _CALL_DELAY, reach)
 
 
 def _share_of_calls(scenario: Scenario) -> Array:

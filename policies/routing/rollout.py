@@ -4,7 +4,7 @@ from ..compiled import Array, entry, inlined, kernel
 from .anneal import recreate
 from .arrays import ANY_DOOR, NEVER, NOWHERE, Problem, Solution, Workspace
 from .route import cheapest_insertion, copy_all, copy_route, cut, put, refresh
-from .timing import SLACK, drive, free_times, start_time, trip
+from .timing import SLACK, drive, free_times, start_time, starts_at_door, trip
 
 
 @inlined
@@ -25,7 +25,7 @@ def _advance(problem: Problem, solution: Solution, number: int, now: float) -> N
         return
     if route.door == ANY_DOOR:
         first = solution.stops[number, 1]
-        at_door = route.length > 0 and not problem.jobs[first.job].is_call
+        at_door = route.length > 0 and starts_at_door(problem, nurse, problem.jobs[first.job])
         route.door, start.region = (first.job, first.region) if at_door else (NOWHERE, start.region)
     done = 0
     while done < route.length and _leaves_at(problem, solution, number, done) < now:

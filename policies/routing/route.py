@@ -69,7 +69,7 @@ def refresh(problem: Problem, solution: Solution, number: int) -> None:
         door = NOWHERE
     last = stops[route.length]
     cost += _way_home(problem, nurse, last.region, route.length > 0) * nurse.travel_price
-    cost += max(0.0, nurse.end - min(last.free_owed, last.free_rested)) * problem.idle_price[last.region]
+    cost += max(0.0, nurse.idle_until - min(last.free_owed, last.free_rested)) * problem.idle_price[last.region]
     route.cost = cost if route.length == 0 or last.free_rested < NEVER else NEVER
     _look_back(problem, solution, number)
 

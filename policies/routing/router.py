@@ -1,15 +1,18 @@
 """The search as policies use it: from a view to arrays, and back to routes."""
 
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from operator import is_
 from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios import Job
+from ...scenarios import Job, Nurse
+from ...scenarios.clock import DAY
 from ...scenarios.model import EMERGENCY
 from ...sim import NurseState, View
+from ...sim.protocols import routes_by_nurse
 from ...sim.state import BEFORE_SHIFT, Route
 from ..compiled import Array, dice
 from .anneal import Effort, anneal
@@ -18,6 +21,7 @@ from .pricing import tariff
 from .route import load
 
 _NO_TRAFFIC = np.zeros((3, 0))
+_MINUTES_OF_CALLS_TO_COME = 240.0
 
 
 class Heat(NamedTuple):
@@ -40,94 +44,116 @@ class Draft(NamedTuple):
     cost: float
 
 
-class Router:
-    """Holds one day's jobs as arrays. Call `look` with each new view, and then search from `current`.
+def _duties_that_matter(view: View) -> list[NurseState]:
+    """Those that start while an open job can be done, or while a call that is about to come could be."""
+    if view.scenario.rota.is_plain:
+        return [state for state in view.nurses if state.available]
+    jobs = [*view.waiting, *(job for state in view.nurses for job in state.route)]
+    until = max([view.now + _MINUTES_OF_CALLS_TO_COME, *map(view.timetable.expires, jobs)])
+    return [state for state in view.duties(until) if state.available and (state.route or state.nurse.start <= until)]
 
-    `imagined` jobs, the calls of sampled futures, come first in the arrays, and real ones after them.
+
+class Router:
+    """Holds jobs as rows of arrays. Call `look` with each new view, and then search from `current`.
+
+    Each duty has a route of its own, and its place in `states` is its place in the arrays. `imagined` jobs, the
+    calls of sampled futures, have the first rows.
     """
 
     def __init__(self, view: View, objective: str = "readiness", imagined: Sequence[Job] = ()) -> None:
-        self.tariff, self.offset = tariff(view.scenario, objective), len(imagined)
-        self.known: dict[int, Job] = {}
-        self.view, self.dice = view, dice(view.seed)
-        self._columns: tuple[list[int], int] | None = None
-        self._jobs, self._minutes = self._job_arrays(imagined, len(view.nurses))
-        roads, overtime = view.timetable.roads, view.timetable.overtime
-        self._nurses = np.array(
-            [
-                (n.start, n.end + overtime, n.break_minutes, n.break_from, n.break_to, care, travel, n.base, vehicle)
-                for n, care, travel, vehicle in zip(
-                    view.scenario.nurses, self.tariff.care, self.tariff.travel, roads.vehicles
-                )
-            ],
-            NURSE,
-        )
-        traffic = roads.traffic
+        self.tariff, self.view, self.dice = tariff(view.scenario, objective), view, dice(view.seed)
+        self.rows: dict[Job, int] = {}
+        self._known: list[Job] = list(imagined)
+        self._has_imagined = bool(imagined)
+        self._jobs, self._minutes = self._job_arrays(imagined)
+        self._duties: list[Nurse] = []
+        self._jobs_in_columns = -1
+        traffic = view.timetable.roads.traffic
         self._traffic = np.array([traffic.times, traffic.factors, traffic.covered]) if traffic else _NO_TRAFFIC
 
-    def _job_arrays(self, jobs: Sequence[Job], nurses: int) -> tuple[Array, Array]:
-        rows = [
-            (
-                j.released,
-                j.deadline,
-                j.released if call else -NEVER,
-                j.weight,
-                self.tariff.haste[call],
-                j.region,
-                NOWHERE,
-                j.by_finish,
-                call,
-            )
-            for j in jobs
-            for call in [j.kind == EMERGENCY]
-        ]
-        minutes = np.array([job.minutes_by_nurse for job in jobs], float).reshape(len(jobs), nurses)
-        return np.array(rows, JOB), minutes
+    def _job_arrays(self, jobs: Sequence[Job]) -> tuple[Array, Array]:
+        records, is_call = np.zeros(len(jobs), JOB), np.array([job.kind == EMERGENCY for job in jobs], bool)
+        for name in ("released", "deadline", "weight", "region", "by_finish"):
+            records[name] = [getattr(job, name) for job in jobs]
+        records["is_call"], records["promised"] = is_call, NOWHERE
+        records["leave_after"] = np.where(is_call, records["released"], -NEVER)
+        records["haste"] = np.where(is_call, self.tariff.call_haste, self.tariff.visit_haste)
+        minutes = np.array([job.minutes_by_nurse for job in jobs], float)
+        return records, minutes.reshape(len(jobs), len(self.view.nurses))
 
-    def _learn(self, jobs: Iterable[Job], nurses: int) -> None:
-        if new := [job for job in jobs if job.number not in self.known]:
-            self.known.update((job.number, job) for job in new)
-            rows = [self.offset + job.number for job in new]
-            if (lacking := max(rows) + 1 - len(self._jobs)) > 0:
-                more = lacking + 32 + len(self.known) // 4
+    def _rows_of(self, jobs: Sequence[Job]) -> Array:
+        """The row of each job. One that is new gets the next."""
+        if new := [job for job in jobs if job not in self.rows]:
+            first, last = len(self._known), len(self._known) + len(new)
+            self.rows.update(zip(new, range(first, last)))
+            self._known += new
+            if last > len(self._jobs):
+                more = last - len(self._jobs) + 32 + len(self.rows) // 4
                 self._jobs = np.concatenate([self._jobs, np.zeros(more, JOB)], dtype=JOB)
-                self._minutes = np.concatenate([self._minutes, np.zeros((more, nurses))])
-            self._jobs[rows], self._minutes[rows] = self._job_arrays(new, nurses)
+                self._minutes = np.concatenate([self._minutes, np.zeros((more, len(self.view.nurses)))])
+            self._jobs[first:last], self._minutes[first:last] = self._job_arrays(new)
+        return np.array([self.rows[job] for job in jobs], np.int64)
 
     def look(self, view: View, horizon: float = NEVER) -> None:
         """Take in the present. Searches centre on jobs that open within `horizon` minutes."""
-        self.view = view
-        self.states = [state for state in view.nurses if state.available]
+        self.view, self.states = view, _duties_that_matter(view)
         routed = [job for state in self.states for job in state.route]
-        self._learn([*view.waiting, *routed], len(view.nurses))
-        rows = np.array([job.number for job in routed], np.int64) + self.offset
+        jobs = self._rows_of([*view.waiting, *routed])
+        rows = jobs[len(view.waiting) :]
         holders = np.repeat(np.arange(len(self.states)), [len(state.route) for state in self.states])
-        jobs = np.concatenate([np.array([job.number for job in view.waiting], np.int64) + self.offset, rows])
         self._jobs["promised"][jobs] = NOWHERE
         self._jobs["promised"][rows] = holders
         later = self._jobs["released"][jobs] > view.now + horizon
         self.open_jobs = jobs[np.lexsort((self._jobs["deadline"][jobs], -self._jobs["weight"][jobs], later))]
         self._focus = int(len(jobs) - later.sum()) or len(jobs)
-        self._set_up(view, len(jobs))
+        self._take_in_duties()
+        self._make_room(len(jobs))
         load(self.problem, self.current, rows, holders)
 
-    def _set_up(self, view: View, jobs: int) -> None:
-        numbers = [state.nurse.number for state in self.states]
-        if self._columns != (numbers, len(self.known)):
-            self._columns, self._their_minutes = (numbers, len(self.known)), self._minutes.take(numbers, axis=1)
-        timetable, count = view.timetable, len(numbers)
-        arrays = self._jobs, self._nurses[numbers], self._their_minutes, timetable.roads.minutes, self._traffic
-        self.problem = Problem(*arrays, self.tariff.idle, timetable.paid, self.tariff.prices)
+    def _take_in_duties(self) -> None:
+        """Their records and their columns of minutes are made anew only when something in them has changed."""
+        timetable, duties = self.view.timetable, [state.nurse for state in self.states]
+        if len(duties) != len(self._duties) or not all(map(is_, duties, self._duties)) or self._jobs_in_columns < 0:
+            self._duties, self._jobs_in_columns = duties, -1
+            self._nurses = self._nurse_records(duties)
+        if self._jobs_in_columns != len(self._known):
+            self._jobs_in_columns = len(self._known)
+            self._columns = self._minutes.take([nurse.number for nurse in duties], axis=1)
+        runs_on = self._nurses["end"] - self._nurses["start"] > DAY + timetable.overtime
+        self._nurses["idle_until"][runs_on] = np.minimum(self._nurses["end"][runs_on], self.view.now + DAY / 2)
+        self.problem = Problem(
+            jobs=self._jobs,
+            nurses=self._nurses,
+            minutes=self._columns,
+            travel=timetable.roads.minutes,
+            traffic=self._traffic,
+            idle_price=self.tariff.idle,
+            paid=timetable.paid,
+            wait_at_base=timetable.wait_at_base,
+            prices=self.tariff.prices,
+        )
+
+    def _nurse_records(self, duties: Sequence[Nurse]) -> Array:
+        records, numbers = np.zeros(len(duties), NURSE), [nurse.number for nurse in duties]
+        for name in ("start", "end", "break_minutes", "break_from", "break_to", "base"):
+            records[name] = [getattr(nurse, name) for nurse in duties]
+        records["end"] += self.view.timetable.overtime
+        records["idle_until"] = records["end"]
+        records["care_price"], records["travel_price"] = self.tariff.care[numbers], self.tariff.travel[numbers]
+        records["vehicle"] = [self.view.timetable.roads.vehicles[number] for number in numbers]
+        return records
+
+    def _make_room(self, jobs: int) -> None:
+        count = len(self.states)
         # Room for a route four times the usual length and then some, and for imagined calls.
-        shape = count, min(jobs, 100 + 4 * jobs // max(1, count)) + (10 if self.offset else 2)
+        shape = count, min(jobs, 100 + 4 * jobs // max(1, count)) + (10 if self._has_imagined else 2)
         self.current, trial, kept = (Solution(np.zeros(shape, STOP), np.zeros(count, ROUTE)) for _ in range(3))
         self.spares = trial, kept
         self.current.stops[:, 0] = np.array([self.first_stop(state) for state in self.states], STOP)
         self.current.routes["door"] = [self._door(state) for state in self.states]
         size = len(self._jobs) + count
-        self.workspace = Workspace(
-            np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size), np.empty(size, np.int64), self.dice
-        )
+        holder, loose, places = np.empty((3, size), np.int64)
+        self.workspace = Workspace(holder, loose, np.empty(size), places, self.dice)
 
     def first_stop(self, state: NurseState) -> tuple[float, ...]:
         """Where and when a nurse is next free, as the fields of a STOP."""
@@ -139,7 +165,7 @@ class Router:
     def _door(self, state: NurseState) -> int:
         if state.activity == BEFORE_SHIFT and not self.view.timetable.paid:
             return ANY_DOOR
-        return self.offset + state.door.number if state.door else NOWHERE
+        return self.rows.get(state.door, NOWHERE) if state.door else NOWHERE
 
     def reload(self, solution: Solution, leave_out: int = NOWHERE) -> None:
         """Time a solution's routes anew after a change to the problem or to where they start."""
@@ -171,7 +197,7 @@ class Router:
     @contextmanager
     def only(self, job: Job, place: int, by: float | None = None) -> Iterator[None]:
         """For a while, only the nurse at `place` may take a job, and if `by` is given, must start it by then."""
-        row = self.offset + job.number
+        row = self.rows[job]
         minutes, saved = self.problem.minutes[row].copy(), self._jobs[row].copy()
         self.problem.minutes[row, np.arange(len(minutes)) != place] = np.nan
         if by is not None:
@@ -192,7 +218,7 @@ class Router:
         """Jobs that cannot be on time are still served late, where the scenario allows and it harms no other."""
         if not (draft.lost and self.view.timetable.late_limit):
             return draft.solution
-        placed = [self.offset + job.number for route in self.routes(draft.solution).values() for job in route]
+        placed = [self.rows[job] for route in self.routes(draft.solution).values() for job in route]
         left = np.setdiff1d(self.open_jobs, placed)
         saved = self._jobs[left]
         self._jobs["deadline"][left] += self.view.timetable.late_limit
@@ -204,12 +230,11 @@ class Router:
     def routes(self, solution: Solution) -> dict[str, Route]:
         """A solution's jobs, by nurse id."""
         lengths = solution.routes["length"].tolist()
-        rows = (solution.stops["job"][:, 1 : max(lengths, default=0) + 1] - self.offset).tolist()
-        return {
-            s.id: tuple([self.known[n] for n in row[:length]]) for s, row, length in zip(self.states, rows, lengths)
-        }
+        rows = solution.stops["job"][:, 1 : max(lengths, default=0) + 1].tolist()
+        jobs = ([self._known[row] for row in own[:length]] for own, length in zip(rows, lengths))
+        return routes_by_nurse(zip(self.states, jobs))
 
     def changes(self, draft: Draft, view: View) -> dict[str, Route]:
         """The routes that differ from those in `view`."""
         routes = self.routes(self.with_late_visits(draft))
-        return {s.id: routes[s.id] for s in view.nurses if s.available and routes[s.id] != s.route}
+        return {s.id: routes[s.id] for s in view.nurses if routes.get(s.id, s.route) != s.route}

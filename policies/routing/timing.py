@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from ...scenarios.clock import EPSILON
 from ..compiled import Array, inlined, kernel
 from .arrays import ANY_DOOR, NEVER, Problem
@@ -13,29 +15,44 @@ SLACK = EPSILON / 2
 
 @kernel
 def _through_traffic(traffic: Array, time: float, minutes: float) -> float:
+    day, road_a_day = traffic[0, -1], traffic[2, -1]
+    days = np.floor(time / day)
+    time -= days * day
     i = 0
-    while i + 1 < traffic.shape[1] and traffic[0, i + 1] <= time:
+    while i + 2 < traffic.shape[1] and traffic[0, i + 1] <= time:
         i += 1
     goal = traffic[2, i] + (time - traffic[0, i]) / traffic[1, i] + minutes
-    while i + 1 < traffic.shape[1] and traffic[2, i + 1] <= goal:
+    if not 0 <= goal < road_a_day:
+        more_days = np.floor(goal / road_a_day)
+        days, goal = days + more_days, goal - more_days * road_a_day
+    while i + 2 < traffic.shape[1] and traffic[2, i + 1] <= goal:
         i += 1
     while i > 0 and traffic[2, i] > goal:
         i -= 1
-    return float(traffic[0, i] + (goal - traffic[2, i]) * traffic[1, i])
+    return float(days * day + traffic[0, i] + (goal - traffic[2, i]) * traffic[1, i])
 
 
 @inlined
 def drive(problem: Problem, time: float, minutes: float) -> float:
     """When a trip begun at `time` ends, or with negative minutes, when one that ends then began."""
-    if problem.traffic.shape[1] == 0 or abs(time) >= NEVER / 2:
+    if problem.traffic.shape[1] == 0 or abs(time) + abs(minutes) >= NEVER / 2:
         return time + minutes
     return _through_traffic(problem.traffic, time, minutes)
+
+
+@kernel
+def starts_at_door(problem: Problem, nurse: Record, first: Record) -> bool:
+    """Whether an unpaid commute takes her straight to her first job, rather than to her base."""
+    if first.is_call or not problem.wait_at_base:
+        return not first.is_call
+    leave = drive(problem, first.released, -problem.travel[nurse.vehicle, nurse.base, first.region])
+    return bool(leave < nurse.start - EPSILON)
 
 
 @inlined
 def trip(problem: Problem, nurse: Record, origin: int, door: int, job: int) -> float:
     """Minutes of open road to a job. `door` is NOWHERE from any stop but the start of a route."""
-    if door == job or (door == ANY_DOOR and not problem.jobs[job].is_call):
+    if door == job or (door == ANY_DOOR and starts_at_door(problem, nurse, problem.jobs[job])):
         return 0.0
     return float(problem.travel[nurse.vehicle, origin, problem.jobs[job].region])
 

@@ -12,7 +12,7 @@ _DIVERTIBLE_SHARE = 0.7
 def given_to(router: Router, draft: Draft, call: Job, place: int, iterations: int) -> Draft:
     """The best routes found in which only the nurse at `place` may take a call."""
     solution = draft.solution.copy()
-    router.reload(solution, leave_out=router.offset + call.number)
+    router.reload(solution, leave_out=router.rows[call])
     with router.only(call, place):
         return router.improve(solution, iterations)
 
