@@ -18,7 +18,8 @@ def check(scenario: o.Scenario, settings: o.Settings = None, as_json: o.Json = F
         raise
     warnings, demand = check_scenario(world), world.demand
     sizes = {"regions": len(world.regions), "services": len(world.services), "nurses": len(world.nurses)}
-    booked = len(world.appointments) + sum(window.count for window in world.settings.appointments.windows)
+    booked = sum(window.count for window in world.settings.appointments.windows)
+    booked += round(sum(world.settings.share_of_days(row.days) for row in world.appointments), 6)
     calls = float(demand.arrivals.expected().sum()) + sum(
         1 / demand.listed_days if c.day else 1 for c in world.emergencies
     )
@@ -26,8 +27,13 @@ def check(scenario: o.Scenario, settings: o.Settings = None, as_json: o.Json = F
         warn(warning)
     if as_json:
         found = {"ok": True, "errors": [], "warnings": [warning._asdict() for warning in warnings]}
-        print_json(found | sizes | {"appointments_per_day": booked, "calls_per_day": round(calls, 6)})
+        print_json(
+            found
+            | sizes
+            | {"appointments_per_day": booked, "calls_per_day": round(calls, 6), "continuous": world.continuous}
+        )
     else:
         parts = ", ".join(count(amount, noun[:-1]) for noun, amount in sizes.items())
         jobs = f"{count(booked, 'appointment')} and {count(calls, 'call')} a day"
-        print(printable(f"{world.name} can run: {parts}, {jobs}. No faults, {count(len(warnings), 'warning')}."))
+        clock = ", with days that run on into each other" if world.continuous else ""
+        print(printable(f"{world.name} can run: {parts}, {jobs}{clock}. No faults, {count(len(warnings), 'warning')}."))

@@ -14,6 +14,9 @@ def dispatch(
     state: Annotated[
         Path, typer.Option(metavar="FILE", help="The time, the nurses and the call. See examples/state.toml.")
     ],
+    day: Annotated[
+        str | None, typer.Option("--day", metavar="DAY", help="The weekday, or the day's number, for a rota.")
+    ] = None,
     settings: o.Settings = None,
     as_json: o.Json = False,
 ) -> None:
@@ -21,4 +24,4 @@ def dispatch(
     from ..policies import advise
     from .wiring import conduct, open_scenario
 
-    conduct(context, lambda _: advise(open_scenario(scenario, settings), state))
+    conduct(context, lambda _: advise(open_scenario(scenario, settings), state, day))

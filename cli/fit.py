@@ -39,7 +39,7 @@ def fit(
     from ..reports.saving import save_fit
     from ..scenarios import fit_log, with_settings
     from ..sim.documents import FitDocument
-    from ..sim.documents.common import stamp
+    from ..sim.documents.common import FORMAT, our_version
     from .output import present, warn
     from .wiring import command_line, open_scenario, overrides
 
@@ -48,7 +48,7 @@ def fit(
     base = open_scenario(scenario, None) if scenario else None
     columns = {"time": time, "date": date, "region": region, "type": kind, "priority": priority, "id": call_id}
     fitted = fit_log(log, dayfirst=dayfirst, encoding=encoding, **columns)
-    summary: FitDocument = {**stamp(), "kind": "fit", **fitted.summary}
+    summary: FitDocument = {"format": FORMAT, "version": our_version(), "kind": "fit", **fitted.summary}
     if out:
         save_fit(summary, with_settings(fitted.scenario(base, replay), overrides(settings)), out, command_line(context))
     present(summary, as_json)

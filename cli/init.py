@@ -10,7 +10,9 @@ from . import options as o
 
 def init(
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new folder, or a new .xlsx file.")],
-    source: Annotated[str, typer.Option("--from", metavar="SCENARIO", help="The scenario to start from.")] = "attica",
+    source: Annotated[
+        str | None, typer.Option("--from", metavar="SCENARIO", help="The scenario to copy.  [default: attica's tables]")
+    ] = None,
     xlsx: Annotated[bool, typer.Option("--xlsx", help="Write one workbook, with a sheet for each table.")] = False,
     settings: o.Settings = None,
     as_json: o.Json = False,
@@ -25,7 +27,9 @@ def init(
     from .wiring import open_scenario
 
     require_empty(folder, "Name a new one.")
-    scenario = open_scenario(source, [f"name={folder.resolve().stem}", *(settings or ())])
+    # A new service gets today's rule for the first visit, which attica turns off to stay as in the thesis.
+    fresh = [] if source else ["wait_at_base=true"]
+    scenario = open_scenario(source or "attica", [f"name={folder.resolve().stem}", *fresh, *(settings or ())])
     if folder.suffix.lower() == ".xlsx":
         files = [folder]
         write_file(folder, scenario_workbook(scenario))

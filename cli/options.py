@@ -6,12 +6,12 @@ from typing import Annotated
 from typer import Argument, Option
 
 POLICY_HELP = "PLANNER+DISPATCHER. See `callout policies`."
-SCENARIO_HELP = "A built-in (attica, attica-live, earthquake), a folder or a workbook."
+SCENARIO_HELP = "A built-in (attica, attica-live, attica-week, earthquake), a folder or a workbook."
 
 Scenario = Annotated[str, Argument(help=SCENARIO_HELP)]
 OnePolicy = Annotated[str | None, Option("--policy", help=f"{POLICY_HELP}  [default: search+replan]")]
 Policies = Annotated[list[str] | None, Option("--policy", help=f"{POLICY_HELP} Repeat it for several.")]
-Days = Annotated[int, Option(help="Days to simulate.")]
+Days = Annotated[int, Option(help="Days to measure. Any warm-up comes on top.")]
 Seed = Annotated[int, Option(min=0, max=2**63, metavar="N", help="The same seed gives the same days.")]
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a setting, as emergencies.scale=2.")

@@ -24,7 +24,7 @@ def plan(
     planner: Annotated[str, typer.Option(help="A planner's name, file.py:Name, or a plan.csv to check.")] = "search",
     objective: Annotated[Objective | None, typer.Option(help="For search and exact.  [default: readiness]")] = None,
     seconds: Annotated[float | None, typer.Option(help="Search this long. The result may then vary.")] = None,
-    day: Annotated[int, typer.Option(min=1, metavar="N", help="The day whose drawn appointments to plan.")] = 1,
+    day: Annotated[str, typer.Option("--day", metavar="DAY", help="The day to plan: its number, or a weekday.")] = "1",
     seed: o.Seed = 0,
     settings: o.Settings = None,
     out: o.Out = None,
@@ -33,6 +33,7 @@ def plan(
     """Plan one day's appointments, with a sheet for each nurse."""
     from .. import sim
     from ..policies import load_planner
+    from ..sim.studies.results import AnyResult
     from .output import warn
     from .wiring import conduct, open_scenario
 
@@ -44,9 +45,10 @@ def plan(
         choices = {}
     if planner == "search":
         choices["iterations"] = _ITERATIONS
-    conduct(
-        context,
-        lambda _: sim.plan(
-            open_scenario(scenario, settings), load_planner(planner, **choices), seed=seed, day=day, name=planner
-        ),
-    )
+
+    def study(_: sim.Runner) -> AnyResult:
+        world = open_scenario(scenario, settings)
+        number = world.settings.day_named(day, "--day")
+        return sim.plan(world, load_planner(planner, **choices), seed=seed, day=number, name=planner)
+
+    conduct(context, study)

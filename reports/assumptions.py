@@ -44,6 +44,17 @@ def _scenarios(summary: Document) -> list[Resolved]:
     return []
 
 
+def _periods(resolved: Resolved) -> str:
+    length = count(resolved["period_days"], "day")
+    if resolved["logged_days"]:
+        return (
+            "Days run on into each other. The table of calls is played in order from an empty start, "
+            f"and intervals take its blocks of {length} to be independent."
+        )
+    warm_up = count(resolved["warm_up_days"], "day")
+    return f"Days run on into each other, in independent periods of {length}, each after a warm-up of {warm_up}."
+
+
 def _scenario(resolved: Resolved) -> Iterator[str]:
     settings = resolved["settings"]
     chance = settings["uncertainty"]
@@ -53,11 +64,14 @@ def _scenario(resolved: Resolved) -> Iterator[str]:
         count(resolved["services"], "service"),
     ]
     yield f"{settings['name']} has {listing(sizes)}. {settings['notes']}".strip()
-    yield (
-        "Shifts run from base to base."
-        if settings["commute"] == "paid"
-        else "Travel to a first appointment, and home, is outside the shift."
-    )
+    if resolved.get("continuous"):
+        yield _periods(resolved)
+    if settings["commute"] == "paid":
+        yield "Shifts run from base to base."
+    elif settings.get("wait_at_base"):
+        yield "Travel home is outside the shift, and so is that to a first appointment which opens as it starts."
+    else:
+        yield "Travel to a first appointment, and home, is outside the shift."
     yield (
         "A nurse sets out if she expects to be at most "
         f"{settings['late_limit_minutes']:g} minutes late and to need at most "

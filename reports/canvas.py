@@ -7,11 +7,13 @@ from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
+from ..sim.documents.common import Estimate
 from .formats import printable
 
 # Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
@@ -66,6 +68,12 @@ def new_axes(height: float = 3.2, width: float = NARROW) -> tuple[Figure, Axes]:
     figure = Figure((width, height), layout="constrained")
     FigureCanvasAgg(figure)
     return figure, figure.add_subplot()
+
+
+def bounds(estimates: Sequence[Estimate]) -> np.ndarray:
+    """Rows of means, lows and highs. An interval that is not known has no width."""
+    rows = np.array([(found["mean"], found["low"], found["high"]) for found in estimates], float).T
+    return np.where(np.isnan(rows), rows[0], rows)
 
 
 def short(text: str, length: int = 24) -> str:

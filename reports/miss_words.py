@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Literal, NamedTuple
 
-from ..sim.documents.common import Metrics, MissRate
+from ..sim.documents.common import Metrics, MissRate, Resolved
 from ..sim.documents.runs import Misses
 from ..sim.engine.reasons import REASONS
-from .formats import listing, number
+from .formats import count, listing, number
 
 
 class Kind(NamedTuple):
@@ -29,6 +29,15 @@ def rates(metrics: Metrics) -> str:
     """Such as "2.0% of emergency calls and 1.0% of appointments"."""
     known = [kind for kind in KINDS if metrics[kind.rate]["mean"] is not None]
     return listing([f"{number(metrics[kind.rate]['mean'], 'share')} of {kind.noun}" for kind in known]) or "nothing"
+
+
+def queue_grows(resolved: Resolved) -> str:
+    """The warning for a service that cannot keep up, from its second word on."""
+    days = resolved["logged_days"] or resolved["period_days"] + resolved["warm_up_days"]
+    return (
+        "queue of calls keeps growing, so there is no long-run figure for waits or misses, and no interval. "
+        f"Those shown are for at most {count(days, 'day')} from an empty start, and would get worse with time."
+    )
 
 
 def why_where_when(misses: Misses, whose: str = "") -> Iterator[str]:

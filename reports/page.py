@@ -82,9 +82,12 @@ def day_sheets(summary: PlanDocument) -> str:
     for stop in sorted([*summary["visits"], *summary["breaks"]], key=lambda stop: stop["started"]):
         stops[stop["nurse"]].append({**stop} if "job" in stop else {**stop, "job": "Break", "departed": None})
     sheets = []
-    for nurse in summary["nurses"]:
-        rows = [[stop.get(key) for key in VISIT_COLUMNS] for stop in stops[nurse["nurse"]]]
-        sheets.append((nurse, Table("", list(VISIT_COLUMNS.values()), rows)))
+    for name, own in stops.items():
+        rows = [[stop.get(key) for key in VISIT_COLUMNS] for stop in own]
+        duties = [duty for duty in summary["nurses"] if duty["nurse"] == name]
+        sheets.append((name, duties, Table("", list(VISIT_COLUMNS.values()), rows)))
     return (
-        _templates().get_template("day_sheets.html").render(title=f"{summary['scenario']}: day sheets", sheets=sheets)
+        _templates()
+        .get_template("day_sheets.html")
+        .render(title=f"{summary['scenario']}: day sheets", sheets=sheets, weekday=summary.get("weekday"))
     )

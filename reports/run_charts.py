@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FuncFormatter, MaxNLocator, MultipleLocator
 
 from ..scenarios.clock import show_time
+from ..sim.documents.common import MISS_RATES
 from ..sim.documents.runs import GroupRow, NurseRow, ReplayDocument, ResponseCurve, RunDocument
 from ..sim.engine.reasons import REASONS
 from . import canvas
@@ -33,6 +34,8 @@ def run_charts(summary: RunDocument, replay: ReplayDocument | None) -> Iterator[
     if summary["reasons"]:
         yield Chart("reasons", "Why jobs are missed", _reasons(summary))
         yield Chart("hours", "When jobs are missed, and who is on duty", _hours(summary))
+        if len(summary["by"].get("weekday", ())) > 1 and _weekdays_differ(summary):
+            yield Chart("weekdays", "Share of jobs missed on each weekday, with 95% intervals", _weekdays(summary))
         if replay and len(replay["regions"]) > 1:
             where = "" if replay["from_coordinates"] else " (laid out from travel times)"
             yield Chart("map", f"Where jobs are missed{where}", _map(summary, replay))
@@ -40,11 +43,12 @@ def run_charts(summary: RunDocument, replay: ReplayDocument | None) -> Iterator[
         yield Chart("workload", "Each nurse's work on an average day", _workload(summary["nurses"]))
         if replay:
             day = replay["days"][0]
+            weekday = f", a {day['weekday']}" if "weekday" in day else ""
             bars = {
                 kind: [(n, s[1], s[2]) for n, row in enumerate(day["spans"]) for s in row if s[0] == kind]
                 for kind in SPANS
             }
-            yield Chart("timeline", f"A typical day (day {day['day']})", timeline(replay["nurses"], bars))
+            yield Chart("timeline", f"A typical day (day {day['day']}{weekday})", timeline(replay["nurses"], bars))
 
 
 def _response(curve: ResponseCurve) -> Figure:
@@ -115,6 +119,29 @@ def _hours(summary: RunDocument) -> Figure:
     staff.set(ylim=(0, 1.1 * max(*on_duty, 1)), ylabel="Nurses on duty")
     staff.spines["right"].set_visible(True)
     _legend(figure, [*bars, line])
+    return figure
+
+
+def _weekdays_differ(summary: RunDocument) -> bool:
+    """Whether anything in the scenario could make one weekday unlike another."""
+    resolved = summary["resolved"]
+    return resolved.get("period_days", 1) > 1 or "weekdays" in resolved["settings"]["emergencies"]
+
+
+def _weekdays(summary: RunDocument) -> Figure:
+    rows = summary["by"]["weekday"]
+    figure, axes = new_axes()
+    handles = []
+    for rate, label, colour, aside in zip(MISS_RATES, ("Emergencies", "Appointments"), (RED, BLUE), (-0.12, 0.12)):
+        mean, low, high = canvas.bounds([row[rate] for row in rows])
+        if not np.isnan(mean).all():
+            places, spread = np.arange(len(rows)) + aside, np.abs([mean - low, high - mean])
+            handles.append(axes.errorbar(places, mean, spread, fmt="o", color=colour, label=label, clip_on=False))
+    axes.set_xticks(range(len(rows)), [row["weekday"][:3] for row in rows])
+    axes.set(ylim=(0, None), ylabel="Missed")
+    canvas.as_percent(axes.yaxis)
+    axes.grid(axis="y")
+    _legend(figure, handles)
     return figure
 
 

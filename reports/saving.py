@@ -12,7 +12,7 @@ from ..scenarios.files.export import nurse_rows, scenario_files
 from ..scenarios.files.text import read_bytes
 from ..scenarios.files.writing import csv_bytes
 from ..sim.documents import Document, FitDocument
-from ..sim.documents.common import FORMAT, stamp
+from ..sim.documents.common import FORMAT, our_version
 from ..sim.documents.runs import ReplayDocument
 from ..sim.studies.results import AnyResult, Result, flat
 from ..sim.studies.run import Run
@@ -154,7 +154,7 @@ def _spared(folder: Path, files: dict[str, bytes], summary: Document) -> dict[st
         if not path.exists() or (old := path.read_bytes()) == content or is_untouched(old):
             continue
         aside = path.with_stem(f"{path.stem}-earlier")
-        if path.suffix != ".html" or summary.get("version") == stamp()["version"] or aside.exists():
+        if path.suffix != ".html" or summary.get("version") == our_version() or aside.exists():
             raise not_ours(path)
         kept[aside.name] = old
     return kept

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from ..sim.documents.studies import Lesson, RosterReport, StaffDocument, StepGain
 from .formats import count, listing, number, with_interval
-from .miss_words import KINDS, NOUNS, why_where_when
+from .miss_words import KINDS, NOUNS, queue_grows, why_where_when
 
 
 def staff(summary: StaffDocument) -> Iterator[str]:
@@ -14,7 +14,9 @@ def staff(summary: StaffDocument) -> Iterator[str]:
     yield from _what_gave_what(summary, best)
     yield f"Today's roster, with {_size(now)}, misses {_rate(summary, now)}."
     yield from why_where_when(now, " today")
-    if not same["changes"]:
+    if now.get("queue_grows"):
+        yield f"Today the {queue_grows(summary['resolved'])}"
+    if not same["changes"] or not _is_clear_gain(same):
         yield "Moving starts, breaks or bases alone brought no clear gain."
     else:
         yield f"With the same nurses and hours, moving starts, breaks and bases gives {_rate(summary, same)}."
@@ -35,6 +37,10 @@ def staff(summary: StaffDocument) -> Iterator[str]:
     yield from summary.get("notes", ())
 
 
+def _is_clear_gain(roster: RosterReport) -> bool:
+    return "gain" not in roster or (roster["gain"]["low"] or 0) > 0
+
+
 def _rate(summary: StaffDocument, roster: RosterReport) -> str:
     return f"{with_interval(roster['metrics'][summary['metric']], 'share')} of {NOUNS[summary['metric']]}"
 
@@ -45,6 +51,9 @@ def _size(roster: RosterReport) -> str:
 
 def _the_best(summary: StaffDocument) -> Iterator[str]:
     best, target = summary["best"], number(summary["target"], "share")
+    if not best["met"] and not _is_clear_gain(best):
+        yield f"No roster that was tried reaches the target of {target}, or does clearly better than today's."
+        return
     if not best["met"]:
         yield (
             f"No roster that was tried reaches the target of {target}. "
@@ -62,6 +71,8 @@ def _the_best(summary: StaffDocument) -> Iterator[str]:
     if (missed := best["metrics"][other.rate]["mean"]) is not None:
         share = number(missed, "share")
         yield f"It misses {share} of {other.noun}. Hours were cut only while that stayed near today's rate."
+    if best["changes"] and extra >= 0 and not _is_clear_gain(best):
+        yield "That is no clear gain on today's roster, so these days give no reason to change it."
     if not best["sure"]:
         yield "Its interval does not rule out a rate above the target, so treat it as borderline."
 

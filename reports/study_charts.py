@@ -8,9 +8,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from ..scenarios.logs.fit import WEEKDAYS
+from ..scenarios.days import WEEKDAYS
 from ..sim.documents import Document, FitDocument
-from ..sim.documents.common import MISS_RATES, Estimate, Metric, Metrics
+from ..sim.documents.common import MISS_RATES, Metric, Metrics
 from ..sim.documents.plans import PlanDocument
 from ..sim.documents.rescue import ExperimentDocument, RescueDocument
 from ..sim.documents.runs import ReplayDocument
@@ -35,18 +35,12 @@ def charts(summary: Document, replay: ReplayDocument | None = None) -> list[Char
         return list(_CHARTS[summary["kind"]](summary))
 
 
-def _bounds(estimates: Sequence[Estimate]) -> np.ndarray:
-    """Rows of means, lows and highs. An interval that is not known has no width."""
-    bounds = np.array([(found["mean"], found["low"], found["high"]) for found in estimates], float).T
-    return np.where(np.isnan(bounds), bounds[0], bounds)
-
-
 def _dots(rows: dict[str, Metrics], metric: Metric, target: float | None = None) -> Iterator[Chart]:
     known = {label: row[metric] for label, row in rows.items() if metric in row and row[metric]["mean"] is not None}
     if not known:
         return
     figure, axes = new_axes(1.2 + 0.34 * len(known))
-    mean, low, high = _bounds(list(known.values()))
+    mean, low, high = canvas.bounds(list(known.values()))
     axes.errorbar(
         mean, range(len(known)), xerr=np.abs([mean - low, high - mean]), fmt="o", color=BLUE, capsize=3, clip_on=False
     )
@@ -77,7 +71,7 @@ def _compare(summary: CompareDocument) -> Iterator[Chart]:
         figure, axes = new_axes()
         handles = []
         for row, (colour, marker) in zip(rows.values(), cycle(SERIES)):
-            y, x = (_bounds([row[rate]]) for rate in MISS_RATES)
+            y, x = (canvas.bounds([row[rate]]) for rate in MISS_RATES)
             handles.append(
                 axes.errorbar(
                     x[0], y[0], np.abs(y[1:] - y[0]), np.abs(x[1:] - x[0]), fmt=marker, color=colour, clip_on=False
@@ -102,7 +96,7 @@ def _stress(summary: StressDocument) -> Iterator[Chart]:
         figure, axes = new_axes()
         handles, labels = [], [curve["policy"] for curve in summary["curves"]]
         for curve, (colour, marker) in zip(summary["curves"], cycle(SERIES)):
-            mean, low, high = _bounds([point["metrics"][metric] for point in curve["points"]])
+            mean, low, high = canvas.bounds([point["metrics"][metric] for point in curve["points"]])
             handles += axes.plot(places, mean, color=colour, marker=marker, markersize=4)
             axes.fill_between(places, low, high, color=colour, alpha=0.15, linewidth=0)
         if metric == summary["metric"]:
@@ -129,7 +123,9 @@ def _staff(summary: StaffDocument) -> Iterator[Chart]:
             "break": [(n, s[3], s[4]) for n, s in enumerate(shifts) if s[4]],
         }
         styles = {"shift": ("On duty", BLUE), "break": ("Window for the break", ORANGE)}
-        yield Chart("roster", "The best roster found", timeline([shift[0] for shift in shifts], bars, styles))
+        yield Chart(
+            "roster", "The best roster found", timeline([" ".join([s[0], *s[5:]]) for s in shifts], bars, styles)
+        )
 
 
 def _reproduce(summary: ReproduceDocument) -> Iterator[Chart]:
@@ -153,7 +149,7 @@ def _reproduce(summary: ReproduceDocument) -> Iterator[Chart]:
 
 
 def _plan(summary: PlanDocument) -> Iterator[Chart]:
-    rows = {nurse["nurse"]: n for n, nurse in enumerate(summary["nurses"])}
+    rows = {name: n for n, name in enumerate(dict.fromkeys(duty["nurse"] for duty in summary["nurses"]))}
     if summary["visits"]:
         bars = {
             "shift": [(rows[nurse["nurse"]], nurse["start"], nurse["end"]) for nurse in summary["nurses"]],

@@ -171,7 +171,7 @@ def _staff(summary: StaffDocument) -> Iterator[Table]:
         yield _from(f"Gains {name}", steps, {"change": ("Step", "text"), "nurses": ("Nurses", "text"), **gains})
     columns = {
         name: (name.replace("_", " ").capitalize(), "text")
-        for name in ("nurse", "base", "start", "end", "break_from", "break_to")
+        for name in ("nurse", "days", "base", "start", "end", "break_from", "break_to")
     }
     yield _from("The best roster", summary["roster"], columns)
 

@@ -7,13 +7,15 @@ from ..sim.documents.common import Estimate, Metric
 from ..sim.documents.runs import RunDocument
 from ..sim.documents.studies import BreakingPoint, CompareDocument, Curve, Hindsight, ReproduceDocument, StressDocument
 from ..sim.studies.stress import SCALE
-from .formats import METRICS, count, interval, number, with_interval
-from .miss_words import KINDS, NOUNS, rates, why_where_when
+from .formats import METRICS, count, interval, listing, number, with_interval
+from .miss_words import KINDS, NOUNS, queue_grows, rates, why_where_when
 
 
 def run(summary: RunDocument) -> Iterator[str]:
     """How many jobs are missed and how surely, how long callers wait, and why."""
     metrics = summary["metrics"]
+    if summary.get("queue_grows"):
+        yield f"The {queue_grows(summary['resolved'])}"
     for kind in sorted(KINDS, key=lambda kind: metrics[kind.rate]["mean"] is None):
         rate = metrics[kind.rate]
         if rate["mean"] is None:
@@ -43,6 +45,8 @@ def compare(summary: CompareDocument) -> Iterator[str]:
     has = f"has the least {metric}," if rest else f"has a {metric} of"
     least = with_interval(best["metrics"][metric], kind)
     yield f"{best['label']} {has} {least} a day. It misses {rates(best['metrics'])}."
+    for run in (run for run in runs if run.get("queue_grows")):
+        yield f"Under {run['label']} the {queue_grows(run['resolved'])}"
     gaps = {frozenset((d["first"], d["second"])): d for d in summary["differences"] if d["metric"] == metric}
     for run in rest[:6]:
         gap = gaps[frozenset((best["label"], run["label"]))]
@@ -80,6 +84,10 @@ def stress(summary: StressDocument) -> Iterator[str]:
     yield from summary.get("notes", ())
     for point, curve in zip(summary["breaking_points"], summary["curves"]):
         yield _breaking_point(summary, point, curve)
+    for curve in summary["curves"]:
+        if growing := [point["value"] for point in curve["points"] if point.get("queue_grows")]:
+            where = listing([_at(summary, value) for value in growing])
+            yield f"Under {curve['policy']} the queue keeps growing at {where}. There is no long-run figure there."
     best = min(summary["curves"], key=lambda curve: curve["points"][-1]["metrics"]["loss"]["mean"] or 0)
     last, least = best["points"][-1], " loses least. It" if len(summary["curves"]) > 1 else ""
     yield f"At {_at(summary, last['value'])}, {best['policy']}{least} misses {rates(last['metrics'])}."

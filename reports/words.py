@@ -19,7 +19,8 @@ def answer(summary: Document) -> list[str]:
 
 def title(summary: Document) -> str:
     """The heading of a study's report."""
-    return _TITLES[summary["kind"]].format_map(summary)
+    weekday = f", for day {summary.get('day')}, a {summary.get('weekday')}" if "weekday" in summary else ""
+    return _TITLES[summary["kind"]].format_map(summary) + weekday
 
 
 def _plan(summary: PlanDocument) -> Iterator[str]:
@@ -57,6 +58,8 @@ def _dispatch(summary: DispatchDocument) -> Iterator[str]:
             f"The file leaves out nurse(s) {listing(summary['assumed_at_base'])}, "
             "who are taken to be free at their bases."
         )
+    if weekday := summary.get("assumed_day"):
+        yield f"No day was given, so this is for day 1 of the rota, a {weekday}. Give another with --day."
     if summary.get("overdue"):
         yield (
             f"The `free_at` of nurse(s) {listing(summary['overdue'])} has passed, so they are taken to be free. "

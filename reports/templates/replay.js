@@ -18,7 +18,7 @@
   }
 
   function clock(minutes) {
-    const whole = Math.floor(minutes) % 1440;
+    const whole = ((Math.floor(minutes) % 1440) + 1440) % 1440;
     return [Math.floor(whole / 60), whole % 60].map((n) => String(n).padStart(2, "0")).join(":");
   }
 
@@ -82,19 +82,24 @@
 
   // What a nurse is doing now, where she is on the map, and the same in words.
   function doing(n) {
-    const [shift, ...spans] = day.spans[n];
+    const shifts = day.spans[n].filter(([kind]) => kind === "shift");
+    const shift = shifts.find(([, , end]) => now < end || end === day.ends) ?? shifts.at(-1);
+    if (!shift) return { kind: "off", words: "not on duty today" };
+    const spans = day.spans[n].filter(([kind, start]) => kind !== "shift" && shift[1] <= start && start <= shift[2]);
+    const runsOn = shift[2] === day.ends;
     if (now < shift[1]) return { kind: "off", words: `starts at ${clock(shift[1])}` };
-    if (now >= shift[2]) return { kind: "off", words: `off duty since ${clock(shift[2])}` };
+    if (now >= shift[2] && !runsOn) return { kind: "off", words: `off duty since ${clock(shift[2])}` };
     const span = spans.filter((item) => item[1] <= now).pop();
     const region = span ? span[4] : shift[3];
     if (!span || now >= span[2]) {
       const next = spans.find((item) => item[1] > now);
-      const until = next ? `until ${clock(next[1])}` : `until her shift ends at ${clock(shift[2])}`;
+      const last = runsOn ? "for the rest of the day" : `until her shift ends at ${clock(shift[2])}`;
+      const until = next ? `until ${clock(next[1])}` : last;
       return { kind: "free", at: point(region), words: `free in ${placeName(region)} ${until}` };
     }
     const [kind, start, end, origin, , number] = span;
     const job = number === null ? "" : `${day.jobs[number].kind} ${day.jobs[number].id} in `;
-    const done = (now - start) / (end - start);
+    const done = (now - start) / (end - start || 1);
     const at = point(origin).map((value, axis) => value + done * (point(region)[axis] - value));
     const verb = { travel: "on her way to ", break: "on her break in " }[kind] || "at ";
     return { kind, at, words: `${verb}${job}${placeName(region)} until ${clock(end)}` };
@@ -189,8 +194,9 @@
 
   function chooseDay() {
     day = data.days[part("day").value];
-    const starts = [...day.jobs.map((job) => job.released), ...day.spans.map((spans) => spans[0][1])];
-    const ends = [...day.jobs.map((job) => job.deadline), ...day.spans.map((spans) => spans[0][2])];
+    const shifts = day.spans.flat().filter(([kind]) => kind === "shift");
+    const starts = day.ends ? [day.ends - 1440] : [...day.jobs.map((job) => job.released), ...shifts.map((span) => span[1])];
+    const ends = day.ends ? [day.ends] : [...day.jobs.map((job) => job.deadline), ...shifts.map((span) => span[2])];
     slider.min = Math.floor(Math.min(...starts));
     slider.max = Math.max(Math.ceil(Math.max(...ends)), Number(slider.min) + 1);
     const misses = [...day.jobs.entries()].filter(([, job]) => job.reason).sort((a, b) => a[1].released - b[1].released);
@@ -203,7 +209,7 @@
     chooseMiss();
   }
 
-  part("day").replaceChildren(...data.days.map((item, n) => new Option(`${item.label} (loss ${+item.loss.toFixed(2)})`, n)));
+  part("day").replaceChildren(...data.days.map((item, n) => new Option(`${item.label}${item.weekday ? `, a ${item.weekday}` : ""} (loss ${+item.loss.toFixed(2)})`, n)));
   part("day").addEventListener("change", chooseDay);
   part("miss").addEventListener("change", chooseMiss);
   part("play").addEventListener("click", () => setPlaying(!frame));
