@@ -13,6 +13,7 @@ CALLOUT = [sys.executable, "-m", "callout.cli"]
 QUEUE = f"{ROOT / 'examples' / 'queue_dispatcher.py'}:Queue"
 
 NURSES = "nurse,base,start,end,break_minutes,break_from,break_to,weight,services\n"
+ROTA = "nurse,days,base,start,end,services\n"
 APPOINTMENTS = "appointment,region,services,earliest,latest\n"
 EMERGENCIES = "emergency,region,services,called,target_minutes\n"
 # A to C is listed at 40, though it is 30 by way of B.

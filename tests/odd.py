@@ -55,6 +55,44 @@ def roster(draw, regions, opens, most):
     return rows
 
 
+# Each is one nurse's rows, as (days, start, length): nights, split shifts, short gaps, and duties that touch.
+ROTAS = [
+    [("", 0, 1440)],
+    [("", 420, 1440)],
+    [("", 1320, 600)],
+    [("", 420, 480)],
+    [("", 900, 480)],
+    [("Mon-Fri", 420, 480), ("Sat", 1380, 480)],
+    [("1 2", 360, 720), ("3", 1080, 720)],
+    [("", 420, 240), ("", 960, 240)],
+    [("", 420, 240), ("", 680, 200)],
+    [("", 420, 300), ("Mon Wed", 720, 300)],
+    [("Sun Mon", 480, 1440)],
+]
+
+
+@st.composite
+def rota(draw, regions):
+    rows = "nurse,days,base,start,end,break_minutes,break_from,break_to,weight,services,travel_factor\n"
+    for n in range(draw(st.integers(1, 4))):
+        own = f"{draw(one_of(1, 2, 3))},{draw(one_of('all', 'all', 'x', 'x y', 'y z'))},{draw(one_of(1, 1, 1.5))}"
+        for days, start, length in draw(one_of(*ROTAS)):
+            rest = draw(one_of(None, (60, 150), (length - 30, length)))
+            pause = f"30,{clock(start + rest[0])},{clock(start + rest[1])}" if rest else ",,"
+            rows += f"N{n},{days},{draw(one_of(*regions))},{clock(start)},{clock(start + length)},{pause},{own}\n"
+    return rows
+
+
+@st.composite
+def recurring_visits(draw, regions):
+    rows = "appointment,days,region,services,earliest,latest\n"
+    for n in range(draw(st.integers(0, 14))):
+        start, days = 30 * draw(st.integers(0, 47)), draw(one_of("", "", "Mon Tue", "2"))
+        window = f"{clock(start)},{clock(start + draw(one_of(120, 40, 240, 600)))}"
+        rows += f"V{n},{days},{draw(one_of(*regions))},{draw(one_of('x', 'y', 'z', 'x y'))},{window}\n"
+    return rows
+
+
 @st.composite
 def visits(draw, regions, opens, count):
     rows = []
@@ -66,21 +104,25 @@ def visits(draw, regions, opens, count):
 
 
 @st.composite
-def odd_scenarios(draw, certain=False, appointments=None, rush=True):
-    """`certain` leaves out all surprises, and a number of `appointments` makes a day fit for exact solvers."""
+def odd_scenarios(draw, certain=False, appointments=None, rush=True, rotas=False):
+    """`certain` leaves out all surprises, and a number of `appointments` makes a day fit for exact solvers.
+
+    With `rotas`, nurses have several duties and calls come at all hours, so that most such days run on.
+    """
 
     def maybe(text, allowed=True):
         return f"{text}\n" if allowed and draw(st.booleans()) else ""
 
     regions, opens = "ABCDE"[: draw(st.integers(2, 5))], draw(one_of(420, 1260))
     period = f'from = "{clock(opens + 50)}", to = "{clock(opens + 200)}"'
-    toml = f'day_starts = "{clock(opens - 60)}"\n' + maybe('commute = "paid"') + maybe("overtime_minutes = 20")
+    toml = "cycle_days = 3\n" if rotas else f'day_starts = "{clock(opens - 60)}"\n'
+    toml += maybe("wait_at_base = false") + maybe('commute = "paid"') + maybe("overtime_minutes = 20")
     toml += maybe("late_limit_minutes = 25", not appointments) + maybe("diversion = true", not appointments)
     toml += maybe('emergency_deadline = "finish"') + maybe(f"rush_hours = [{{ {period}, factor = 1.6 }}]", rush)
     toml += maybe(f'closures = [{{ between = ["A", "B"], {period}, probability = 0.7 }}]', not certain)
     toml += "[emergencies]\nextra_service_probability = 0.2\ntarget_minutes = 60\n"
     calls = f'from = "{clock(opens - 20)}", to = "{clock(opens + 400)}", count = {draw(one_of(9, 5, 2))}'
-    toml += f"batches = [{{ {calls} }}]\n"
+    toml += f"per_hour = {draw(one_of(0.4, 0.8))}\n" if rotas else f"batches = [{{ {calls} }}]\n"
     toml += maybe("[priorities]\nhigh = { target_minutes = 35, weight = 6, severity = 4 }\nlow = { share = 2 }")
     toml += "[uncertainty]\n"
     for surprise in ("travel_cv = 0.3", "service_cv = 0.4", "nurse_cv = 0.3", "no_show_probability = 0.2"):
@@ -89,7 +131,7 @@ def odd_scenarios(draw, certain=False, appointments=None, rush=True):
     tables = {
         "services": "service,minutes\nx,10\ny,25\nz,42.5\n",
         "travel": draw(roads(regions)),
-        "nurses": draw(roster(regions, opens, 2 if appointments else 4)),
-        "appointments": draw(visits(regions, opens, appointments)),
+        "nurses": draw(rota(regions) if rotas else roster(regions, opens, 2 if appointments else 4)),
+        "appointments": draw(recurring_visits(regions) if rotas else visits(regions, opens, appointments)),
     }
     return Odd(toml, tables, draw(st.integers(0, 1000)))

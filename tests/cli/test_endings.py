@@ -72,7 +72,7 @@ def test_workers_end_with_a_killed_parent_even_in_mid_batch(tmp_path):
 # Each would go on for ten minutes or more. The hook says when the long call has begun.
 LONG_CALLS = {
     "search": ("policies.routing.router as m", "anneal", "search(iterations=2000000000)"),
-    "exact": ("policies.planning.exact as m", "_solve", "exact(seconds=1200)"),
+    "exact": ("policies.planning.exact as m", "solve", "exact(seconds=1200)"),
 }
 HOOKED = """
 import signal, sys, threading, os, callout.cli, callout.{module}

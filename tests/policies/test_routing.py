@@ -26,9 +26,9 @@ def test_the_constant_time_check_accepts_exactly_what_the_timetable_accepts(odd,
         others = [other._replace(activity="off") for other in view.nurses[1:]]
         router = Router(view, "travel")
         router.look(view._replace(nurses=(state._replace(route=route), *others), waiting=(job,)))
-        assert router.routes(router.current)[state.id] == route
+        assert router.routes(router.current).get(state.id, ()) == route
         draft = router.improve(router.current, 0)
-        found = router.routes(draft.solution)[state.id]
+        found = router.routes(draft.solution).get(state.id, ())
         assert found in (fitting or [route])
         if fitting:
             least = min(view.timetable.travel(state, trial) for trial in fitting)

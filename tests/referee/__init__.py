@@ -10,11 +10,12 @@ def referee(log):
     assert sorted(row["job"] for row in record.rows) == sorted(record.jobs), "each job has exactly one row"
     finished = [event["job"] for event in record.find("finished")]
     assert sorted(finished) == sorted(row["job"] for row in record.rows if row["nurse"]), "a job is served at most once"
-    for row in record.rows:
+    measured = [row for row in record.rows if row["day"] in record.days]
+    for row in measured:
         _judge_job(record, row, record.jobs[row["job"]])
     for nurse in log.scenario.nurses:
         judge_nurse(record, nurse)
-    for row in record.rows:
+    for row in measured:
         if row["reason"]:
             possible = true_reasons(record, row)
             assert row["reason"] in possible, f"the reason is true: {row}, and not one of {possible}"
@@ -29,7 +30,7 @@ def _judge_job(record, row, job):
     assert row["outcome"] == ("late" if late > TINY / 10 else "on_time")
     assert row["departed"] <= row["arrived"] <= row["started"] <= row["finished"]
     assert row["started"] >= job.released - TINY, "no start before the window opens"
-    orders = record.find("assigned", job=job.id, nurse=row["nurse"])
+    orders = record.find("assigned", job=row["job"], nurse=row["nurse"])
     assert any(order["time"] <= row["departed"] + TINY for order in orders), "she was sent first"
     if row["kind"] == "emergency":
         assert row["departed"] >= job.released - TINY, "nobody leaves before the call"

@@ -1,36 +1,72 @@
-"""The rules of one nurse's shift: her travel, her visits, her break and its end."""
+"""The rules of one nurse's duties: her travel, her visits, her breaks and their ends."""
+
+import math
 
 from .record import TINY
 
 
 def judge_nurse(record, nurse):
-    (shift,) = record.spans(nurse, "shift")
-    doings, sick_from, unpaid = record.doings(nurse), record.sick_from(nurse), record.settings.commute == "unpaid"
-    orders = record.find("assigned", nurse=nurse.id, kind="appointment")
-    doors = {order["region"] for order in orders if order["time"] <= shift.start and unpaid}
-    assert abs(shift.start - nurse.start) < TINY
-    assert shift.origin in {record.base(nurse), *doors}, "she starts at her base or first door"
-    here, free, travelled, owed = shift.origin, shift.start, False, nurse.break_minutes > 0
+    duties = [duty for duty in record.duties if duty.nurse is nurse and duty.start <= duty.sick_from + TINY]
+    shifts, doings, before = record.spans(nurse, "shift"), record.doings(nurse), None
+    worked = [max((d for d in duties if d.start <= shift.start + TINY), key=lambda d: d.start) for shift in shifts]
+    assert len(set(worked)) == len(worked), "a duty is worked once"
+    for duty in duties:
+        # She may go off sick before she is back from her last duty.
+        excused = duty.start > record.last_minute - TINY or duty.sick_from < duty.start + 120
+        assert duty in worked or excused, "every duty is worked"
+    for shift, duty in zip(shifts, worked):
+        own = [d for d in doings if shift.start - TINY <= d.start and d.end <= shift.end + TINY]
+        doings = [doing for doing in doings if doing not in own]
+        _judge_start(record, duty, shift, before)
+        _judge_duty(record, duty, shift, own)
+        before = shift
+    assert not doings, "she does nothing off duty"
+
+
+def _judge_start(record, duty, shift, before):
+    orders = record.find("assigned", nurse=duty.nurse.id, kind="appointment")
+    doors = {order["region"] for order in orders if order["time"] <= shift.start and _may_start_at(record, duty, order)}
+    assert shift.origin in {duty.base, *doors}, "she starts at her base or first door"
+    ready = duty.start
+    if before:
+        road = 0 if before.destination == shift.origin else record.road(duty.nurse, before.destination, shift.origin, 0)
+        ready = max(ready, record.arrival(before.end, road if road < math.inf else 0))
+    assert shift.start >= max(duty.start, before.end if before else 0) - TINY, "she starts no sooner than she can"
+    # New orders or a closed road can change her way to work while she is on it.
+    assert abs(shift.start - ready) < TINY or (before and duty.start < before.end + 120), "she starts on time"
+
+
+def _may_start_at(record, duty, order):
+    if record.settings.commute == "paid":
+        return False
+    road = record.road(duty.nurse, duty.base, order["region"], duty.start)
+    opens = record.jobs[order["job"]].released
+    return not record.settings.wait_at_base or record.arrival(duty.start, road) > opens or record.settings.closures
+
+
+def _judge_duty(record, duty, shift, doings):
+    nurse, unpaid, owed = duty.nurse, record.settings.commute == "unpaid", list(duty.breaks)
+    here, free, travelled = shift.origin, shift.start, False
     for doing in doings:
         assert doing.start >= free - TINY, "nobody is in two places"
         assert doing.origin == here, "she leaves from where she is"
-        assert doing.start <= sick_from + TINY, "a sick nurse starts nothing"
+        assert doing.start <= duty.sick_from + TINY, "a sick nurse starts nothing"
         if doing.what == "visit":
             at_door = unpaid and not travelled and doing.row["kind"] == "appointment" and here == doing.destination
             _judge_visit(record, nurse, doing, at_door)
-            _judge_setting_out(record, nurse, doing, owed)
+            _judge_setting_out(record, duty, doing, owed)
         elif doing.what == "break":
-            assert owed, "her break is taken once"
-            _judge_break(record, nurse, doing, free)
+            assert owed, "each break is taken once"
+            _judge_break(record, owed.pop(0), doing, free, started_late=shift.start > duty.start)
         else:
             _judge_trip(record, nurse, doing)
-        here, free = doing.destination, doing.end
-        travelled, owed = travelled or doing.what != "break", owed and doing.what != "break"
-    assert shift.end >= free - TINY
-    if sick_from > shift.end:
-        assert not owed, "her break is taken"
-        assert unpaid or here == record.base(nurse), "a paid shift ends at her base"
-        _judge_end(record, nurse, shift, doings)
+        here, free, travelled = doing.destination, doing.end, travelled or doing.what != "break"
+    if shift.end > record.last_minute - TINY and duty.end > record.last_minute:
+        assert all(closes > record.last_minute - 240 for *_, closes in owed), "her breaks are taken"
+    elif duty.sick_from > shift.end + TINY:
+        assert not owed, "her breaks are taken"
+        assert unpaid or here == duty.base, "a paid shift ends at her base"
+        _judge_end(record, duty, shift, doings)
 
 
 def _judge_visit(record, nurse, doing, at_door):
@@ -48,21 +84,22 @@ def _judge_visit(record, nurse, doing, at_door):
     assert abs(row["finished"] - row["started"] - stayed) < TINY, "a visit takes its time"
 
 
-def _judge_setting_out(record, nurse, doing, break_owed):
+def _judge_setting_out(record, duty, doing, owed):
     """However the visit turned out, she may leave only on what she expects."""
-    settings, (start, finish) = record.settings, record.expected(nurse, doing)
+    settings, (start, finish) = record.settings, record.expected(duty.nurse, doing)
     late = record.lateness(record.jobs[doing.row["job"]], start, finish)
     assert late <= settings.late_limit_minutes + TINY, "she expects to be within the late limit"
-    back = record.back_by(nurse, doing.destination, finish, doing.start)
-    assert back <= nurse.end + settings.overtime_minutes + TINY, "she expects to finish within her shift"
-    assert not break_owed or finish + nurse.break_minutes <= nurse.break_to + TINY, "she expects to fit her break in"
+    back = record.back_by(duty, doing.destination, finish, doing.start)
+    assert back <= duty.end + settings.overtime_minutes + TINY, "she expects to finish within her shift"
+    assert all(finish + minutes <= closes + TINY for minutes, _, closes in owed), "she expects to fit her break in"
 
 
-def _judge_break(record, nurse, doing, free):
+def _judge_break(record, rest, doing, free, started_late):
+    minutes, opens, closes = rest
     assert doing.destination == doing.origin
-    assert abs(doing.end - doing.start - nurse.break_minutes) < TINY and doing.start >= nurse.break_from - TINY
-    overran = record.scenario.has_random_times and doing.start <= free + TINY
-    assert overran or doing.end <= nurse.break_to + TINY, "her break is not put off"
+    assert abs(doing.end - doing.start - minutes) < TINY and doing.start >= opens - TINY
+    overran = (record.scenario.has_random_times or started_late) and doing.start <= free + TINY
+    assert overran or doing.end <= closes + TINY, "her break is not put off"
 
 
 def _judge_trip(record, nurse, doing):
@@ -75,15 +112,17 @@ def _judge_trip(record, nurse, doing):
     assert record.covered(doing.start, doing.end) >= needed - TINY, "no travel is skipped"
 
 
-def _judge_end(record, nurse, shift, doings):
+def _judge_end(record, duty, shift, doings):
     """She leaves on time, or as soon as she is done. Only a delay, or a longer way home, excuses more overtime."""
-    last = max([nurse.end, *(doing.end for doing in doings)])
+    last = max([duty.end, *(doing.end for doing in doings)])
     assert abs(shift.end - last) < TINY, "her shift ends on time"
     reopenings, free = [event["time"] for event in record.find("reopened")], shift.start
     for doing in doings:
-        waited = doing.start > max(free, nurse.end + record.settings.overtime_minutes) + TINY
+        waited = doing.start > max(free, duty.end + record.settings.overtime_minutes) + TINY
         assert not waited or any(abs(doing.start - time) < TINY for time in reopenings), "she does not linger"
         free = doing.end
-    kept_from_home = record.settings.commute == "paid" and (record.find("closed") or record.spans(nurse, "diverted"))
+    kept_from_home = record.settings.commute == "paid" and (
+        record.find("closed") or record.spans(duty.nurse, "diverted")
+    )
     excused = record.scenario.has_random_times or kept_from_home
-    assert excused or last <= nurse.end + record.settings.overtime_minutes + TINY, "overtime has its limit"
+    assert excused or last <= duty.end + record.settings.overtime_minutes + TINY, "overtime has its limit"

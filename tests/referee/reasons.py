@@ -1,6 +1,7 @@
 """Which reasons for a miss the rows bear out, by the table in docs/rules.md."""
 
 import itertools
+import math
 
 from .record import TINY
 
@@ -12,115 +13,136 @@ def true_reasons(record, row):
         visit = next(doing for doing in record.doings(nurse) if doing.row is row)
         if record.lateness(job, *record.expected(nurse, visit)) < TINY / 10:
             return {"ran_late"}
-    causes = _causes(record, job)
-    return causes if _was_lost_to_a_call(record, job) else causes | _judged(record, job)
+    causes = _causes(record, row["job"])
+    return causes if _was_lost_to_a_call(record, row) else causes | _judged(record, job, row["day"])
 
 
-def _causes(record, job):
+def _times(record, name, *kinds):
+    return [event["time"] for kind in kinds for event in record.find(kind, job=name)]
+
+
+def _causes(record, name):
     """What pushed aside a job that a nurse had been given."""
-    given = [event["time"] for event in record.find("assigned", job=job.id)]
+    given = _times(record, name, "assigned")
     if not given:
         return set()
-    calls = [e for e in record.find("assigned", kind="emergency") if e["time"] >= given[0] and e["job"] != job.id]
-    given_up = {event["time"] for kind in ("handed_back", "unassigned") for event in record.find(kind, job=job.id)}
+    calls = [e for e in record.find("assigned", kind="emergency") if e["time"] >= given[0] and e["job"] != name]
+    given_up = _times(record, name, "handed_back", "unassigned")
     evidence = {
         "displaced": calls,
-        "nurse_sick": given_up & {event["time"] for event in record.find("sick")},
+        "nurse_sick": any(abs(sick["time"] - time) < TINY for sick in record.find("sick") for time in given_up),
         "ran_late": record.scenario.has_surprises,
     }
     return {reason for reason, found in evidence.items() if found}
 
 
-def _was_lost_to_a_call(record, job):
-    """Whether an appointment's nurse was given a call while she held it."""
-    orders = record.find("assigned", job=job.id)
-    if job.kind == "emergency" or len(orders) != 1 or record.scenario.has_surprises:
+def _was_lost_to_a_call(record, row):
+    """Whether an appointment's nurse was given a call in the very duty in which she held it."""
+    orders = record.find("assigned", job=row["job"])
+    if (
+        row["kind"] == "emergency"
+        or len(orders) != 1
+        or record.scenario.has_surprises
+        or not record.scenario.rota.is_plain
+    ):
         return False
-    gone = [
-        event["time"] for kind in ("handed_back", "unassigned", "departed") for event in record.find(kind, job=job.id)
-    ]
+    gone = min(_times(record, row["job"], "handed_back", "unassigned", "departed"), default=0)
     calls = record.find("assigned", kind="emergency", nurse=orders[0]["nurse"])
-    return any(orders[0]["time"] < call["time"] < min(gone, default=0) for call in calls)
+    return any(orders[0]["time"] < call["time"] < gone for call in calls)
 
 
-def _judged(record, job):
+def _judged(record, job, day):
     """The reason as things stood when the policy had heard of the job."""
-    nurses, now = record.scenario.nurses, job.released if job.kind == "emergency" else -1
+    nurses = record.scenario.nurses
+    now = job.released if job.kind == "emergency" else record.midnight(day) - 240
     skilled = [nurse for nurse in nurses if set(job.services) <= nurse.services]
     quickest = min((job.minutes_by_nurse[nurse.number] for nurse in skilled), default=0)
     if record.lateness(job, job.released, job.released + quickest) > TINY:
         return {"window_too_short"}
-    rostered = [nurse for nurse in nurses if nurse.start <= job.deadline and job.released < nurse.end]
-    capable = [nurse for nurse in rostered if nurse in skilled]
+    rostered = [duty for duty in record.duties if _covers(duty, job, now)]
+    capable = [duty for duty in rostered if duty.nurse in skilled]
     if not capable:
         return {"no_skill" if rostered or (nurses and not skilled) else "nobody_on_duty"}
-    present = [nurse for nurse in capable if record.sick_from(nurse) > now]
+    present = [duty for duty in capable if duty.sick_from > now]
     if not present:
         return {"nurse_sick"}
     found = set()
-    for places in itertools.product(*(_places(record, nurse, now) for nurse in present)):
-        found |= _judged_from(record, job, now, dict(zip(present, places)))
+    for roads in itertools.product(*(_roads(record, duty, job, now) for duty in present)):
+        found |= _judged_from(record, job, now, dict(zip(present, roads)))
     return found
 
 
-def _places(record, nurse, now):
-    """Where she was bound at `now`. The rows do not tell the aim of a move that was diverted later."""
-    if now < nurse.start:
-        return [record.base(nurse)]
-    doings = record.doings(nurse)
+def _covers(duty, job, now):
+    """Until she goes off sick, her duty is known to run on, and no duty is known to follow her return."""
+    end = min(duty.end, duty.back) if duty.sick_from <= now else duty.end
+    return duty.start <= job.deadline + TINY and job.released < end - TINY
+
+
+def _roads(record, duty, job, now):
+    """Her trip from where she was bound at `now`. Where the rows leave that open, each trip that it could be."""
+    nurse, region = duty.nurse, record.regions[job.region]
+    places = _places(record, duty, now)
+    if job.kind == "appointment" and record.continuous:
+        return {0, max(record.road(nurse, place, region, -math.inf) for place in record.regions)}
+    if job.kind == "appointment" and record.settings.commute == "unpaid":
+        return {0}
+    return {record.road(nurse, place, region, now) for place in places}
+
+
+def _places(record, duty, now):
+    shift = next((shift for shift in record.spans(duty.nurse, "shift") if shift.start >= duty.start - TINY), None)
+    if shift is None or now < shift.start:
+        return [duty.base]
+    doings = [doing for doing in record.doings(duty.nurse) if doing.start >= shift.start - TINY]
     begun = [doing for doing in doings if doing.start < now - TINY / 100]
-    places = {begun[-1].destination if begun else record.spans(nurse, "shift")[0].origin}
+    places = {begun[-1].destination if begun else shift.origin}
     if begun and begun[-1].what == "diverted" and begun[-1].end > now:
-        aims = [row["region"] for row in record.rows if record.find("departed", job=row["job"], time=begun[-1].start)]
-        places.update(aims or record.regions)
+        aims = [
+            e["job"] for e in record.find("departed", nurse=duty.nurse.id) if abs(e["time"] - begun[-1].start) < TINY
+        ]
+        places.update([record.regions[record.jobs[aim].region] for aim in aims] or record.regions)
     # With hindsight she leaves at the very moment of the call, and rounding decides which comes first.
     if record.foresight:
         places.update(doing.destination for doing in doings if abs(doing.start - now) < TINY)
-    return places
+    # What was under way as the period ended has no rows.
+    return record.regions if now > record.last_minute else places
 
 
-def _judged_from(record, job, now, places):
+def _judged_from(record, job, now, roads):
     region, finishes = record.regions[job.region], {}
-    for nurse, place in places.items():
-        at_door = job.kind == "appointment" and record.settings.commute == "unpaid"
-        road = 0 if at_door else record.road(nurse, place, region, now)
-        start = max(record.arrival(max(now, nurse.start), road), job.released)
-        finish = start + job.minutes_by_nurse[nurse.number]
+    for duty, road in roads.items():
+        start = max(record.arrival(max(now, duty.start), road), job.released)
+        finish = start + job.minutes_by_nurse[duty.nurse.number]
         if record.lateness(job, start, finish) < TINY / 10:
-            finishes[nurse] = finish
+            finishes[duty] = finish
     if not finishes:
-        return {"too_far" if any(nurse.start <= job.released for nurse in places) else "nobody_on_duty"}
-    limit = record.settings.overtime_minutes + TINY / 10
-    able = [n for n, finish in finishes.items() if record.back_by(n, region, finish, now) <= n.end + limit]
+        return {"too_far" if any(duty.start <= job.released for duty in roads) else "nobody_on_duty"}
+    back = {duty: record.back_by(duty, region, finish, now) for duty, finish in finishes.items()}
+    able = [duty for duty in back if back[duty] <= duty.end + record.settings.overtime_minutes + TINY / 10]
     # A break that closes the shift may or may not have fitted round the job.
     sure = [
-        n
-        for n in able
-        if n.break_to < n.end or _has_rested(record, n, now) or _ends_early(record, n, job, finishes[n], now)
+        duty for duty in able if all(c < duty.end or back[duty] + m < c - TINY for m, _, c in _owed(record, duty, now))
     ]
     found = set() if sure else {"shift_ends"}
-    idle = [nurse for nurse in able if not any(d.start < now - TINY / 100 < d.end for d in record.doings(nurse))]
-    if idle:
+    idle = [duty for duty in able if not any(d.start < now - TINY / 100 < d.end for d in record.doings(duty.nurse))]
+    if idle or (able and job.kind == "appointment"):
         found.add("held_back")
-    if able and not any(nurse in idle and _had_nothing_else(record, nurse, now) for nurse in able):
+    if able and not any(duty in idle and _had_nothing_else(record, duty, now) for duty in able):
         found.add("all_busy")
     return found
 
 
-def _has_rested(record, nurse, now):
-    return any(rest.start < now for rest in record.spans(nurse, "break"))
+def _owed(record, duty, now):
+    taken = [rest for rest in record.spans(duty.nurse, "break") if duty.start - TINY <= rest.start < now]
+    return duty.breaks[len(taken) :]
 
 
-def _ends_early(record, nurse, job, finish, now):
-    return record.back_by(nurse, record.regions[job.region], finish, now) + nurse.break_minutes < nurse.end - TINY
-
-
-def _had_nothing_else(record, nurse, now):
-    """Whether she owed no break and held no job, not even this one."""
-    if nurse.break_minutes and not _has_rested(record, nurse, now):
+def _had_nothing_else(record, duty, now):
+    """Whether she owed no break, held no job, not even this one, and had not just come off another duty."""
+    just_off = any(duty.start - 120 < shift.end <= duty.start + 120 for shift in record.spans(duty.nurse, "shift"))
+    if _owed(record, duty, now) or just_off or now > record.last_minute:
         return False
-    for order in record.find("assigned", nurse=nurse.id):
-        left = [event["time"] for event in record.find("finished", job=order["job"])]
-        if order["time"] <= max(now, 0) + TINY and not any(time <= now for time in left):
+    for order in record.find("assigned", nurse=duty.nurse.id):
+        if order["time"] <= max(now, 0) + TINY and not any(t <= now for t in _times(record, order["job"], "finished")):
             return False
     return True

@@ -1,5 +1,6 @@
 """What the referee goes by: the rows of jobs.csv and events.csv, and its own reading of the map."""
 
+import functools
 import itertools
 import math
 from collections import defaultdict
@@ -8,6 +9,7 @@ from typing import NamedTuple
 from callout.sim.measures.rows import EVENT_COLUMNS, JOB_COLUMNS, event_rows, job_rows
 
 TINY = 1e-4
+TIMES = ("time", "released", "deadline", "departed", "arrived", "started", "finished")
 
 
 class Doing(NamedTuple):
@@ -21,38 +23,88 @@ class Doing(NamedTuple):
     row: dict | None = None
 
 
+class Duty(NamedTuple):
+    """An unbroken duty by the referee's own reading of the roster. Each break is (minutes, opens, closes)."""
+
+    nurse: object
+    start: float
+    end: float
+    base: str
+    breaks: tuple
+    sick_from: float = math.inf
+    back: float = math.inf
+
+
 class Record:
+    """All times are on one clock, and a job is named by its day and its id."""
+
     def __init__(self, log):
-        self.scenario, self.settings, self.luck = log.scenario, log.scenario.settings, log.day.luck
-        self.jobs = {job.id: job for job in (*log.day.appointments, *log.day.calls)}
-        self.rows = [dict(zip(JOB_COLUMNS, row)) for row in job_rows(log)]
-        self.events = [dict(zip(EVENT_COLUMNS, row)) for row in event_rows(log)]
-        self.foresight = any(job.kind == "emergency" for job in log.evening.waiting)
+        self.scenario, self.settings, self.luck, self.days = log.scenario, log.scenario.settings, log.luck, log.days
+        self.continuous, self.midnight = log.scenario.continuous, lambda day: 1440 * (day - log.first_day)
+        self.played = range(log.first_day - self.continuous, max(log.plans) + 1)
+        self.jobs = {(day, job.id): job for day, job in zip(log.job_days, log.jobs)}
+        self.rows = [self._on_one_clock(JOB_COLUMNS, row) for row in job_rows(log, self.played)]
+        self.events = [self._on_one_clock(EVENT_COLUMNS, row) for row in event_rows(log, self.played)]
+        self.foresight = any(job.kind == "emergency" for plan in log.plans.values() for job in plan.waiting)
         self.regions = [region.id for region in log.scenario.regions]
+        self.last_minute = self.midnight(log.days.stop) + log.scenario.day_starts if self.continuous else math.inf
         self._by_kind, self._tables = defaultdict(list), {}
         for event in self.events:
             self._by_kind[event["event"]].append(event)
+        self.doings = functools.cache(self._doings)
+        self.duties = [duty for nurse in log.scenario.nurses for duty in self._duties(nurse)]
+
+    def _on_one_clock(self, columns, cells):
+        row = dict(zip(columns, cells))
+        times = {name: row[name] + self.midnight(row["day"]) for name in TIMES if row.get(name) is not None}
+        return row | times | {"job": row["job"] and (row["day"], row["job"])}
+
+    def _duties(self, nurse):
+        days = range(self.played.start - 2, self.played.stop + 20) if self.continuous else self.played
+        rows = [(d.moved(self.midnight(day)), day) for day in days for d in nurse.duties if self._recurs(d.days, day)]
+        rows = sorted(((duty, day) for duty, day in rows if duty.end > 0), key=lambda pair: pair[0].start)
+        sicknesses = [event["time"] for event in self.find("sick", nurse=nurse.id)]
+        while rows:
+            chain = [rows.pop(0)]
+            while rows and rows[0][0].start <= max(duty.end for duty, _ in chain):
+                chain.append(rows.pop(0))
+            breaks = tuple(rest for duty, _ in chain for rest in duty.breaks if rest.closes - rest.minutes >= 0)
+            first, end = chain[0][0], max(duty.end for duty, _ in chain)
+            whole = Duty(nurse, max(first.start, 0), end, self.regions[first.base], breaks)
+            if sicknesses and sicknesses[0] < end:
+                time = sicknesses.pop(0)
+                day = max(day for duty, day in chain if duty.start <= time + TINY)
+                later = [pair for pair in chain + rows if pair[1] > day]
+                whole = whole._replace(sick_from=time, back=later[0][0].start if later else math.inf)
+                yield whole
+                # Her other duties of that day fall away too.
+                yield from (whole._replace(start=d.start, end=d.end) for d, own in rows if own <= day)
+                rows = later
+            else:
+                yield whole
+
+    def _recurs(self, days, day):
+        return days is None or (day - 1) % (7 if days.weekly else self.settings.cycle_days) + 1 in days.numbers
 
     def find(self, kind, /, **wanted):
         return [event for event in self._by_kind[kind] if all(event[key] == wanted[key] for key in wanted)]
 
     def spans(self, nurse, what):
-        ends = [(event, event["detail"].split()) for event in self.find(f"{what}_end", nurse=nurse.id)]
-        return [Doing(float(since[1]), event["time"], what, since[3], event["region"]) for event, since in ends]
+        spans = []
+        for event in self.find(f"{what}_end", nurse=nurse.id):
+            _, since, _, origin = event["detail"].split()
+            spans.append(
+                Doing(float(since) + self.midnight(event["day"]), event["time"], what, origin, event["region"])
+            )
+        return spans
 
-    def doings(self, nurse):
+    def _doings(self, nurse):
         found = [span for what in ("break", "move", "home", "diverted") for span in self.spans(nurse, what)]
         for row in self.rows:
             if row["nurse"] == nurse.id:
-                left = self.find("departed", nurse=nurse.id, job=row["job"], time=row["departed"])[-1]
+                left = self.find("departed", nurse=nurse.id, job=row["job"])[-1]
                 found.append(Doing(row["departed"], row["finished"], "visit", left["region"], row["region"], row))
         return sorted(found, key=lambda doing: doing[:2])
-
-    def sick_from(self, nurse):
-        return min((event["time"] for event in self.find("sick", nurse=nurse.id)), default=math.inf)
-
-    def base(self, nurse):
-        return self.regions[nurse.base]
 
     def road(self, nurse, origin, destination, time):
         """Her minutes of open road, with the closures that are known at `time`."""
@@ -93,11 +145,11 @@ class Record:
             low, high = (middle, high) if self.covered(leave, middle) < road else (low, middle)
         return low
 
-    def back_by(self, nurse, region, leave, known_at):
-        """When her shift could end, if she is done in a region at `leave`."""
+    def back_by(self, duty, region, leave, known_at):
+        """When a duty could end, if she is done in a region at `leave`."""
         if self.settings.commute == "unpaid":
             return leave
-        return self.arrival(leave, self.road(nurse, region, self.base(nurse), known_at))
+        return self.arrival(leave, self.road(duty.nurse, region, duty.base, known_at))
 
     def lateness(self, job, arrived, finished):
         by_finish = job.kind == "appointment" or self.settings.emergency_deadline == "finish"

@@ -151,7 +151,6 @@ def test_all_faults_come_at_once_with_file_row_column_and_remedy(folder):
         ({"services": None}, "there is no services table"),
         ({"services": b"PK\x03\x04 broken"}, "not a workbook"),
         ({"nurses": ["N1,A,7.3,16:00,,,,1,all"]}, "could be hours, minutes or a share"),
-        ({"nurses": ["N1,A,08:00,08:00,,,,1,all"]}, "ends when it starts"),
         ({"appointments": ["V1,A,jab,11:00,09:00"]}, "before `earliest`"),
         ({"travel": "region,A,B\nA,1,2\n"}, "not square"),
         ({"travel": "region,A,B\nA,1,x\nB,1,2\n"}, "row 2, column B"),

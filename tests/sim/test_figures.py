@@ -181,6 +181,8 @@ def test_repeats_of_a_log_narrow_no_interval(village):
     for summary in (once, often):
         # Percentiles lie between ranks, which repeats fill in.
         summary["metrics"] = {name: found for name, found in summary["metrics"].items() if "_p9" not in name}
+        # Repeats of three days fall on every weekday in turn.
+        del summary["by"]["weekday"]
     assert intervals_of(often) == pytest.approx(intervals_of(once))
 
 

@@ -1,53 +1,89 @@
-"""With no travel, the engine is a textbook queue."""
+"""With no travel, a service that runs round the clock is a textbook queue."""
 
-from math import factorial
+from math import exp, factorial
 
 import numpy as np
 import pytest
 from kit import QUEUE, play
 
-SERVERS, PER_MINUTE, MEAN_SERVICE = 3, 1.0, 2.0
+from callout.reports import answer
+from callout.scenarios import check_scenario
+
+SERVERS, MEAN_VISIT, TARGET = 3, 60.0, 60.0
 
 
-def erlang_c():
-    load = PER_MINUTE * MEAN_SERVICE
-    full = load**SERVERS / factorial(SERVERS) / (1 - load / SERVERS)
-    return full / (full + sum(load**n / factorial(n) for n in range(SERVERS)))
+def erlang_c(load):
+    """The chance of waiting at all."""
+    busy = load * SERVERS
+    full = busy**SERVERS / factorial(SERVERS) / (1 - load)
+    return full / (full + sum(busy**n / factorial(n) for n in range(SERVERS)))
 
 
 @pytest.fixture
-def waits(village):
-    def simulate(toml=""):
-        model = f'late_limit_minutes = 1000\nday_starts = "00:00"\n[emergencies]\nper_hour = {60 * PER_MINUTE}\n'
-        scenario = village(
+def queue(village):
+    def make(load, toml="", late_limit=100_000):
+        model = f"late_limit_minutes = {late_limit}\n"
+        model += f"[emergencies]\nper_hour = {load * SERVERS}\ntarget_minutes = {TARGET}\n"
+        return village(
             model + '[uncertainty]\nservice_distribution = "exponential"\n' + toml,
             travel="region,A\nA,0\n",
-            services=f"service,minutes\njab,{MEAN_SERVICE}\n",
-            nurses=[f"N{n},A,00:00,30:00,,,,1,all" for n in range(SERVERS)],
+            services=f"service,minutes\njab,{MEAN_VISIT}\n",
+            nurses=[f"N{n},A,00:00,24:00,,,,1,all" for n in range(SERVERS)],
         )
-        jobs = play(scenario, f"none+{QUEUE}", days=60, seed=5, event_days=0).jobs
-        # The first hour is left out, because each day starts empty.
-        return jobs.query("released > 60").eval("wait = arrived - released")
 
-    return simulate
+    return make
 
 
-def assert_agrees(jobs, column, expected):
-    days = jobs.groupby("day")[column].agg(["sum", "count"])
-    mean = days["sum"].sum() / days["count"].sum()
-    half = 2.0 * np.std(days["sum"] - mean * days["count"], ddof=1) / days["count"].mean() / len(days) ** 0.5
-    assert abs(mean - expected) < half < 0.12 * expected
+def assert_agrees(found, expected, within):
+    """Within three standard errors, as one 95% interval in twenty misses. benchmarks/clock.py counts how many."""
+    assert 1.5 * (found["low"] - found["mean"]) < expected - found["mean"] < 1.5 * (found["high"] - found["mean"])
+    assert found["high"] - found["low"] < 2 * within * expected
 
 
-def test_m_m_c(waits):
-    jobs = waits()
-    assert_agrees(jobs, "wait", erlang_c() / (SERVERS / MEAN_SERVICE - PER_MINUTE))
-    assert_agrees(jobs.assign(waited=jobs.wait > 0), "waited", erlang_c())
+@pytest.mark.parametrize(("load", "within"), [(0.7, 0.12), (0.9, 0.25)])
+def test_waits_and_late_shares_agree_with_erlang_c(queue, load, within):
+    summary = play(queue(load), f"none+{QUEUE}", days=700, seed=5, tables=False).summary
+    metrics, drain = summary["metrics"], SERVERS * (1 - load) / MEAN_VISIT
+    assert_agrees(metrics["response_mean"], erlang_c(load) / drain, within)
+    assert_agrees(metrics["emergency_miss_rate"], erlang_c(load) * exp(-drain * TARGET), within)
+    assert_agrees(metrics["response_p90"], np.log(erlang_c(load) / 0.1) / drain, 1.6 * within)
+    assert_agrees(metrics["utilisation"], load, 0.02)
+    assert (summary["queue_grows"], summary["notes"]) == (False, [])
 
 
-def test_two_priority_classes_by_cobhams_formula(waits):
-    jobs = waits("[priorities]\nhigh = { share = 1, weight = 9 }\nlow = { share = 3, weight = 1 }")
-    busy = PER_MINUTE * MEAN_SERVICE / SERVERS
-    high = erlang_c() * MEAN_SERVICE / SERVERS / (1 - busy / 4)
-    assert_agrees(jobs.query("priority == 'high'"), "wait", high)
-    assert_agrees(jobs.query("priority == 'low'"), "wait", high / (1 - busy))
+@pytest.mark.parametrize("dispatcher", ["nearest", "replan(iterations=20)"])
+def test_no_built_in_dispatcher_leaves_a_nurse_idle_while_a_call_waits(queue, dispatcher):
+    metrics = play(queue(0.7), f"none+{dispatcher}", days=140, seed=5, tables=False).summary["metrics"]
+    assert_agrees(metrics["response_mean"], erlang_c(0.7) * MEAN_VISIT / SERVERS / 0.3, 0.3)
+
+
+def test_two_priority_classes_by_cobhams_formula(queue):
+    scenario = queue(0.7, "[priorities]\nhigh = { share = 1, weight = 9 }\nlow = { share = 3, weight = 1 }")
+    high, low = play(scenario, f"none+{QUEUE}", days=500, seed=5, tables=False).summary["by"]["priority"]
+    wait = erlang_c(0.7) * MEAN_VISIT / SERVERS / (1 - 0.7 / 4)
+    assert_agrees(high["response_mean"], wait, 0.12)
+    assert_agrees(low["response_mean"], wait / (1 - 0.7), 0.15)
+
+
+def test_periods_and_warm_ups_grow_with_the_load(queue):
+    # The relaxation time is 60 / (3 (1 - sqrt(load))^2) minutes: 0.52 days at 0.7, and 5.3 at 0.9.
+    assert [queue(load).periods[1:3] for load in (0.2, 0.7, 0.9)] == [(7, 1), (7, 2), (21, 16)]
+    assert queue(0.9, late_limit=0).periods[1:3] == (7, 1)
+
+
+def test_a_queue_that_keeps_growing_has_no_long_run_figure(queue):
+    result = play(queue(1.1), f"none+{QUEUE}", days=14)
+    assert "keeps growing, so there is no long-run figure" in answer(result.summary)[0]
+    assert result.metrics.high[["response_mean", "response_p90", "emergency_miss_rate", "loss"]].isna().all()
+    assert "will keep growing" in str(check_scenario(queue(1.0))[0])
+    # Callers who give up after an hour keep the queue short at any load.
+    assert not play(queue(1.1, late_limit=0), f"none+{QUEUE}", days=14).summary["queue_grows"]
+
+
+@pytest.mark.parametrize(("days", "per_hour", "grows"), [(7, 2.5, False), (7, 5.5, True), (35, 3.6, True)])
+def test_so_has_one_that_only_its_travel_overloads(village, days, per_hour, grows):
+    """A job takes 18 minutes, so she can do 3.3 an hour."""
+    toml = "late_limit_minutes = 100000\nwarm_up_days = 1\nperiod_days = 7\n"
+    toml += f'[emergencies]\nper_hour = {per_hour}\nservices = ["jab"]'
+    scenario = village(toml, travel="region,A\nA,8\n", nurses=["N1,A,00:00,24:00,,,,1,all"])
+    assert play(scenario, f"none+{QUEUE}", days=days, tables=False).summary["queue_grows"] == grows

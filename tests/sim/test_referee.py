@@ -12,8 +12,9 @@ from referee import referee
 from callout.policies import hindsight, load_planner, load_policy
 from callout.policies.registry import DISPATCHERS
 from callout.scenarios import load_scenario
+from callout.scenarios.periods import Period
 from callout.sim import Decision, Policy
-from callout.sim.engine.operation import simulate_day
+from callout.sim.engine.operation import simulate_day, simulate_period
 from callout.sim.engine.reasons import REASONS
 from callout.sim.measures.rows import event_rows
 from callout.sim.workers.batches import Arm
@@ -37,20 +38,31 @@ class Meddler:
         return Decision(routes, {}, [state.id for state in turned])
 
 
+def logs(scenario, policy, seed=0, days=1):
+    special = {"hindsight": hindsight(), "meddler": Policy(load_planner("sched7"), Meddler())}
+    return list(Arm(scenario, special.get(policy) or load_policy(policy)).logs(seed, range(1, days + 1)))
+
+
 @pytest.mark.parametrize("policy", [*POLICIES, "hindsight", "meddler"], ids=lambda name: name[-20:])
 @settings(max_examples=60)
 @given(odd=odd_scenarios())
 def test_no_policy_breaks_a_rule(policy, odd):
-    special = {"hindsight": hindsight(), "meddler": Policy(load_planner("sched7"), Meddler())}
-    arm = Arm(odd.load(), special.get(policy) or load_policy(policy))
-    for day in (1, 2):
-        referee(arm.play(odd.seed, day))
+    for log in logs(odd.load(), policy, odd.seed, days=2):
+        referee(log)
 
 
-@pytest.mark.parametrize("name", ["attica", "attica-live", "earthquake"])
+@pytest.mark.parametrize("policy", [*POLICIES, "hindsight", "meddler"], ids=lambda name: name[-20:])
+@settings(max_examples=30)
+@given(odd=odd_scenarios(rotas=True))
+def test_no_policy_breaks_a_rule_on_a_rota_or_across_midnight(policy, odd):
+    for log in logs(odd.load(), policy, odd.seed, days=3):
+        referee(log)
+
+
+@pytest.mark.parametrize("name", ["attica", "attica-live", "attica-week", "earthquake"])
 @pytest.mark.parametrize("policy", ["sched7+nearest", "search+lookahead", "none+auto"])
 def test_built_in_scenarios_keep_the_rules(name, policy):
-    referee(Arm(load_scenario(name), load_policy(policy)).play(0, 1))
+    referee(*logs(load_scenario(name), policy))
 
 
 @pytest.mark.parametrize(
@@ -58,7 +70,7 @@ def test_built_in_scenarios_keep_the_rules(name, policy):
     [({"departed": 5}, "no travel is skipped"), ({"departed": -200}, "she was sent first")],
 )
 def test_the_referee_catches_a_forged_log(attica, change, complaint):
-    log = Arm(attica, load_policy("sched7+nearest")).play(0, 1)
+    (log,) = logs(attica, "sched7+nearest")
     place, visit = next((n, v) for n, v in enumerate(log.visits) if log.jobs[v.job].kind == "emergency")
     log.visits[place] = visit._replace(**{name: getattr(visit, name) + by for name, by in change.items()})
     with pytest.raises(AssertionError, match=complaint):
@@ -85,8 +97,7 @@ def test_the_referee_catches_a_forged_log(attica, change, complaint):
     ],
 )
 def test_the_referee_accepts_the_true_reason_and_no_other(village, toml, tables, reason):
-    arm = Arm(village(toml, **tables), load_policy("sched7+reserve"))
-    log = next(log for day in range(1, 20) if (log := arm.play(0, day)).reasons)
+    log = next(log for log in logs(village(toml, **tables), "sched7+reserve", days=20) if log.reasons)
     ((number, found),) = log.reasons.items()
     assert found == reason
     referee(log)
@@ -110,7 +121,7 @@ def test_the_referee_holds_shift_ends_and_breaks_on_uncertain_days_too(village, 
         toml = "diversion = true\n[uncertainty]\nservice_cv = 0.1"
         return village(toml, nurses=[f"N1,A,08:00,{shift},1,all"], emergencies=["E1,A,care,14:00,10"])
 
-    log = Arm(scenario(played), load_policy("none+nearest")).play(0, 1)
+    (log,) = logs(scenario(played), "none+nearest")
     referee(log)
     with pytest.raises(AssertionError, match=complaint):
         referee(replace(log, scenario=scenario(judged)))
@@ -124,14 +135,35 @@ def test_changing_later_calls_never_changes_an_earlier_decision(name, dispatcher
     early = [call for call in day.calls if call.released < noon]
     others = [call for call in scenario.draw(4, 1).calls if call.released >= noon][:-2]
     late = [call._replace(number=len(day.appointments) + len(early) + n) for n, call in enumerate(others)]
-    logs = [
+    both = [
         simulate_day(scenario, load_policy(f"search+{dispatcher}"), d)
         for d in (day, replace(day, calls=(*early, *late)))
     ]
-    mornings = [[row for row in event_rows(log) if row[1] < noon and row[2] != "missed"] for log in logs]
+    mornings = [[row for row in event_rows(log) if row[1] < noon and row[2] != "missed"] for log in both]
     assert len(early) > 2
     assert mornings[0] == mornings[1]
-    assert event_rows(logs[0]) != event_rows(logs[1])
+    assert event_rows(both[0]) != event_rows(both[1])
+
+
+@pytest.mark.parametrize("dispatcher", EVERY_DISPATCHER, ids=lambda name: name[-12:])
+def test_nor_does_changing_the_calls_of_the_late_evening_and_the_next_day(dispatcher):
+    # By 21:00 on day 2, day 3 has been drawn and planned.
+    scenario, cut = load_scenario("attica-week"), 21 * 60
+
+    def other(number):
+        day, unlike = scenario.draw(3, number), scenario.draw(4, number).calls
+        kept = [call for call in day.calls if (number, call.released) < (2, cut)]
+        calls = kept + [call for call in unlike if (number, call.released) >= (2, cut)][1:]
+        return replace(day, calls=tuple(c._replace(number=len(day.appointments) + n) for n, c in enumerate(calls)))
+
+    periods = [Period(1, range(1, 4), draw) for draw in (lambda number: scenario.draw(3, number), other)]
+    both = [simulate_period(scenario, load_policy(f"search+{dispatcher}"), period) for period in periods]
+    before = [
+        [row for row in event_rows(log) if (row[0] - 2) * 1440 + row[1] < cut and row[2] != "missed"] for log in both
+    ]
+    assert {row[0] for row in before[0]} == {1, 2, 3}
+    assert before[0] == before[1]
+    assert event_rows(both[0]) != event_rows(both[1])
 
 
 def test_a_policy_is_not_shown_the_table_of_calls(village):

@@ -42,7 +42,8 @@ def test_paid_commute_runs_from_base_to_base(village):
 
 
 def test_nobody_reaches_an_emergency_without_travelling_even_from_a_door(village):
-    result = play(village(appointments=["V1,C,jab,10:00,11:00"], emergencies=["E1,C,jab,08:00,90"]))
+    tables = {"appointments": ["V1,C,jab,10:00,11:00"], "emergencies": ["E1,C,jab,08:00,90"]}
+    result = play(village("wait_at_base = false", **tables))
     assert timeline(result) == {"E1": ("N1", 480, 485, 495, "on_time"), "V1": ("N1", 595, 600, 610, "on_time")}
 
 
@@ -98,7 +99,7 @@ def test_a_night_shift_runs_past_midnight(village):
         emergencies=["E1,B,jab,02:10,90"],
     )
     assert timeline(play(scenario)) == {
-        "V1": ("N1", 1430, 1430, 1460, "on_time"),
+        "V1": ("N1", 1425, 1430, 1460, "on_time"),
         "E1": ("N1", 1590, 1600, 1610, "on_time"),
     }
 

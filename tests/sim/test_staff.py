@@ -1,11 +1,15 @@
 import pytest
-from kit import play
+from kit import ROTA, play
 
 from callout.policies import load_policy
 from callout.reports import answer
-from callout.scenarios import InputError
+from callout.scenarios import InputError, load_scenario
+from callout.scenarios.days import parse_days
+from callout.scenarios.model import Duty
+from callout.scenarios.settings import Settings
 from callout.sim import Policy, Runner, staff
 from callout.sim.studies.staff.opening_hours import OpeningHours
+from callout.sim.studies.staff.rosters import Changes
 
 NEAREST = load_policy("sched7+nearest")
 CALLS = "[emergencies]\nper_hour = [0,0,0,0,0,0,0,0,1,1,1,1,1,1,0,0,0,0,0,0,0,0,0,0]\n"
@@ -33,7 +37,7 @@ def test_with_wider_hours_staff_moves_a_shift_before_it_adds_anyone_and_says_so(
 
 
 def test_opening_hours_on_paper():
-    hours = OpeningHours([(1320, 1800), (300, 480), (720, 840)])
+    hours = OpeningHours([Duty(1320, 1800, 0), Duty(300, 480, 0), Duty(720, 840, 0)], Settings())
     assert str(hours) == "12:00-14:00 and 22:00-08:00"
     assert [hours.cover(*shift) for shift in ((0, 480), (1380, 1920), (420, 481), (719, 840))] == [
         True,
@@ -45,6 +49,47 @@ def test_opening_hours_on_paper():
     assert str(hours.widened("08:00-22:00")) == "round the clock"
     with pytest.raises(InputError, match="06:00-01:00"):
         hours.widened("late")
+
+
+def test_opening_hours_follow_the_days_of_a_rota():
+    week, saturday = parse_days("Mon-Fri", 7), parse_days("Sat", 7)
+    hours = OpeningHours([Duty(420, 1140, 0, (), week), Duty(540, 780, 0, (), saturday)], Settings())
+    assert str(hours) == "07:00-19:00 on Mon-Fri, 09:00-13:00 on Sat"
+    assert [hours.cover(420, 900, days) for days in (week, saturday, None)] == [True, False, False]
+    assert hours.fitted(420, 480, 600, saturday) == (540, 240)
+
+
+def test_staff_keeps_a_rotas_days_and_eleven_hours_of_rest(village):
+    # Tuesday's call is at 07:00, and N1 works until 22:00 on Monday, so only a new nurse may take it.
+    scenario = village(
+        nurses=ROTA + "N1,Mon,A,14:00,22:00,all\nN1,Tue,A,09:00,13:00,all\n",
+        appointments="appointment,days,region,services,earliest,latest\nV1,Mon,A,jab,21:45,22:00\n"
+        "V2,Mon,A,jab,14:00,14:15\nV3,Tue,A,jab,07:00,07:30\n",
+    )
+    result = staff(scenario, load_policy("search+nearest"), 0.0, days=7, opening_hours="any")
+    rows = result.roster.set_index("nurse")
+    assert result.summary["met"]
+    assert (rows.loc["new-1", "days"], result.summary["nurse_hours"]) == ("Tue", pytest.approx(12 / 7))
+    assert rows.loc["N1", ["days", "start", "end"]].tolist() == ["Mon", "14:00", "22:00"]
+
+
+def test_every_change_that_staff_tries_keeps_the_days_and_the_rest():
+    scenario = load_scenario("attica-week")
+    duties = [duty for nurse in scenario.nurses for duty in nurse.duties]
+    changes, roster = Changes(scenario, OpeningHours(duties, scenario.settings)), scenario.nurses
+    tried = [*changes.rearranged(roster), *changes.trimmed(roster), *changes.added(roster, [0.0, 1380.0])]
+    assert len(tried) > 300
+    for nurse in {nurse for change in tried for nurse in change.roster}:
+        assert nurse.days == roster[nurse.number].days or nurse.id == "new-1"
+        assert 0 <= nurse.start < 1440 and 240 <= nurse.end - nurse.start <= 780
+
+
+def test_turning_a_roster_round_the_clock_is_claimed_as_no_gain(village):
+    shifts = ["D,A,07:00,15:00,,,,1,all", "E,A,15:00,23:00,,,,1,all", "N,A,23:00,07:00,,,,1,all"]
+    scenario = village('[emergencies]\nper_hour = 0.3\nregions = ["A"]', nurses=shifts)
+    summary = staff(scenario, NEAREST, 0.001, days=28, max_added=0).summary
+    assert not summary["same_hours"]["gain"]["low"] > 0
+    assert "Moving starts, breaks or bases alone brought no clear gain." in answer(summary)
 
 
 def test_staff_moves_a_break_and_says_what_each_change_gave(village):
@@ -69,7 +114,7 @@ def test_staff_adds_what_is_needed_and_drops_what_is_not(village):
     assert not staff(village(emergencies=both_at_once), NEAREST, 0.0, max_added=0).summary["met"]
     crowd = [f"N{n},A,08:00,12:00,,,,1,all" for n in range(9)]
     best = staff(village(nurses=crowd, emergencies=both_at_once), NEAREST, 0.0).summary["best"]
-    assert (best["nurses"], gains(best)) == (2, [("Doing without 7 nurses", 0)])
+    assert (best["nurses"], gains(best)) == (2, [("Doing without 7 shifts", 0)])
 
 
 def test_appointments_do_not_pay_for_the_target(village):
