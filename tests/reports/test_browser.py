@@ -122,6 +122,13 @@ def test_the_replay_by_keyboard(report, folder):
     assert page.inner_text("#replay-play") == "Play"
 
 
+def test_the_replay_begins_with_what_is_left_of_the_night(report, folder):
+    calls = ["E1,C,care,23:50,90"]
+    page, _ = report("run", folder(nurses=["N1,A,00:00,24:00,,,,1,all"], emergencies=calls), *QUICK)
+    assert page.inner_text("#replay-clock") == "00:00"
+    assert "emergency E1 in C" in page.inner_text("#replay-nurses")
+
+
 def test_users_text_is_harmless_and_legible(report, folder):
     nurses = [f"{name},A,08:00,16:00,,,,1,all" for name in HOSTILE]
     regions = f"region,name\nA,{HOSTILE[0]}\nB,{HOSTILE[1]}\nC,{HOSTILE[3]}\n"

@@ -97,3 +97,9 @@ def test_a_replayed_log_keeps_its_weekdays(tmp_path):
     (tmp_path / "log.csv").write_text("\n".join([header, *rows[12:]]))
     fitted = fit_log(tmp_path / "log.csv")
     assert (fitted.summary["first_day"], fitted.scenario(replay=True).settings.starts_on) == ("2026-03-03", "Tuesday")
+
+
+def test_a_new_scenario_waits_at_base_and_a_copy_keeps_its_rule(callout, tmp_path):
+    callout("init", tmp_path / "new")
+    callout("init", tmp_path / "copy", "--from", "attica")
+    assert [load_scenario(tmp_path / name).settings.wait_at_base for name in ("new", "copy")] == [True, False]

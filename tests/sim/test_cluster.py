@@ -9,7 +9,7 @@ import pytest
 from kit import play, wait_for
 
 from callout.policies import load_policy
-from callout.scenarios import InputError
+from callout.scenarios import InputError, load_scenario
 from callout.sim import PolicyError, Runner, run
 
 distributed = pytest.importorskip("distributed", reason="the extra `cluster` is not installed")
@@ -69,6 +69,9 @@ def test_dask_equals_one_worker_though_a_worker_is_killed(attica, own_policy, cl
         summary = run(attica, own_policy, days=400, tables=False, runner=runner).summary
     assert cluster.workers[0].poll() is not None
     assert summary == play(attica, own_policy, 400, tables=False).summary
+    week = load_scenario("attica-week")
+    with Runner(scheduler=cluster.address) as runner:
+        assert run(week, own_policy, days=21, runner=runner).summary == play(week, own_policy, 21).summary
 
 
 def test_a_scheduler_that_accepts_and_never_answers(tmp_path):

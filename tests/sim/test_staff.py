@@ -5,11 +5,12 @@ from callout.policies import load_policy
 from callout.reports import answer
 from callout.scenarios import InputError, load_scenario
 from callout.scenarios.days import parse_days
-from callout.scenarios.model import Duty
+from callout.scenarios.model import Break, Duty
 from callout.scenarios.settings import Settings
 from callout.sim import Policy, Runner, staff
 from callout.sim.studies.staff.opening_hours import OpeningHours
-from callout.sim.studies.staff.rosters import Changes
+from callout.sim.studies.staff.rosters import Changes, with_hours
+from callout.sim.studies.staff.search import RosterSearch
 
 NEAREST = load_policy("sched7+nearest")
 CALLS = "[emergencies]\nper_hour = [0,0,0,0,0,0,0,0,1,1,1,1,1,1,0,0,0,0,0,0,0,0,0,0]\n"
@@ -175,3 +176,24 @@ def test_staff_names_the_skill_to_teach_and_admits_a_target_out_of_reach(village
         "care",
         3,
     )
+
+
+@pytest.mark.parametrize(
+    ("hours", "window"), [((600, 1080), (660, 780)), ((480, 600), (480, 600)), ((480, 570), (480, 570))]
+)
+def test_a_break_moves_with_its_shift_and_stays_inside_it(hours, window):
+    assert with_hours(Duty(480, 960, 0, (Break(30, 540, 660),)), *hours).breaks == (Break(30, *window),)
+
+
+def test_moving_every_break_at_once_is_always_among_the_changes(village):
+    scenario = village(nurses=[f"N{n},A,08:00,16:00,30,15:30,16:00,1,all" for n in (1, 2)])
+    changes = Changes(scenario, OpeningHours([Duty(0, 1440, 0)], Settings())).rearranged(scenario.nurses)
+    assert [[n.break_from for n in c.roster] for c in changes if not c.about].count([600, 600]) == 1
+
+
+def test_a_change_within_the_days_luck_is_not_made(village):
+    """Calls are alike at every hour and in every region, so no move of a start or a base can help."""
+    scenario = village("continuous = true\n[emergencies]\nper_hour = 1", travel="region,A,B\nA,9,9\nB,9,9\n")
+    hours = OpeningHours([Duty(0, 1440, 0)], Settings())
+    searches = [RosterSearch(scenario, NEAREST, 0.1, 7, seed, Runner(1), hours) for seed in range(6)]
+    assert sum(search.rearrange(scenario.nurses, 1) == scenario.nurses for search in searches) >= 3

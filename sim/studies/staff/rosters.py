@@ -45,7 +45,7 @@ def with_hours(duty: Duty, start: float, end: float) -> Duty:
     breaks = []
     for rest in duty.breaks:
         width = min(rest.closes - rest.opens, end - start)
-        closes = min(end, max(start + width, rest.closes + start - duty.start))
+        closes = min(end, rest.closes + start - duty.start)
         breaks.append(Break(rest.minutes, closes - width, closes))
     return duty._replace(start=start, end=end, breaks=tuple(breaks))
 
