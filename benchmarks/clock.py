@@ -7,7 +7,7 @@ import ciw
 import numpy as np
 from shared import NURSES, arguments, scenario_of, seconds
 
-from callout.policies import load_policy
+from callout.policies import load_planner, load_policy
 from callout.scenarios import load_scenario
 from callout.sim import Decision, Policy, Runner, run
 
@@ -23,7 +23,7 @@ class FirstComeFirstServed:
         return Decision({state.id: (call,) for state, call in zip(free, calls)})
 
 
-QUEUE = Policy("queue", load_policy("none+nearest").planner, FirstComeFirstServed())
+QUEUE = Policy(load_planner("none"), FirstComeFirstServed(), "queue")
 
 
 def queue(load, shifts, toml=""):

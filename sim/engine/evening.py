@@ -60,7 +60,7 @@ def evening_view(
 def _for_the_day(timetable: Timetable, state: NurseState, midnight: float, opens: float, closes: float) -> NurseState:
     """A nurse with only the duties that reach into the day, on the day's own clock."""
     now = midnight + PLANNED_AT
-    duties = timetable.by_duty(state, now) if state.available else []
+    duties = timetable.by_duty(state, now, until=midnight + closes) if state.available else []
     duties = [duty for duty in duties if duty.nurse.end - midnight > opens and duty.nurse.start - midnight < closes]
     if not duties:
         return with_duties_ahead(state.nurse, [])
