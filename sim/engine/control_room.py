@@ -1,5 +1,6 @@
 """The control room: it shows the dispatcher the present, and passes its orders on to the nurses."""
 
+from collections.abc import Sequence
 from math import inf
 
 from simpy import Environment
@@ -16,7 +17,7 @@ from .answers import Orders
 from .board import Board
 from .causes import Causes
 from .log import Assignment, Incident, IncidentKind, Log
-from .nurse import WorkingNurse
+from .standing import Standing
 
 
 class ControlRoom:
@@ -25,7 +26,7 @@ class ControlRoom:
     def __init__(self, env: Environment, policy: Policy, log: Log) -> None:
         self.env, self.dispatcher, self.log, self.scenario = env, policy.dispatcher, log, log.scenario
         self.timetable = Timetable(self.scenario.settings, self.scenario.roads)
-        self.nurses: list[WorkingNurse] = []
+        self.nurses: list[Standing] = []
         self.board, self.causes = Board(self.timetable), Causes(self.scenario.has_surprises)
         self._cancelled: list[tuple[Nurse, Duty]] = []
         self._ignored = policy.ignored_triggers(self.scenario.foreseeable)
@@ -46,7 +47,7 @@ class ControlRoom:
         for call in calls:
             self.causes.heard_of(call, call, answered)
 
-    def hear_of_sickness(self, nurse: WorkingNurse, duties_left: list[Duty]) -> None:
+    def hear_of_sickness(self, nurse: Standing, duties_left: list[Duty]) -> None:
         """A nurse is off until the first of `duties_left`. The jobs that cannot wait for that are handed back."""
         back = duties_left[0].start if duties_left else inf
         lost = [duty._replace(end=min(duty.end, back)) for duty in nurse.nurse.duties if duty.start < back]
@@ -136,13 +137,13 @@ class ControlRoom:
         self.board.close(job)
         self.causes.set_out(job, stop)
 
-    def come_free(self, nurse: WorkingNurse, trigger: Trigger) -> None:
+    def come_free(self, nurse: Standing, trigger: Trigger) -> None:
         """Tell the dispatcher of a free nurse. If she is left with no call, others' calls may go to her."""
         self.tell(trigger)
         if self.scenario.has_random_times and not nurse.state.calls:
             self.offer_stuck_calls(self.nurses)
 
-    def hand_back(self, nurse: WorkingNurse, jobs: Route, trigger: Trigger) -> None:
+    def hand_back(self, nurse: Standing, jobs: Route, trigger: Trigger) -> None:
         """A nurse gives up some jobs of her route, and the dispatcher may find them another."""
         now, number = self.env.now, nurse.nurse.number
         self._take_from(nurse, jobs)
@@ -156,15 +157,15 @@ class ControlRoom:
             self._refusals |= refusals
             self.tell(trigger, jobs)
 
-    def _take_from(self, nurse: WorkingNurse, jobs: Route) -> None:
+    def _take_from(self, nurse: Standing, jobs: Route) -> None:
         nurse.reroute(tuple(job for job in nurse.route if job not in jobs))
         self.board.add_waiting(jobs)
 
-    def _note_handed_back(self, nurse: WorkingNurse, job: Job, trigger: Trigger) -> None:
+    def _note_handed_back(self, nurse: Standing, job: Job, trigger: Trigger) -> None:
         self.log.incidents.append(Incident(self.env.now, IncidentKind.HANDED_BACK, nurse.nurse.number, job.number))
         self.causes.given_up(job, trigger)
 
-    def offer_stuck_calls(self, nurses: list[WorkingNurse]) -> None:
+    def offer_stuck_calls(self, nurses: Sequence[Standing]) -> None:
         """Offer the dispatcher each call that waits behind one of these nurses, if an idle one had better go."""
         now, chance = self.env.now, self.scenario.settings.uncertainty
         queued = [(call, nurse) for nurse in nurses for call in nurse.state.calls]
@@ -180,7 +181,7 @@ class ControlRoom:
             elif overruns.is_sooner(self.timetable, other, nurse.state, call, now):
                 self._offer(call, nurse, busy_until=now)
 
-    def _offer(self, call: Job, nurse: WorkingNurse, busy_until: float) -> None:
+    def _offer(self, call: Job, nurse: Standing, busy_until: float) -> None:
         """The call is shown as handed back. If the dispatcher does nothing about it, she keeps it."""
         if Trigger.HANDED_BACK in self._ignored:
             return

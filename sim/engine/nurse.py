@@ -1,42 +1,22 @@
 """A nurse as a SimPy process: she waits, travels, treats and rests."""
 
-from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from math import inf
 from typing import NamedTuple, Protocol
 
 from simpy import Environment, Event, Interrupt, Timeout
 
-from ...scenarios import Job, Nurse, Scenario
+from ...scenarios import Job, Nurse
 from ...scenarios.clock import EPSILON
-from ...scenarios.model import Duty, Luck
-from ...scenarios.rota import joined
+from ...scenarios.model import Luck
 from ..protocols import Trigger
-from ..state import MOVING, OFF, ON_A_JOB, RESTING, WAITING, Activity, NurseState, Route, Trip, before_duty
-from ..timetable import Stop, Timetable
+from ..state import MOVING, ON_A_JOB, RESTING, WAITING, NurseState, Trip
+from ..timetable import Stop
 from .events import BEFORE_THE_NEWS, News, Process
 from .expectation import Drive, Treatment
 from .log import Incident, IncidentKind, Log, Span, SpanKind, Visit
-from .overruns import Watch
+from .standing import Control, Standing
 from .steps import Action, Step, step_on_route, step_with_no_jobs
-
-
-class Control(Protocol):
-    """What a nurse needs of the control room."""
-
-    timetable: Timetable
-
-    def set_out(self, job: Job, stop: Stop) -> None:
-        """She leaves for a job."""
-
-    def come_free(self, nurse: "WorkingNurse", trigger: Trigger) -> None:
-        """She is ready for orders."""
-
-    def hand_back(self, nurse: "WorkingNurse", jobs: Route, trigger: Trigger) -> None:
-        """She cannot do these jobs of her route."""
-
-    def offer_stuck_calls(self, nurses: "list[WorkingNurse]") -> None:
-        """She is overdue, and calls wait behind her."""
 
 
 class Fortune(Protocol):
@@ -56,26 +36,14 @@ class Occupied(NamedTuple):
     job: Job | None
 
 
-class WorkingNurse:
+class WorkingNurse(Standing):
     """The engine's side of one nurse. She alone changes her `state`, which is all that policies see of her."""
 
     def __init__(self, env: Environment, state: NurseState, control: Control, fortune: Fortune, log: Log) -> None:
-        self.env, self.control, self.fortune, self.log = env, control, fortune, log
-        self.scenario: Scenario = log.scenario
-        self.state, self.nurse = state, state.nurse
-        self.route: Route = ()
+        super().__init__(env, state, control, log.scenario, self._live)
+        self.fortune, self.log = fortune, log
         self.occupied: Occupied | None = None
-        self._for_later: frozenset[Job] = frozenset()
-        self._has_duty, self._break_owed = state.available, state.break_owed
-        self._on_duty: Span | None = None
-        self._signed_off: float | None = None
-        self._here, self._at_base = state.region, True
-        self._door: Job | None = None
-        self._move_to: int | None = None
-        self._diverted_from: Trip | None = None
-        self._watch: Watch | None = None
-        self._sick = self._asleep = self._at_home = False
-        self._process = env.process(self._live())
+        self._at_base = True
 
     def _live(self) -> Process:
         while True:
@@ -256,127 +224,3 @@ class WorkingNurse:
 
     def _until(self, time: float) -> Timeout:
         return Timeout(self.env, max(0.0, time - self.env.now))
-
-    def _show(
-        self, activity: Activity, region: int, free_at: float, job: Job | None = None, trip: Trip | None = None
-    ) -> None:
-        self._unfollow()
-        if not self._sick:
-            owed = self._break_owed
-            self.state = NurseState(self.nurse, activity, region, free_at, owed, self.route, job, self._door, trip)
-
-    def _show_off_duty(self) -> None:
-        self._unfollow()
-        state = before_duty(self.nurse)._replace(route=self.route)
-        if not self._has_duty:
-            state = state._replace(activity=OFF, region=self._here, free_at=self.env.now, break_owed=False)
-        elif self._signed_off is not None:
-            state = state._replace(free_at=self.control.timetable.ready_after(state, self._here, self._signed_off))
-        self.state = state
-
-    def _take_duties(self, duties: Sequence[Duty]) -> None:
-        """With no duty left, she is still shown with the one that has ended."""
-        self._has_duty = bool(duties)
-        self.nurse = self.nurse.with_duties(duties or [self._ended(self.nurse.duties[0])])
-        self._break_owed = self._has_duty and self.nurse.break_minutes > 0
-
-    def _ended(self, duty: Duty) -> Duty:
-        return duty._replace(end=min(duty.end, self.env.now)) if self._sick else duty
-
-    def _follow(self, stage: Drive | Treatment) -> None:
-        if self.scenario.has_random_times and not self._sick:
-            chance = self.scenario.settings.uncertainty
-            self._watch = Watch(self.env, stage, chance, lambda: self.control.offer_stuck_calls([self]))
-            self._watch.mind(self.state.calls)
-
-    def _unfollow(self) -> None:
-        if self._watch:
-            self._watch.stop()
-            self._watch = None
-
-    @property
-    def jobs_of_this_duty(self) -> Route:
-        """Her route, without the jobs that are meant for a later duty."""
-        return tuple(job for job in self.route if job not in self._for_later) if self._for_later else self.route
-
-    @property
-    def due_off(self) -> float:
-        """When the duty that she is on should end. Infinite if she is on none."""
-        return self._on_duty.end if self._on_duty else inf
-
-    @property
-    def overdue(self) -> bool:
-        """Whether her trip or treatment has lasted longer than was expected as it began."""
-        return self._watch is not None and self._watch.overdue
-
-    def update_expectation(self, now: float, not_before: float = -inf) -> None:
-        """Show when she is expected to be free, given how long she has been on her trip or with her patient."""
-        if self._watch is None:
-            return
-        state, free_at = self.state, self._watch.expected_end(now)
-        trip = state.trip and state.trip._replace(expected=free_at)
-        if state.job and isinstance(self._watch.stage, Drive):
-            free_at = max(free_at, state.job.released) + (state.job.minutes_by_nurse[self.nurse.number] or 0.0)
-        self.state = state._replace(free_at=max(free_at, not_before), trip=trip)
-
-    def reroute(self, route: Route) -> None:
-        """Take a new route, in place of the old one and of any order to move."""
-        kept, self.route, self._move_to = self.jobs_of_this_duty, route, None
-        self.state = self.state._replace(route=route)
-        if self._sick or not self._on_duty:
-            self._show_off_duty()
-        elif self.nurse.other_duties:
-            # A job of this duty never slips to a later one unnoticed: she hands it back first.
-            own = self.control.timetable.jobs_of_first_duty(self.state, self.env.now)
-            self._for_later = frozenset(route).difference(own, kept)
-        if self._watch:
-            self._watch.mind(self.state.calls)
-        self.wake()
-
-    def send_to(self, region: int) -> None:
-        """Go and wait in another region."""
-        if region != self._here:
-            self._move_to = region
-            self.wake()
-
-    def divert(self, now: float) -> None:
-        """Turn round on the way."""
-        self._unfollow()
-        self._diverted_from = self.state.trip
-        self.state = self.state.diverted(now) or self.state
-        self._process.interrupt()
-
-    def add_duties(self, more: Sequence[Duty]) -> None:
-        """Later days of the rota come into sight. One that touches her present duty only adds its breaks."""
-        if not more:
-            return
-        had_duty, duties = self._has_duty, list(self.nurse.duties if self._has_duty else ())
-        if had_duty and not self._break_owed:
-            duties[0] = duties[0]._replace(breaks=())
-        self._take_duties(joined([*duties, *more]))
-        if self._on_duty and not self._sick:
-            self.state = self.state._replace(nurse=self.nurse, break_owed=self._break_owed)
-            self.wake()
-        else:
-            self._show_off_duty()
-            if not had_duty:
-                self._call_at_home()
-
-    def fall_sick(self, duties_left: Sequence[Duty]) -> None:
-        """Finish the job or the trip that she is on, and do nothing more until the first of `duties_left`."""
-        self._sick = self._on_duty is not None
-        self._take_duties(duties_left)
-        self._show_off_duty()
-        self.wake()
-        self._call_at_home()
-
-    def _call_at_home(self) -> None:
-        if self._at_home:
-            self._at_home = False
-            self._process.interrupt()
-
-    def wake(self) -> None:
-        """Think again about the next step, if she is waiting for it."""
-        if self._asleep:
-            self._asleep = False
-            self._process.interrupt()

@@ -62,8 +62,9 @@ class _Operation:
         # The rota is in sight for as long as any job that is known could be on time.
         self._days_in_sight = min(_MOST_DAYS_IN_SIGHT, ceil(max([DAY, *scenario.demand.targets]) / DAY)) + 1
         self._last_day_in_sight = period.first + self._days_in_sight - 1
-        for state in duties_from(scenario, period.first, self._last_day_in_sight, 0.0):
-            self.control.nurses.append(WorkingNurse(self.env, state, self.control, self.fortune, self.log))
+        states = duties_from(scenario, period.first, self._last_day_in_sight, 0.0)
+        self.nurses = [WorkingNurse(self.env, state, self.control, self.fortune, self.log) for state in states]
+        self.control.nurses += self.nurses
         self._closures: Counter[int] = Counter()
         self._calls_to_come: Counter[int] = Counter()
         self._sick_through: dict[int, int] = {}
@@ -74,7 +75,7 @@ class _Operation:
         if self.scenario.continuous:
             self.env.process(self._evenings())
             self.env.run(self.env.process(self._until_settled()))
-            for nurse in self.control.nurses:
+            for nurse in self.nurses:
                 nurse.log_duty()
         else:
             self.env.run()
@@ -89,7 +90,7 @@ class _Operation:
             yield News(self.env, self.log.midnight(number) + PLANNED_AT)
             self._last_day_in_sight += 1
             day = range(self._last_day_in_sight, self._last_day_in_sight + 1)
-            for nurse, row in zip(self.control.nurses, self.scenario.nurses):
+            for nurse, row in zip(self.nurses, self.scenario.nurses):
                 nurse.add_duties(self.scenario.rota.duties(row, day, self.log.midnight(day.start)))
             self._prepare(self.period.draw(number))
 
@@ -157,7 +158,7 @@ class _Operation:
         day = self._sick_through[number] = max(day, self._sick_through.get(number, day))
         later = range(day + 1, self._last_day_in_sight + 1) if self.scenario.continuous else range(0)
         duties = self.scenario.rota.duties(self.scenario.nurses[number], later, self.log.midnight(day + 1))
-        self.control.hear_of_sickness(self.control.nurses[number], duties)
+        self.control.hear_of_sickness(self.nurses[number], duties)
 
     def _change_roads(self, change: Disruption) -> None:
         settings, numbers = self.scenario.settings, self.scenario.region_numbers
@@ -167,7 +168,7 @@ class _Operation:
         closed = [settings.closures[number].between for number in +self._closures]
         roads = self.scenario.roads.without((numbers[one], numbers[other]) for one, other in closed)
         self.control.timetable = Timetable(settings, roads)
-        for nurse in self.control.nurses:
+        for nurse in self.nurses:
             nurse.wake()
         self.control.tell(Trigger.ROADS)
 
@@ -194,7 +195,7 @@ class _Operation:
 
     def _is_busy_with_days_before(self, end: float) -> bool:
         log = self.log
-        for nurse in self.control.nurses:
+        for nurse in self.nurses:
             since, job = nurse.occupied or (end, None)
             if since < end or nurse.due_off <= end or (job and log.job_days[job.number] in log.days):
                 return True
