@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from .clock import DAY, place_window, show_time
+from .clock import DAY, EPSILON, place_window, show_time
 from .days import Days
 from .errors import Fault
 from .load import with_settings
+from .model import Job
 from .scenario import Scenario
+from .terms import Meeting
 
 
 def check_scenario(scenario: Scenario) -> list[Fault]:
@@ -19,6 +21,8 @@ def check_scenario(scenario: Scenario) -> list[Fault]:
         *_hours(scenario),
         *_reach(scenario),
         *_windows(scenario),
+        *_terms(scenario),
+        *_modes(scenario),
         *idle_surges(scenario),
         *_overload(scenario),
     )
@@ -133,3 +137,40 @@ def _windows(scenario: Scenario) -> Iterator[tuple[str, str]]:
         if long := [service.id for service in asked if service.minutes > end - start]:
             problem = f"the window from {show_time(start)} is shorter than a visit for service(s) {_some(long)}"
             yield problem, "Widen the window."
+
+
+def _terms(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    barred: dict[str, None] = {}
+    apart: dict[str, None] = {}
+    for day in range(1, scenario.cycle + 1) if scenario.has_links or scenario.named_nurses else ():
+        rows = [row for row in scenario.appointments if scenario.settings.falls_on(row.days, day)]
+        jobs = {job.id: job for job in scenario.demand.listed_appointments(rows)}
+        on_duty = [nurse for nurse in scenario.nurses if scenario.rota.rows_on(nurse, day) or scenario.continuous]
+        for job in jobs.values():
+            if job.terms.barred and not any(map(job.suits, on_duty)):
+                barred[job.id] = None
+            if job.meeting and not _windows_allow(job.meeting, jobs):
+                apart[job.id] = None
+    if barred:
+        problem = f"every nurse on duty who could do appointment(s) {_some(barred)} is refused, or is not the one named"
+        yield problem, "Look at its `nurse`, and at the patient's `not_nurses`."
+    if apart:
+        yield f"the windows of appointment(s) {_some(apart)} leave no time that keeps their links", "Widen them."
+
+
+def _windows_allow(meeting: Meeting, jobs: dict[str, Job]) -> bool:
+    def starts(one: Meeting) -> tuple[float, float]:
+        own = [jobs[name] for name in one.jobs]
+        return max(job.released for job in own), min(job.deadline - job.minutes for job in own)
+
+    first, last = starts(meeting)
+    for gap in meeting.after:
+        opens, closes = starts(gap.first)
+        first, last = max(first, opens + gap.least), min(last, closes + gap.most)
+    return first <= last + EPSILON
+
+
+def _modes(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    if scenario.mode_travel and (scenario.settings.rush_hours or scenario.settings.closures):
+        problem = f"rush hours and closures also slow those who go by {_some(scenario.mode_travel)}"
+        yield problem, "If most of your nurses travel so, leave those settings out."

@@ -12,11 +12,13 @@ from . import arrivals as column
 from .arrivals import Arrival, Arrivals, Row, batch_rows, shares_by_number
 from .clock import DAY, place_window
 from .inputs import Inputs
-from .luck import luck_of_job, share_worked_before_sick, with_own_minutes
+from .links import meetings_of
+from .luck import luck_of_job, share_worked_before_sick, shared_by_meetings, with_own_minutes
 from .model import APPOINTMENT, EMERGENCY, Day, Disruption, DisruptionKind, Job, Listed
 from .needs import Need, Needs, ServiceMix
 from .settings import Priority
 from .streams import Purpose, Urn, own_row, stream
+from .terms import NO_TERMS, Meeting, Patient, Terms
 
 _NO_PRIORITY = Priority()
 
@@ -48,6 +50,7 @@ class Demand:
         self._priority_names = list(self.settings.priorities)
         self._priorities = Urn(priority.share for priority in self.settings.priorities.values())
         self._listed_ids = {job.id for job in (*inputs.appointments, *inputs.emergencies)}
+        self._patients = {patient.id: patient for patient in inputs.patients}
         self._listed_calls: dict[int | None, list[Listed]] = {}
         for call in inputs.emergencies:
             self._listed_calls.setdefault(call.day, []).append(call)
@@ -95,6 +98,8 @@ class Demand:
             drawn = [(with_own_minutes(chance, self.inputs.nurses, job, row), row) for job, row in drawn]
         luck = {job.number: luck_of_job(chance, job, row) for job, row in drawn} if self.inputs.has_surprises else {}
         jobs = tuple(job for job, _ in drawn)
+        if luck and self.inputs.has_links:
+            luck = shared_by_meetings(jobs, luck)
         disruptions = sorted([*self._sicknesses(seed, day), *self._closures(seed, day)])
         return Day(seed, day, jobs[:booked], jobs[booked:], luck, tuple(disruptions))
 
@@ -111,11 +116,34 @@ class Demand:
             self._emergency(0, "", call._replace(time=call.time + midnight) if midnight else call) for call in calls
         ]
 
-    def listed_appointment(self, number: int, row: Listed) -> Job:
-        """The job for a row of the appointments table."""
+    def listed_appointments(self, rows: Sequence[Listed], first_number: int = 0) -> list[Job]:
+        """The jobs for one day's rows of the appointments table, linked to one another as the rows say."""
+        meetings = meetings_of(rows, lambda row: self._need(row).minutes) if self.inputs.has_links else {}
+        return [self._listed_appointment(n, row, meetings.get(row.id)) for n, row in enumerate(rows, first_number)]
+
+    def _need(self, row: Listed) -> Need:
+        return self.needs.of(row.services, row.minutes)
+
+    def _listed_appointment(self, number: int, row: Listed, meeting: Meeting | None) -> Job:
         assert row.limit is not None
-        window = place_window(row.time, row.limit, self.inputs.day_starts)
-        return self._appointment(number, row.id, row.region, self.needs.of(row.services, row.minutes), window)
+        need, window = self._need(row), place_window(row.time, row.limit, self.inputs.day_starts)
+        terms = self._terms(row, need, meeting) if row.patient or row.nurse or meeting else NO_TERMS
+        if terms.barred:
+            allowed = [None if n in terms.barred else minutes for n, minutes in enumerate(need.minutes_by_nurse)]
+            need = need._replace(minutes_by_nurse=tuple(allowed))
+        job = self._appointment(number, row.id, row.region, need, window)
+        if row.weight is not None:
+            job = job._replace(weight=row.weight)
+        return job if terms is NO_TERMS else job.with_terms(terms)
+
+    def _terms(self, row: Listed, need: Need, meeting: Meeting | None) -> Terms:
+        patient = self._patients.get(row.patient) or Patient(row.patient)
+        barred = [
+            nurse.number
+            for nurse, minutes in zip(self.inputs.nurses, need.minutes_by_nurse)
+            if minutes is not None and (nurse.id in patient.not_nurses or row.nurse not in ("", nurse.id))
+        ]
+        return Terms(row.patient, self.inputs.nurse_numbers.get(patient.usual_nurse), frozenset(barred), meeting)
 
     def listed_call(self, row: Listed, number: int = 0) -> Job:
         """The job for a row of the emergencies table."""
@@ -133,10 +161,8 @@ class Demand:
 
     def _appointments(self, seed: int, day: int) -> list[tuple[Job, Row]]:
         listed = [row for row in self.inputs.appointments if self.settings.falls_on(row.days, day)]
-        drawn = [
-            (self.listed_appointment(number, row), own_row(seed, day, Purpose.LISTED_APPOINTMENTS, row.id))
-            for number, row in enumerate(listed)
-        ]
+        jobs = self.listed_appointments(listed)
+        drawn = [(job, own_row(seed, day, Purpose.LISTED_APPOINTMENTS, job.id)) for job in jobs]
         if not self._windows:
             return drawn
         batches = batch_rows(self.settings.appointments.windows, 1, stream(seed, day, Purpose.APPOINTMENTS))
@@ -167,7 +193,7 @@ class Demand:
         yield from map(self._drawn_call, self.arrivals.draw(partial(stream, seed, day), self.settings.weekday_of(day)))
 
     def _listed_call(self, listed: Listed, row: Row) -> _Call:
-        need = self.needs.of(listed.services, listed.minutes)
+        need = self._need(listed)
         if listed.id in self.inputs.unit_minutes:
             need = need._replace(minutes_by_nurse=self.inputs.unit_minutes[listed.id])
         time = listed.time + DAY * (listed.time < self.inputs.day_starts)

@@ -11,6 +11,7 @@ from .model import Listed, Nurse, Region, Service
 from .roads import Floats
 from .rota import Rota, cycle_of
 from .settings import Settings
+from .terms import Patient
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -28,6 +29,8 @@ class Inputs:
         warnings: What was doubtful as the files were read.
         unit_travel: A travel table for each nurse. It serves rescue instances, and has no place in the files.
         unit_minutes: Each nurse's own minutes for a listed call, by its id. The same holds for it.
+        patients: The patients table.
+        mode_travel: A table like `travel` for each other way of travelling, by its name.
     """
 
     settings: Settings
@@ -40,6 +43,8 @@ class Inputs:
     warnings: tuple[Fault, ...] = ()
     unit_travel: Floats | None = None
     unit_minutes: Mapping[str, tuple[float | None, ...]] = field(default_factory=dict)
+    patients: tuple[Patient, ...] = ()
+    mode_travel: Mapping[str, Floats] = field(default_factory=dict)
 
     @property
     def name(self) -> str:
@@ -123,6 +128,22 @@ class Inputs:
         return bool(
             self.has_random_times or chance.no_show_probability or chance.sick_probability or self.settings.closures
         )
+
+    @cached_property
+    def has_patients(self) -> bool:
+        """Whether any appointment names its patient."""
+        return any(row.patient for row in self.appointments)
+
+    @cached_property
+    def has_links(self) -> bool:
+        """Whether any appointment starts with another, or after it."""
+        return any(row.together or row.after for row in self.appointments)
+
+    @cached_property
+    def named_nurses(self) -> frozenset[str]:
+        """The ids of the nurses whom a visit or a patient names."""
+        by_patients = (name for patient in self.patients for name in (patient.usual_nurse, *patient.not_nurses))
+        return frozenset(filter(None, [*by_patients, *(row.nurse for row in self.appointments)]))
 
     @property
     def has_severities(self) -> bool:

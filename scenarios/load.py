@@ -9,14 +9,15 @@ import numpy as np
 
 from . import limits
 from .errors import Fault, Findings, InputError, refuse, suggest
-from .files import records, toml, travel
+from .files import records, toml, travel, visits
 from .files.records import COLUMNS, Known
 from .files.roster import read_nurses
 from .files.source import Source, locate
-from .files.table import Table
+from .files.table import Columns, Table
 from .files.text import read_text
 from .migrations import with_calendar_days, with_defaults_of_its_time
 from .model import Region
+from .roads import Floats
 from .scenario import Scenario
 from .settings import Settings
 
@@ -43,15 +44,16 @@ def load_scenario(source: str | Path = "attica", overrides: Mapping[str, Any] | 
             findings.faults += error.faults
             return None
 
-    def rows(name: str, read: Callable[[Table], list[T]], required: bool = False) -> list[T] | None:
+    def rows(
+        name: str, read: Callable[[Table], list[T]], required: bool = False, columns: Columns | None = None
+    ) -> list[T] | None:
         if required and name not in files.parts:
             findings.faults.append(files.missing(name, f"columns {', '.join(COLUMNS[name].required)}"))
             return None
-        return attempt(lambda: read(table) if (table := files.table(name, COLUMNS[name])) else [])
+        return attempt(lambda: read(table) if (table := files.table(name, columns or COLUMNS[name])) else [])
 
     settings = attempt(lambda: _read_settings(files, overrides or {})) or Settings()
     files.code_page = settings.encoding
-    files.warn_of_near_names(["travel", *COLUMNS])
     regions = rows("regions", records.read_regions) or []
     network = attempt(lambda: _read_network(files, regions, settings))
     services = rows("services", records.read_services, required=True)
@@ -59,9 +61,17 @@ def load_scenario(source: str | Path = "attica", overrides: Mapping[str, Any] | 
         {region.id: number for number, region in enumerate(network.regions)} if network else None,
         None if services is None else {service.id: service.minutes for service in services},
         settings,
+        files.modes,
     )
     nurses = rows("nurses", lambda table: read_nurses(table, known), required=True)
-    appointments = rows("appointments", lambda table: records.read_appointments(table, known))
+    modes = sorted({nurse.mode for nurse in nurses or ()}.intersection(files.modes)) if network else []
+    mode_travel = attempt(lambda: {mode: _read_mode(files, mode, network, settings) for mode in modes})
+    files.warn_of_near_names(["travel", *COLUMNS, *(f"travel_{mode}" for mode in modes)])
+    known = known._replace(nurses=None if nurses is None else {nurse.id: nurse.number for nurse in nurses})
+    patients = rows("patients", lambda table: visits.read_patients(table, known))
+    known = known._replace(patients=None if patients is None else {patient.id: patient for patient in patients})
+    columns = visits.appointment_columns(known)
+    appointments = rows("appointments", lambda table: visits.read_appointments(table, known), columns=columns)
     emergencies = rows("emergencies", lambda table: records.read_emergencies(table, known))
     findings.faults += _unknown_ids(settings, known, _settings_file(files))
     findings.raise_faults()
@@ -80,6 +90,7 @@ def load_scenario(source: str | Path = "attica", overrides: Mapping[str, Any] | 
     jobs = tuple(appointments or ()), tuple(emergencies or ())
     staff = tuple(services or ()), tuple(nurses or ())
     scenario = Scenario(settings, tuple(network.regions), listed, *staff, *jobs, tuple(findings.warnings))
+    scenario = replace(scenario, patients=tuple(patients or ()), mode_travel=mode_travel or {})
     return _within_limits(with_calendar_days(scenario, str(files.path)), _settings_file(files))
 
 
@@ -132,6 +143,16 @@ def _read_network(files: Source, regions: Sequence[Region], settings: Settings) 
     return network
 
 
+def _read_mode(files: Source, mode: str, main: travel.Network | None, settings: Settings) -> Floats:
+    grid = files.grid(f"travel_{mode}", travel.EDGES)
+    assert grid and main
+    own = travel.read_network(grid, files.findings)
+    own = own._replace(minutes=travel.settle_gaps(own, settings.travel, files.findings))
+    listed = travel.on_regions(own, main.regions)
+    np.fill_diagonal(listed, np.nan_to_num(listed.diagonal(), nan=settings.travel.within_region_minutes or 0.0))
+    return listed
+
+
 def _with_details(network: travel.Network, regions: Sequence[Region], findings: Findings) -> travel.Network:
     """Add names and coordinates. A region that only the regions table has is kept, with no roads."""
     merged = {region.id: region for region in (*network.regions, *regions)}
@@ -145,10 +166,10 @@ def _with_details(network: travel.Network, regions: Sequence[Region], findings: 
 
 
 def _unknown_ids(settings: Settings, known: Known, file: str) -> list[Fault]:
-    visits, calls = settings.appointments, settings.emergencies
+    booked, calls = settings.appointments, settings.emergencies
     uses = [
-        ("appointments.regions", list(visits.regions), known.regions),
-        ("appointments.services", list(visits.services), known.services),
+        ("appointments.regions", list(booked.regions), known.regions),
+        ("appointments.services", list(booked.services), known.services),
         ("emergencies.regions", list(calls.regions), known.regions),
         ("emergencies.services", list(calls.services), known.services),
         ("emergencies.per_hour_by_region", list(calls.per_hour_by_region), known.regions),
@@ -161,7 +182,7 @@ def _unknown_ids(settings: Settings, known: Known, file: str) -> list[Fault]:
         for name in names
         if ids is not None and name not in ids
     ]
-    if known.services == {} and (visits.windows or calls.batches or calls.per_hour or calls.per_hour_by_region):
+    if known.services == {} and (booked.windows or calls.batches or calls.per_hour or calls.per_hour_by_region):
         faults.append(Fault(file, "jobs are drawn, but there are no services", "Fill in the services table."))
     return faults
 
@@ -178,7 +199,7 @@ def _within_limits(scenario: Scenario, file: str) -> Scenario:
         drawn = usual * sum(surge.factor for surge in calls.surges)
         limits.at_most(drawn, 10 * limits.JOBS_A_DAY, "calls a day at the pace of the surges", file)
         limits.at_most(scenario.demand.arrivals.expected().sum() + booked, limits.JOBS_A_DAY, "jobs a day", file)
-    vehicles = len({nurse.travel_factor for nurse in scenario.nurses})
+    vehicles = len({(nurse.mode, nurse.travel_factor) for nurse in scenario.nurses})
     limits.at_most(vehicles * scenario.travel.size, limits.TRAVEL_CELLS, "travel times over all factors", file)
     for closure in settings.closures:
         a, b = (scenario.region_numbers[name] for name in closure.between)

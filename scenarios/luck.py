@@ -20,6 +20,15 @@ def luck_of_job(chance: Uncertainty, job: Job, row: Row) -> Luck:
     return Luck(lognormal(row[column.TRAVEL], chance.travel_cv), service, no_show)
 
 
+def shared_by_meetings(jobs: Sequence[Job], luck: dict[int, Luck]) -> dict[int, Luck]:
+    """The luck by job number, where nurses who meet find the same patient: at home or not, and quick or slow."""
+    shared, firsts = dict(luck), {job.meeting: luck[job.number] for job in reversed(jobs) if job.meeting}
+    for job in jobs:
+        if job.meeting:
+            shared[job.number] = firsts[job.meeting]._replace(travel=luck[job.number].travel)
+    return shared
+
+
 def with_own_minutes(chance: Uncertainty, nurses: Sequence[Nurse], job: Job, row: Row) -> Job:
     """The job with each nurse's expected minutes varied by a factor of her own."""
     own_minutes = [

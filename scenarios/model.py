@@ -4,10 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .clock import EPSILON, show_time
 from .days import Days
+from .terms import NO_TERMS, Meeting, Terms
 
 
 class JobKind(StrEnum):
@@ -87,6 +88,7 @@ class Nurse:
         days: The days of that duty, or None for every day.
         later_breaks: Its further breaks, if it is unbroken over several rows or days.
         other_duties: The rest of her duties.
+        mode: How she travels, such as "walk", or "" for the main travel table.
     """
 
     number: int
@@ -104,6 +106,7 @@ class Nurse:
     days: Days | None = None
     later_breaks: tuple[Break, ...] = ()
     other_duties: tuple[Duty, ...] = ()
+    mode: str = ""
 
     @cached_property
     def duties(self) -> tuple[Duty, ...]:
@@ -150,6 +153,7 @@ class Listed(NamedTuple):
     """A row of the appointments or emergencies table.
 
     `limit` is `latest`, or the target in minutes. A call may come on one `day`, and a visit recur on some `days`.
+    The fields from `patient` on are a visit's cells of those names, and `together` is its cell `with`.
     """
 
     id: str
@@ -161,6 +165,13 @@ class Listed(NamedTuple):
     priority: str = ""
     day: int | None = None
     days: Days | None = None
+    patient: str = ""
+    weight: float | None = None
+    nurse: str = ""
+    together: str = ""
+    after: str = ""
+    min_gap: float | None = None
+    max_gap: float | None = None
 
 
 class Job(NamedTuple):
@@ -173,7 +184,7 @@ class Job(NamedTuple):
         region: Where it is, as a number in the scenario's `regions`.
         services: The ids of all that it needs of one nurse.
         minutes: How long it takes as a rule.
-        minutes_by_nurse: Each nurse's expected minutes, by her number. None for one who lacks a service.
+        minutes_by_nurse: Each nurse's expected minutes, by her number. None if she lacks a service or is barred.
         released: The earliest start, or the time of the call.
         deadline: When it must be finished if `by_finish`, and else reached.
         by_finish: Whether the deadline is for the finish.
@@ -201,8 +212,24 @@ class Job(NamedTuple):
     def __repr__(self) -> str:
         return f"<{self.kind} {self.id}>"
 
+    @property
+    def terms(self) -> Terms:
+        """Its patient, the nurses who are barred from it, and its links."""
+        return NO_TERMS
+
+    @property
+    def meeting(self) -> Meeting | None:
+        """Its links to other appointments, if it has any."""
+        return None
+
+    def with_terms(self, terms: Terms) -> "Job":
+        """A copy that has these terms."""
+        booking = _Booking._make(self)
+        booking.own_terms = terms
+        return booking
+
     def suits(self, nurse: Nurse) -> bool:
-        """Whether the nurse offers every service that the job needs."""
+        """Whether the nurse offers every service that the job needs, and is not barred from it."""
         return self.minutes_by_nurse[nurse.number] is not None
 
     def past_deadline(self, arrived: float, finished: float) -> float:
@@ -213,6 +240,23 @@ class Job(NamedTuple):
         """How late a visit with these times is: 0 if it is on time."""
         minutes = self.past_deadline(arrived, finished)
         return minutes if minutes > EPSILON else 0.0
+
+
+class _Booking(Job):
+    """A job with terms. They are no field of Job, because released programs unpack it by position."""
+
+    own_terms: Terms
+
+    @property
+    def terms(self) -> Terms:
+        return self.own_terms
+
+    @property
+    def meeting(self) -> Meeting | None:
+        return self.own_terms.meeting
+
+    def _replace(self, /, **changes: Any) -> Job:  # type: ignore[override]
+        return super()._replace(**changes).with_terms(self.own_terms)
 
 
 class Luck(NamedTuple):

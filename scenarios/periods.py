@@ -73,7 +73,9 @@ def periods_of(demand: Demand, workload: Callable[[], Workload]) -> Periods:
     """The periods that the settings ask for, or else ones that are whole cycles and long enough for the load."""
     inputs, settings, log = demand.inputs, demand.settings, demand.logged_days
     if not inputs.continuous:
-        return Periods(False, settings.period_days or inputs.cycle, 0, log)
+        # Who has seen a patient carries over from day to day, and continuity needs some days to show.
+        least = 7 if inputs.has_patients else 1
+        return Periods(False, settings.period_days or ceil(least / inputs.cycle) * inputs.cycle, 0, log)
     settling = workload().days_to_settle()
     if log:
         return Periods(True, settings.period_days or settling, 0, log)

@@ -43,9 +43,11 @@ class Scenario(Inputs):
         traffic = Traffic(self.settings.rush_hours) if self.settings.rush_hours else None
         if self.unit_travel is not None:
             return Roads(self.travel, self.unit_travel, range(len(self.nurses)), traffic)
-        factors = sorted({nurse.travel_factor for nurse in self.nurses}) or [1.0]
-        vehicles = [factors.index(nurse.travel_factor) for nurse in self.nurses]
-        return Roads(self.travel, np.multiply.outer(factors, self.minutes), vehicles, traffic)
+        kinds = sorted({(nurse.mode, nurse.travel_factor) for nurse in self.nurses}) or [("", 1.0)]
+        vehicles = [kinds.index((nurse.mode, nurse.travel_factor)) for nurse in self.nurses]
+        by_mode = {mode: complete(listed) for mode, listed in self.mode_travel.items()}
+        tables = np.stack([factor * by_mode.get(mode, self.minutes) for mode, factor in kinds])
+        return Roads(self.travel, tables, vehicles, traffic)
 
     @property
     def graph(self) -> "nx.DiGraph":
@@ -94,6 +96,7 @@ class Scenario(Inputs):
         roster = [(replace(nurse, services=frozenset()), sorted(nurse.services)) for nurse in self.nurses]
         parts = (self.regions, self.services, roster, self.appointments, self.emergencies, self.unit_minutes)
         digest = hashlib.sha256(f"{self.settings.model_dump_json()}{parts!r}".encode())
-        for table in (self.travel, self.unit_travel):
+        digest.update(repr((self.patients, list(self.mode_travel))).encode())
+        for table in (self.travel, self.unit_travel, *self.mode_travel.values()):
             digest.update(b"" if table is None else np.nan_to_num(table, nan=-1.0).tobytes())
         return digest.hexdigest()

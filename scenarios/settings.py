@@ -190,6 +190,13 @@ class Settings(Section):
     )
     emergency_weight: Weight = Field(default=3.0, description="Loss for each missed emergency.")
     appointment_weight: Weight = Field(default=1.0, description="Loss for each missed appointment.")
+    continuity_weight: Minutes = Field(
+        default=0.0, description="Minutes of travel that are worth it to spare a patient a new face."
+    )
+    balance_weight: Minutes = Field(
+        default=0.0,
+        description="Minutes of travel that are worth it to move an hour's care from a full day to an empty.",
+    )
     day_starts: Time | None = Field(
         default=None, le=1440, description="Earlier times mean the next morning. Unset: worked out."
     )

@@ -13,6 +13,7 @@ from ..days import Days
 from ..errors import Findings
 from ..layout import has_coordinates
 from ..model import Duty
+from ..roads import Floats
 from ..scenario import Scenario
 from ..settings import Section
 from .toml import raw_settings
@@ -27,6 +28,7 @@ _GUIDE = """\
 #   travel        minutes from the row's region to the column's; the diagonal is a trip within a region
 #   regions       optional names, and coordinates for the map
 #   appointments  optional visits, to start after `earliest` and finish by `latest`
+#   patients      optional: each one's region, usual nurse, and nurses whom they refuse
 #   emergencies   optional calls, the same every day
 # Duties and visits recur every day, or on the days in a column `days`, such as Mon-Fri."""
 
@@ -104,14 +106,14 @@ def _service_list(names: tuple[str, ...] | list[str]) -> str:
 def nurse_rows(scenario: Scenario) -> Sheet:
     """The header and the rows of nurses.csv."""
     rows: Sheet = [["nurse", "days", "base", "start", "end", "break_minutes", "break_from", "break_to", "weight"]]
-    rows[0] += ["travel_factor", "service_factor", "services"]
+    rows[0] += ["travel_factor", "service_factor", "mode", "services"]
     for nurse in scenario.nurses:
         offered = [service.id for service in scenario.services if service.id in nurse.services]
         skills = "all" if len(offered) == len(scenario.services) else _service_list(offered)
-        own = [nurse.weight, nurse.travel_factor, nurse.service_factor, skills]
+        own = [nurse.weight, nurse.travel_factor, nurse.service_factor, nurse.mode, skills]
         for duty in nurse.duties:
             rows.append([nurse.id, _days(duty.days), scenario.regions[duty.base].id, *_hours(duty), *own])
-    return _without_plain_columns(rows, {"days": None, "travel_factor": 1.0, "service_factor": 1.0})
+    return _without_plain_columns(rows, {"days": None, "travel_factor": 1.0, "service_factor": 1.0, "mode": ""})
 
 
 def _days(days: Days | None) -> str | None:
@@ -144,22 +146,35 @@ def _follows_from_coordinates(scenario: Scenario) -> bool:
     return np.array_equal(settle_gaps(network, options, Findings()), scenario.travel)
 
 
-def _travel_rows(scenario: Scenario, ids: list[str]) -> Sheet:
-    if not np.isnan(scenario.travel).any():
-        return [["region", *ids], *([name, *row] for name, row in zip(ids, scenario.travel.tolist()))]
+def _travel_rows(listed: Floats, ids: list[str]) -> Sheet:
+    if not np.isnan(listed).any():
+        return [["region", *ids], *([name, *row] for name, row in zip(ids, listed.tolist()))]
     # Regions are numbered as they first appear, and draws follow the numbers, so the diagonal goes first.
-    pairs = sorted(np.argwhere(~np.isnan(scenario.travel)).tolist(), key=lambda pair: pair[0] != pair[1])
-    return [["from", "to", "minutes"], *([ids[a], ids[b], float(scenario.travel[a, b])] for a, b in pairs)]
+    pairs = sorted(np.argwhere(~np.isnan(listed)).tolist(), key=lambda pair: pair[0] != pair[1])
+    return [["from", "to", "minutes"], *([ids[a], ids[b], float(listed[a, b])] for a, b in pairs)]
+
+
+def _appointment_rows(scenario: Scenario, ids: list[str]) -> Sheet:
+    optional: dict[str, object] = {"days": None, "patient": "", "weight": None, "nurse": "", "with": "", "after": ""}
+    optional |= {"min_gap": None, "max_gap": None}
+    rows: Sheet = [["appointment", "region", "services", "earliest", "latest", "minutes", *optional]]
+    for job in scenario.appointments:
+        place = job.id, ids[job.region], _service_list(job.services)
+        times = write_time(job.time), write_time(job.limit or 0), job.minutes, _days(job.days)
+        terms = job.patient, job.weight, job.nurse, job.together, job.after, job.min_gap, job.max_gap
+        rows.append([*place, *times, *terms])
+    return _without_plain_columns(rows, optional)
+
+
+def _patient_rows(scenario: Scenario, ids: list[str]) -> Sheet:
+    rows: Sheet = [["patient", "region", "usual_nurse", "not_nurses"]]
+    for name, region, usual, refused in scenario.patients:
+        rows.append([name, None if region is None else ids[region], usual, _service_list(refused)])
+    return rows
 
 
 def _tables(scenario: Scenario) -> dict[str, Sheet]:
     ids = [region.id for region in scenario.regions]
-    appointments: Sheet = [["appointment", "region", "services", "earliest", "latest", "minutes", "days"]]
-    for job in scenario.appointments:
-        window = write_time(job.time), write_time(job.limit or 0)
-        appointments.append(
-            [job.id, ids[job.region], _service_list(job.services), *window, job.minutes, _days(job.days)]
-        )
     calls: Sheet = [["emergency", "region", "services", "called", "target_minutes", "priority", "minutes", "day"]]
     for job in scenario.emergencies:
         place = job.id, ids[job.region], _service_list(job.services)
@@ -168,7 +183,9 @@ def _tables(scenario: Scenario) -> dict[str, Sheet]:
         "nurses": nurse_rows(scenario),
         "services": [[*row] for row in (("service", "name", "minutes"), *scenario.services)],
         "regions": [[*row] for row in (("region", "name", "latitude", "longitude"), *scenario.regions)],
-        **({} if _follows_from_coordinates(scenario) else {"travel": _travel_rows(scenario, ids)}),
-        "appointments": _without_plain_columns(appointments, {"days": None}),
+        **({} if _follows_from_coordinates(scenario) else {"travel": _travel_rows(scenario.travel, ids)}),
+        **{f"travel-{mode}": _travel_rows(listed, ids) for mode, listed in scenario.mode_travel.items()},
+        **({"patients": _patient_rows(scenario, ids)} if scenario.patients else {}),
+        "appointments": _appointment_rows(scenario, ids),
         "emergencies": _without_plain_columns(calls, {"day": None}),
     }

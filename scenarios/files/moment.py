@@ -11,6 +11,7 @@ from ..errors import Fault, Findings, refuse, suggest
 from ..model import Duty, Job, Listed, Nurse
 from ..scenario import Scenario
 from ..settings import Id, Minutes, Section, Time
+from ..terms import Meeting
 from .text import read_text
 from .toml import parse_toml, validate_as
 
@@ -46,6 +47,7 @@ class _File(Section):
     call: _Job
     nurses: dict[str, _Nurse] = Field(default={})
     jobs: list[_Job] = Field(default=[])
+    started: dict[str, Time] = Field(default={})
 
 
 class Whereabouts(NamedTuple):
@@ -63,6 +65,7 @@ class Moment(NamedTuple):
     """`nurses` follows the roster.
 
     `assumed` names those on duty whom the file leaves out, and `overdue` those whose `free_at` has passed.
+    `started` gives the start of each meeting for which a nurse has left already.
     """
 
     now: float
@@ -72,6 +75,7 @@ class Moment(NamedTuple):
     overdue: list[str]
     day: int
     day_is_assumed: bool
+    started: dict[Meeting, float]
 
 
 def read_moment(path: Path, scenario: Scenario, day: int | str | None = None) -> Moment:
@@ -111,25 +115,28 @@ class _Reader:
         )
         if job.latest is not None:
             earliest = self.state.time if job.earliest is None else job.earliest
-            return self._appointment(number, row._replace(time=earliest, limit=job.latest))
+            return self._appointments([row._replace(time=earliest, limit=job.latest)], number)[job.id]
         if job.called is None and job is not self.state.call:
             self._fault(f"job {job.id!r} has no times", "Give it `latest`, or `called`.")
         call = demand.listed_call(row if job.called is None else row._replace(time=job.called), number)
         # A call has been made already, unless its clock is only a little ahead of ours.
         return _moved(call, (self.now + 60 - call.released) // DAY) if self.scenario.continuous else call
 
-    def _appointment(self, number: int, row: Listed) -> Job:
-        """Where days run on, it is the first such window that closed no more than a few hours ago."""
-        job = self.scenario.demand.listed_appointment(number, row)
-        return _moved(job, -((job.deadline - self.now + DAY / 4) // DAY)) if self.scenario.continuous else job
+    def _appointments(self, rows: list[Listed], first_number: int) -> dict[str, Job]:
+        """By id. Where days run on, each has the first such window that closed no more than a few hours ago."""
+        jobs = self.scenario.demand.listed_appointments(rows, first_number)
+        if self.scenario.continuous:
+            jobs = [_moved(job, -((job.deadline - self.now + DAY / 4) // DAY)) for job in jobs]
+        return {job.id: job for job in jobs}
 
     def _fault(self, problem: str, remedy: str) -> None:
         self.findings.faults.append(Fault(self.file, problem, remedy))
 
     def moment(self) -> Moment:
         scenario, state = self.scenario, self.state
-        listed = sorted(scenario.appointments, key=lambda row: scenario.settings.falls_on(row.days, self.day))
-        jobs = {row.id: self._appointment(n, row) for n, row in enumerate(listed)}
+        by_day = sorted(scenario.appointments, key=lambda row: scenario.settings.falls_on(row.days, self.day))
+        listed = list({row.id: row for row in by_day}.values())
+        jobs = self._appointments(listed, 0)
         jobs |= {job.id: self._job(n, job) for n, job in enumerate(state.jobs, len(listed))}
         if len({job.id for job in state.jobs}) < len(state.jobs):
             self._fault("two jobs share an id", "Give each its own.")
@@ -140,27 +147,42 @@ class _Reader:
         nurses = [self._whereabouts(nurse, self._route(nurse, jobs, taken)) for nurse in scenario.nurses]
         for name in (entry.id for entry in state.jobs if jobs[entry.id] not in taken):
             self._fault(f"job {name!r} is on nobody's route", "Add it to one, or take it out.")
+        started = self._started(jobs, taken)
         self.findings.raise_faults()
         on_duty = [at.nurse.id for at in nurses if at.nurse.start <= self.now < at.nurse.end]
         overdue = [name for name, given in state.nurses.items() if not given.off and self._free_at(given) < self.now]
         absent = [name for name in on_duty if name not in state.nurses]
-        return Moment(self.now, call, nurses, absent, overdue, self.day, state.day is None and scenario.rota.cycle > 1)
+        day_is_assumed = state.day is None and scenario.rota.cycle > 1
+        return Moment(self.now, call, nurses, absent, overdue, self.day, day_is_assumed, started)
+
+    def _started(self, jobs: dict[str, Job], taken: set[Job]) -> dict[Meeting, float]:
+        """The starts that the file gives. Each link of a job on a route must lead to one, or to a route."""
+        given = {jobs[name]: time for name, time in self.state.started.items() if self._known(name, jobs, "job")}
+        started = {job.meeting: self._nearest(time) for job, time in given.items() if job.meeting}
+        for job in sorted(taken, key=lambda job: job.number):
+            meetings = [job.meeting, *(gap.first for gap in job.meeting.after)] if job.meeting else []
+            needed = [name for meeting in meetings if meeting not in started for name in meeting.jobs]
+            if absent := [name for name in needed if jobs[name] not in taken]:
+                remedy = f'Put it on a route, or give its start under [started], as "{absent[0]}" = "09:00".'
+                self._fault(f"job {job.id!r} is linked to {absent[0]!r}, of which the file says nothing", remedy)
+        return started
 
     def _route(self, nurse: Nurse, jobs: dict[str, Job], taken: set[Job]) -> tuple[Job, ...]:
         names = self.state.nurses.get(nurse.id, _Nurse()).route
         route = tuple(jobs[name] for name in names if self._known(name, jobs, "job"))
         for job in route:
             if job in taken or not job.suits(nurse):
-                problem = "is on a route already" if job in taken else "needs a service that she lacks"
+                problem = "is on a route already" if job in taken else "is not one that she can or may do"
                 self._fault(f"job {job.id!r} of nurse {nurse.id} {problem}", "Take it off.")
             taken.add(job)
         return route
 
     def _free_at(self, given: _Nurse) -> float:
-        """The time on a clock that is nearest to now."""
-        if given.free_at is None:
-            return self.now
-        return self.now + (given.free_at - self.now + DAY / 2) % DAY - DAY / 2
+        return self.now if given.free_at is None else self._nearest(given.free_at)
+
+    def _nearest(self, time: float) -> float:
+        """The moment nearest to now at which a clock shows this time."""
+        return self.now + (time - self.now + DAY / 2) % DAY - DAY / 2
 
     def _whereabouts(self, row: Nurse, route: tuple[Job, ...]) -> Whereabouts:
         given = self.state.nurses.get(row.id, _Nurse())

@@ -1,16 +1,16 @@
-"""The tables of regions, services and jobs."""
+"""The tables of regions, services and calls."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from math import lcm
 from typing import NamedTuple
 
 from .. import limits
-from ..clock import DAY, EPSILON, place_window
 from ..days import Days, parse_days
 from ..errors import suggest
 from ..model import Listed, Region, Service
 from ..settings import Settings
+from ..terms import Patient
 from .cells import read_id
 from .table import Columns, Record, Table
 
@@ -19,9 +19,13 @@ COLUMNS = {
     "services": Columns(("service", "minutes"), ("name",)),
     "nurses": Columns(
         ("nurse", "base", "start", "end", "services"),
-        ("break_minutes", "break_from", "break_to", "weight", "travel_factor", "service_factor", "days"),
+        ("break_minutes", "break_from", "break_to", "weight", "travel_factor", "service_factor", "days", "mode"),
     ),
-    "appointments": Columns(("appointment", "region", "services", "earliest", "latest"), ("minutes", "days")),
+    "appointments": Columns(
+        ("appointment", "region", "services", "earliest", "latest"),
+        ("minutes", "days", "patient", "weight", "nurse", "with", "nurses_needed", "after", "min_gap", "max_gap"),
+    ),
+    "patients": Columns(("patient",), ("region", "usual_nurse", "not_nurses")),
     "emergencies": Columns(
         ("emergency", "region", "services", "called"), ("target_minutes", "priority", "minutes", "day")
     ),
@@ -35,6 +39,9 @@ class Known(NamedTuple):
     regions: Mapping[str, int] | None
     services: Mapping[str, float] | None
     settings: Settings
+    modes: Collection[str] = ()
+    nurses: Mapping[str, int] | None = None
+    patients: Mapping[str, Patient] | None = None
 
 
 def read_regions(table: Table) -> list[Region]:
@@ -76,27 +83,6 @@ def read_days(record: Record, settings: Settings) -> Days | None:
         return None
 
 
-def read_appointments(table: Table, known: Known) -> list[Listed]:
-    """The listed visits."""
-    limits.at_most(
-        len(table.lines), limits.JOBS_A_DAY * (7 if "days" in table.places else 1), "appointments", table.file
-    )
-    seen: dict[str, list[tuple[int, Days | None]]] = {}
-    jobs = []
-    for record in table:
-        name, region = record.id("appointment"), record.lookup("region", known.regions, A_REGION)
-        days = read_days(record, known.settings)
-        check_once_a_day(record, "appointment", days, seen.setdefault(name, []), known.settings)
-        services = record.services("services", known.services)
-        earliest, latest = record.time("earliest"), record.time("latest")
-        minutes = record.optional_number("minutes")
-        if record.sound and known.services is not None:
-            needed = sum(known.services[service] for service in services) if minutes is None else minutes
-            _check_window(record, *place_window(earliest, latest, 0), needed)
-        jobs.append(Listed(name, region, services, earliest, latest, minutes, days=days))
-    return jobs
-
-
 def check_once_a_day(
     record: Record, column: str, days: Days | None, earlier: list[tuple[int, Days | None]], settings: Settings
 ) -> None:
@@ -108,17 +94,6 @@ def check_once_a_day(
             record.fault(column, f"{record.id(column)!r} is already used in row {row}", remedy)
             return
     earlier.append((record.row, days))
-
-
-def _check_window(record: Record, opens: float, closes: float, needed: float) -> None:
-    if closes - opens < needed - EPSILON:
-        problem = (
-            f"the window of {closes - opens:g} minutes is shorter than the visit of {needed:g}, so it will be missed"
-        )
-        record.warn("latest", problem, "`latest` is when the visit must be finished: make it later.")
-    elif closes > DAY and closes - opens > DAY / 2 and record.time("latest") < opens:
-        problem = "it is before `earliest`, and too long after it to mean the next morning"
-        record.fault("latest", problem, "Swap the two, or write the next morning as 24:00 and later.")
 
 
 def read_emergencies(table: Table, known: Known) -> list[Listed]:

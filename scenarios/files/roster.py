@@ -8,10 +8,13 @@ from .. import limits
 from ..clock import DAY, EPSILON, show_time
 from ..model import Break, Duty, Nurse
 from ..settings import Settings
+from .grid import header_key
 from .records import A_REGION, Known, read_days
 from .table import Record, Table
 
-_OWN_COLUMNS = ("services", "weight", "travel_factor", "service_factor")
+_OWN_COLUMNS = ("services", "weight", "travel_factor", "service_factor", "mode")
+# Unless they have a table of their own, these go by the main one.
+_BY_ROAD = ("car", "drive", "driving", "driver")
 
 
 def read_nurses(table: Table, known: Known) -> list[Nurse]:
@@ -77,7 +80,17 @@ def _with_own_cells(record: Record, nurse: Nurse, known: Known, first_row: bool)
         weight=nurse.weight if weight is None else weight,
         travel_factor=record.optional_number("travel_factor", 0.01, 100) or nurse.travel_factor,
         service_factor=record.optional_number("service_factor", 0.01, 100) or nurse.service_factor,
+        mode=_read_mode(record, known) or nurse.mode,
     )
+
+
+def _read_mode(record: Record, known: Known) -> str:
+    mode = header_key(record.label("mode"))
+    if mode and mode not in (*known.modes, *_BY_ROAD):
+        tables = f" There are tables for: {', '.join(known.modes)}." if known.modes else ""
+        remedy = f"Add the table travel-{mode}, or leave the cell empty for the main one.{tables}"
+        record.fault("mode", f"there are no travel times for {mode!r}", remedy)
+    return mode
 
 
 def _check_same_nurse(record: Record, nurse: Nurse, first_row: int, known: Known) -> None:

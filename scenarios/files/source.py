@@ -54,6 +54,11 @@ class Source:
             for name, grid in read_sheets(path, read_bytes(path)).items():
                 self.parts.setdefault(header_key(name), []).append(grid)
 
+    @property
+    def modes(self) -> list[str]:
+        """The ways of travelling that have a table, such as "walk" for travel-walk.csv."""
+        return [name.removeprefix("travel_") for name in self.parts if name.startswith("travel_")]
+
     def find(self, name: str) -> Path | Grid | None:
         """The one file or sheet that holds a table, if any does."""
         found = self.parts.get(name, [])

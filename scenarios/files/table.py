@@ -15,7 +15,10 @@ from .grid import HEAD_ROWS, Grid, Line, header_key, used_width
 
 _TIME_COLUMNS = ("start", "end", "break_from", "break_to", "earliest", "latest", "called")
 _TOTALS = ("total", "totals", "grand_total", "sum", "σύνολο", "συνολο")
-_TEXT_COLUMNS = ("services", "name", "region", "base", "nurse", "service", "appointment", "emergency")
+_TEXT_COLUMNS = (
+    *("services", "name", "region", "base", "nurse", "service", "appointment", "emergency", "days", "mode"),
+    *("patient", "with", "after", "usual_nurse", "not_nurses"),
+)
 
 
 class Columns(NamedTuple):

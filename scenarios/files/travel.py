@@ -189,3 +189,13 @@ def settle_gaps(network: Network, options: Travel, findings: Findings) -> Floats
             problem = f"{stranded.sum()} road(s) have no way back, so they take the same time both ways"
             findings.warnings.append(Fault(network.file, problem, "List both ways, or set travel.one_way = true."))
     return listed
+
+
+def on_regions(network: Network, regions: Sequence[Region]) -> Floats:
+    """A further table's minutes, in the order of the main table's regions. One that it lacks is out of its reach."""
+    numbers = {region.id: number for number, region in enumerate(regions)}
+    if unknown := [region.id for region in network.regions if region.id not in numbers]:
+        raise refuse(network.file, f"{unknown[0]!r} is not a region of the travel table", suggest(unknown[0], numbers))
+    places, listed = [numbers[region.id] for region in network.regions], np.full((len(regions),) * 2, np.nan)
+    listed[np.ix_(places, places)] = network.minutes
+    return listed
