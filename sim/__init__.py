@@ -1,7 +1,7 @@
 """What happens: the engine, the protocols that policies follow, and the studies that play many days."""
 
 from .errors import PolicyError
-from .protocols import Decision, Dispatcher, Planner, Policy, Routes, Trigger, View
+from .protocols import Decision, Dispatcher, Planner, Policy, Routes, Schedule, Trigger, View
 from .state import Activity, NurseState
 from .studies.compare import compare
 from .studies.plan import plan
@@ -21,6 +21,7 @@ __all__ = [
     "PolicyError",
     "Routes",
     "Runner",
+    "Schedule",
     "Trigger",
     "View",
     "compare",

@@ -97,6 +97,17 @@ def routes_by_nurse(duties: Iterable[tuple[NurseState, Sequence[Job]]]) -> dict[
     return routes
 
 
+class Schedule(dict[str, Sequence[Job]]):
+    """Routes by nurse id that also agree the `starts` of linked visits. It serves wherever routes do.
+
+    With plain routes, a linked visit starts as soon as all its nurses can be there.
+    """
+
+    def __init__(self, routes: Routes, starts: Mapping[Job, float]) -> None:
+        super().__init__(routes)
+        self.starts = starts
+
+
 class Decision(NamedTuple):
     """A dispatcher's answer. A plain mapping stands for `routes` alone, and None for no change.
 
@@ -127,6 +138,13 @@ class Dispatcher(Protocol):
         """Answer what `view.trigger` says has happened, with new routes, a Decision, or None for no change."""
 
 
+def notes_of(decider: Planner | Dispatcher, scenario: Scenario) -> list[str]:
+    """What a planner or a dispatcher has to say about a scenario, if it has a method `note`."""
+    with blaming(f"{type(decider).__name__}, in its method note,"):
+        note = decider.note(scenario) if hasattr(decider, "note") else None
+        return [str(note)] if note else []
+
+
 class Policy(NamedTuple):
     """A planner and a dispatcher. Studies play with copies of both, and leave yours as they are.
 
@@ -144,12 +162,7 @@ class Policy(NamedTuple):
 
     def notes(self, scenario: Scenario) -> list[str]:
         """What the planner and the dispatcher have to say about a scenario, if they have a method `note`."""
-        notes = []
-        for decider in (self.planner, self.dispatcher):
-            with blaming(f"{type(decider).__name__}, in its method note,"):
-                if hasattr(decider, "note") and (note := decider.note(scenario)):
-                    notes.append(str(note))
-        return notes
+        return [*notes_of(self.planner, scenario), *notes_of(self.dispatcher, scenario)]
 
     def ignored_triggers(self, scenario: Scenario) -> frozenset[str]:
         """What the dispatcher need not be woken for in a scenario, if it has a method `ignores`."""

@@ -4,6 +4,8 @@ The engine and the policies both ask here. `policies.routing` holds a compiled t
 """
 
 from collections.abc import Sequence
+from copy import copy
+from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
@@ -13,6 +15,7 @@ from ..scenarios.model import APPOINTMENT, EMERGENCY
 from ..scenarios.roads import Roads
 from ..scenarios.settings import Settings
 from .state import BEFORE_SHIFT, RESTING, NurseState, Route, before_duty
+from .ties import Ties
 
 
 class Stop(NamedTuple):
@@ -26,7 +29,10 @@ class Stop(NamedTuple):
 
 
 class Timetable:
-    """The rules of time for a scenario's settings, on given roads. All its times are expected ones."""
+    """The rules of time for a scenario's settings, on given roads. All its times are expected ones.
+
+    Its `ties` say when linked visits can start. `sim.links` works those out from the routes.
+    """
 
     def __init__(self, settings: Settings, roads: Roads) -> None:
         self.roads = roads
@@ -34,6 +40,21 @@ class Timetable:
         self.wait_at_base = settings.wait_at_base
         self.late_limit = settings.late_limit_minutes
         self.overtime = settings.overtime_minutes
+        self.ties = Ties()
+
+    def tied(self, ties: Ties) -> "Timetable":
+        """The same rules and roads, with these ties."""
+        other = copy(self)
+        other.ties = ties
+        vars(other).pop("untied", None)
+        return other
+
+    @cached_property
+    def untied(self) -> "Timetable":
+        """The same without what follows from the routes, for asking what one nurse could do on her own."""
+        if not (self.ties.starts or self.ties.blocked):
+            return self
+        return self.tied(self.ties._replace(starts={}, blocked=frozenset()))
 
     def expires(self, job: Job) -> float:
         """The last moment at which anyone may set out for a job."""
@@ -75,19 +96,26 @@ class Timetable:
         minutes = job.minutes_by_nurse[nurse.number]
         if minutes is None:
             return None
-        roads, released = self.roads, job.released
+        roads, released, meeting = self.roads, job.released, job.meeting
+        if meeting:
+            released = max(released, self.ties.opens(meeting))
         leave = released if free < released and (job is door or job.kind == EMERGENCY) else free
         trip = 0.0 if job is door else roads.by_nurse[nurse.number][here][job.region]
         start = roads.after(leave, trip)
         if start < released:
             start, leave = released, roads.after(released, -trip)
         finish = start + minutes
-        return Stop(job, leave, start, finish, job.lateness(start, finish))
+        late = job.lateness(start, finish)
+        return Stop(job, leave, start, finish, max(late, self.ties.lateness(meeting, start)) if meeting else late)
 
     def attempt(self, nurse: Nurse, here: int, free: float, door: Job | None, job: Job, owed: bool) -> Stop | None:
-        """The same, but None unless she may set out: within the late limit, her break and her shift."""
+        """The same, but None unless she may set out: within the late limit, her break, her shift and its links."""
         stop = self.expect(nurse, here, free, door, job)
-        if stop is None or stop.late > self.late_limit + EPSILON:
+        if (
+            stop is None
+            or stop.late > self.late_limit + EPSILON
+            or (self.ties.blocked and job.meeting in self.ties.blocked)
+        ):
             return None
         return stop if stop.finish <= self.latest_finish(nurse, job.region, owed) + EPSILON else None
 
@@ -130,7 +158,7 @@ class Timetable:
         near = tuple(job for job in state.route if job.released < min(following, nurse.end + self.overtime))
         could_wait = {job for job in state.route if self.expires(job) >= following}
         if not could_wait.isdisjoint(near):
-            could_wait -= {stop.job for stop in self.forecast_duty(state, near, now)}
+            could_wait -= {stop.job for stop in self.untied.forecast_duty(state, near, now)}
         return tuple(job for job in state.route if job not in could_wait)
 
     def forecast(self, state: NurseState, route: Sequence[Job], now: float) -> list[Stop]:
@@ -148,7 +176,7 @@ class Timetable:
     def forecast_duty(self, state: NurseState, route: Sequence[Job], now: float) -> list[Stop]:
         """How a route is expected to go within her first duty. Jobs that she would not set out for are left out.
 
-        Her break goes where it loses least: first in misses, then in delay to calls, then in any delay. A
+        Her break goes where it loses least: first in misses, then in delay to linked visits, to calls, and to any. A
         break that can wait until after the last job is not listed.
         """
         nurse, owed = state.nurse, state.break_owed
@@ -204,10 +232,12 @@ class Timetable:
         return total
 
 
-def _regret(stops: list[Stop]) -> tuple[float, ...]:
+def _regret(stops: list[Stop]) -> tuple[object, ...]:
     """Orders forecasts from best to worst."""
     visits = [(stop.job, stop) for stop in stops if stop.job]
     weights_on_time = [job.weight for job, stop in visits if not stop.late]
     call_starts = sum(stop.start for job, stop in visits if job.kind == EMERGENCY)
     all_starts = sum(stop.start for _, stop in visits)
-    return -sum(weights_on_time), -len(weights_on_time), -len(visits), round(call_starts, 6), round(all_starts, 6)
+    linked_starts = [round(stop.start, 5) for job, stop in visits if job.meeting]
+    misses = -sum(weights_on_time), -len(weights_on_time), -len(visits)
+    return *misses, linked_starts, round(call_starts, 6), round(all_starts, 6)

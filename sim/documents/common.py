@@ -10,7 +10,7 @@ Metric = (
     MissRate
     | Literal["response_mean", "response_median", "response_p90", "response_p95", "utilisation", "loss", "harm"]
     | Literal["emergencies", "emergencies_missed", "appointments", "appointments_missed"]
-    | Literal["late_minutes", "travel_minutes", "overtime_minutes", "reassigned"]
+    | Literal["late_minutes", "travel_minutes", "overtime_minutes", "reassigned", "continuity", "imbalance"]
 )
 MISS_RATES: tuple[MissRate, MissRate] = ("emergency_miss_rate", "appointment_miss_rate")
 
@@ -50,6 +50,8 @@ class Resolved(TypedDict):
     period_days: NotRequired[int]
     warm_up_days: NotRequired[int]
     logged_days: NotRequired[int]
+    has_patients: NotRequired[bool]
+    has_visit_weights: NotRequired[bool]
 
 
 class Study(Stamp):

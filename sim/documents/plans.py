@@ -24,6 +24,8 @@ class PlannedVisit(PlannedBreak):
     earliest: float
     latest: float
     late: float
+    patient: NotRequired[str]
+    partners: NotRequired[list[str]]
 
 
 class PlannedDuty(TypedDict):
@@ -71,6 +73,7 @@ class PlanDocument(Stamp, Proof):
     visits: list[PlannedVisit]
     breaks: list[PlannedBreak]
     nurses: list[PlannedDuty]
+    notes: NotRequired[list[str]]
     resolved: Resolved
 
 

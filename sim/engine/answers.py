@@ -1,14 +1,16 @@
 """Checks a policy's answer against the rules, and names the one that it breaks."""
 
 from collections.abc import Collection, Mapping
-from numbers import Integral
+from math import isfinite
+from numbers import Integral, Real
 from typing import Any, Literal, NamedTuple
 
 from ...scenarios import Job
 from ...scenarios.clock import show_time
 from ...scenarios.errors import suggest
+from ...scenarios.terms import Meeting
 from ..errors import PolicyError, blame
-from ..protocols import Decision, Trigger, View
+from ..protocols import Decision, Schedule, Trigger, View
 from ..state import OFF, Route
 from .board import Board
 
@@ -20,6 +22,7 @@ class Orders(NamedTuple):
     moves: dict[int, int]
     divert: list[int]
     considered: Mapping[Job, Collection[str]]
+    starts: dict[Meeting, float]
 
 
 class _BrokenRuleError(Exception):
@@ -50,7 +53,17 @@ def _checked(answer: Any, view: View, board: Board) -> Orders:
     divert = [_diverted(view, name) for name in dict.fromkeys(decision.divert)]
     routes = _routes(view, decision, divert, board)
     moves = {_number(view, name): _move(view, name, region) for name, region in decision.moves.items()}
-    return Orders(routes, moves, divert, dict(decision.considered))
+    return Orders(routes, moves, divert, dict(decision.considered), _starts(decision))
+
+
+def _starts(decision: Decision) -> dict[Meeting, float]:
+    starts: dict[Meeting, float] = {}
+    for job, time in decision.routes.starts.items() if isinstance(decision.routes, Schedule) else ():
+        if not (isinstance(job, Job) and isinstance(time, Real) and isfinite(time)):
+            raise _BrokenRuleError(f"a schedule's starts are minutes by job, and not {job!r:.40}: {time!r:.40}")
+        if job.meeting:
+            starts[job.meeting] = max(float(time), starts.get(job.meeting, float(time)))
+    return starts
 
 
 def _check_shape(decision: Decision) -> None:
@@ -94,8 +107,12 @@ def _routes(view: View, decision: Decision, divert: list[int], board: Board) -> 
         if route and state.activity == OFF:
             raise _BrokenRuleError(f"nurse {name} is off duty, and can take no job")
         for job in route:
-            if type(job) is not Job or not (board.is_open(job) or job in freed):
+            if not isinstance(job, Job) or not (board.is_open(job) or job in freed):
                 raise _not_open(job, board)
+            if number in job.terms.barred:
+                raise _BrokenRuleError(
+                    f"appointment {job.id} is pinned to another nurse, or its patient refuses {name}"
+                )
             if not job.suits(state.nurse):
                 lacking = ", ".join(s for s in job.services if s not in state.nurse.services) or "for it"
                 raise _BrokenRuleError(f"nurse {name} lacks the service {lacking} that {job.kind} {job.id} needs")
@@ -111,7 +128,7 @@ def _routes(view: View, decision: Decision, divert: list[int], board: Board) -> 
 
 
 def _not_open(job: object, board: Board) -> _BrokenRuleError:
-    if type(job) is not Job or board.has_the_original_of(job):
+    if not isinstance(job, Job) or board.has_the_original_of(job):
         return _BrokenRuleError(f"a route holds jobs from the view, and {job!r:.80} is not one")
     return _BrokenRuleError(f"{job.kind} {job.id} is not open: a nurse has left for it, or it is over")
 

@@ -7,7 +7,7 @@ from ...scenarios.model import EMERGENCY
 from ..protocols import Trigger, View
 from ..state import Route
 from ..timetable import Stop
-from .reasons import Reason, diagnose
+from .reasons import Reason, diagnose, of_link
 
 
 class Causes:
@@ -47,6 +47,11 @@ class Causes:
             self._known[job] = Reason.DISPLACED
         else:
             self._suspect_delay(job)
+
+    def let_down(self, job: Job) -> None:
+        """A nurse gives up a linked visit that she could have done, but for the others."""
+        if self._known.get(job, Reason.RAN_LATE) is Reason.RAN_LATE:
+            self._known[job] = of_link(job)
 
     def made_room(self, view: View, nurse: int, route: Route, diverted: bool) -> None:
         """A nurse has a new route in an answer that places a call. Her appointments may pay for it."""

@@ -17,6 +17,7 @@ from .answers import Orders
 from .board import Board
 from .causes import Causes
 from .log import Assignment, Incident, IncidentKind, Log
+from .meetings import Meetings
 from .standing import Standing
 
 
@@ -28,6 +29,7 @@ class ControlRoom:
         self.timetable = Timetable(self.scenario.settings, self.scenario.roads)
         self.nurses: list[Standing] = []
         self.board, self.causes = Board(self.timetable), Causes(self.scenario.has_surprises)
+        self.meetings = Meetings(self.nurses)
         self._cancelled: list[tuple[Nurse, Duty]] = []
         self._ignored = policy.ignored_triggers(self.scenario.foreseeable)
         self._refusals: set[tuple[int, Job]] = set()
@@ -43,7 +45,7 @@ class ControlRoom:
         """Calls come in together. The dispatcher always hears of those that are waiting."""
         view = self._look(Trigger.CALL, calls, now)
         self._consult(view)
-        answered = view._replace(nurses=(*self.states, *self.off_sick(0.0)))
+        answered = view._replace(nurses=(*self.states, *self.off_sick(0.0)), timetable=self.timetable)
         for call in calls:
             self.causes.heard_of(call, call, answered)
 
@@ -53,7 +55,8 @@ class ControlRoom:
         lost = [duty._replace(end=min(duty.end, back)) for duty in nurse.nurse.duties if duty.start < back]
         self._cancelled += [(nurse.nurse, duty) for duty in lost]
         nurse.fall_sick(duties_left)
-        self.hand_back(nurse, tuple(j for j in nurse.route if j.kind == EMERGENCY or j.deadline <= back), Trigger.SICK)
+        due = [job for job in nurse.route if job.kind == EMERGENCY or job.deadline <= back]
+        self.hand_back(nurse, (*self.meetings.yet_to_begin(nurse), *due), Trigger.SICK)
 
     def off_sick(self, midnight: float) -> list[NurseState]:
         """The duties that sickness has cancelled, on a clock that starts at `midnight`. They explain misses."""
@@ -66,12 +69,20 @@ class ControlRoom:
         """Let the dispatcher answer what has happened, unless it has asked not to be woken for that."""
         if trigger not in self._ignored:
             self._consult(self._look(trigger, new, self.env.now))
+        else:
+            self.settle_links()
+
+    def settle_links(self) -> None:
+        """Work out anew when linked visits can start."""
+        if self.scenario.has_links:
+            self.timetable = self.meetings.refresh(self.timetable, self.env.now)
 
     def _look(self, trigger: Trigger, new: tuple[Job, ...], now: float) -> View:
         self.board.expire(now)
         if self.scenario.has_random_times:
             for nurse in self.nurses:
                 nurse.update_expectation(now)
+        self.settle_links()
         new = tuple(filter(self.board.is_waiting, new))
         scenario, day = self.scenario.foreseeable, self.log.day_at(now)
         seed = self.log.plans[max(day, self.log.first_day)].seed
@@ -90,6 +101,9 @@ class ControlRoom:
             self.nurses[number].divert(view.now)
         for_a_call = self._log_assignments(orders, view, offered_by)
         taken_off = left + [(job, number) for number in orders.routes for job in view.nurses[number].route]
+        moved = [job for job, number in taken_off if job.meeting and job not in orders.routes.get(number, ())]
+        self.meetings.reopen([*moved, *(job for job, _ in left)])
+        self.meetings.agree(orders.starts)
         placed = self.give_routes(orders.routes)
         dropped = [(job, number) for job, number in taken_off if job not in placed]
         self.board.add_waiting([job for job, _ in dropped])
@@ -103,6 +117,7 @@ class ControlRoom:
                 self.causes.made_room(view, number, route, number in orders.divert)
         for number, region in orders.moves.items():
             self.nurses[number].send_to(region)
+        self.settle_links()
 
     def give_routes(self, routes: dict[int, Route]) -> set[Job]:
         """Hand nurses their new routes, by number. Gives all the jobs on them."""
@@ -146,9 +161,13 @@ class ControlRoom:
     def hand_back(self, nurse: Standing, jobs: Route, trigger: Trigger) -> None:
         """A nurse gives up some jobs of her route, and the dispatcher may find them another."""
         now, number = self.env.now, nurse.nurse.number
+        let_down = [job for job in jobs if trigger != Trigger.SICK and self._only_its_links_fail(nurse, job)]
         self._take_from(nurse, jobs)
+        self.meetings.reopen(jobs)
         for job in jobs:
             self._note_handed_back(nurse, job, trigger)
+        for job in let_down:
+            self.causes.let_down(job)
         if now > self._refused_at:
             self._refusals, self._refused_at = set(), now
         # Offering a job again to the nurse who has just refused it must not stop the clock.
@@ -156,6 +175,8 @@ class ControlRoom:
         if not jobs or not refusals <= self._refusals:
             self._refusals |= refusals
             self.tell(trigger, jobs)
+        else:
+            self.settle_links()
 
     def _take_from(self, nurse: Standing, jobs: Route) -> None:
         nurse.reroute(tuple(job for job in nurse.route if job not in jobs))
@@ -164,6 +185,14 @@ class ControlRoom:
     def _note_handed_back(self, nurse: Standing, job: Job, trigger: Trigger) -> None:
         self.log.incidents.append(Incident(self.env.now, IncidentKind.HANDED_BACK, nurse.nurse.number, job.number))
         self.causes.given_up(job, trigger)
+
+    def _only_its_links_fail(self, nurse: Standing, job: Job) -> bool:
+        """Whether she could still do a visit on her own, which has to wait for other nurses or visits."""
+        if not (job.meeting and (len(job.meeting.jobs) > 1 or job.meeting.after)):
+            return False
+        state = nurse.state
+        door = job if self.meetings.is_hers(job, nurse) else state.door
+        return bool(self.timetable.untied.attempt(state.nurse, state.region, self.env.now, door, job, False))
 
     def offer_stuck_calls(self, nurses: Sequence[Standing]) -> None:
         """Offer the dispatcher each call that waits behind one of these nurses, if an idle one had better go."""

@@ -6,8 +6,10 @@ from ...scenarios import Scenario
 from ...scenarios.clock import DAY
 from ...scenarios.model import Day, Duty
 from ...scenarios.streams import policy_seed
+from ..links import settled
 from ..protocols import Planner, Trigger, View
 from ..state import BEFORE_SHIFT, WAITING, NurseState, Route, before_duty, with_duties_ahead
+from ..ties import Ties
 from ..timetable import Timetable
 from . import answers
 from .board import Board
@@ -84,4 +86,8 @@ def make_plan(planner: Planner, view: View) -> View:
     board.add_waiting(view.waiting)
     orders = answers.ask(planner, "plan", view, board)
     routes: dict[int, Route] = orders.routes if orders else {}
-    return view._replace(nurses=tuple(state._replace(route=routes.get(n, ())) for n, state in enumerate(view.nurses)))
+    states = tuple(state._replace(route=routes.get(n, ())) for n, state in enumerate(view.nurses))
+    timetable = view.timetable
+    if orders and view.scenario.has_links:
+        timetable = settled(timetable.tied(Ties(agreed=orders.starts)), states, view.now)
+    return view._replace(nurses=states, timetable=timetable)

@@ -27,13 +27,18 @@ class Visit(NamedTuple):
 
 
 class SpanKind(StrEnum):
-    """A whole duty, a break, or a trip: to wait elsewhere, home, or to a visit from which she was diverted."""
+    """A whole duty, a break, or a trip: to wait elsewhere, home, or to a visit from which she was diverted.
+
+    A trip to a linked visit that does not take place is IN_VAIN, and so is her WAIT at its door.
+    """
 
     SHIFT = "shift"
     BREAK = "break"
     MOVE = "move"
     HOME = "home"
     VISIT = "visit"
+    IN_VAIN = "in_vain"
+    WAIT = "wait"
 
 
 class Span(NamedTuple):

@@ -1,5 +1,7 @@
 """A nurse as a SimPy process: she waits, travels, treats and rests."""
 
+from collections import Counter
+from contextlib import suppress
 from itertools import accumulate, pairwise
 from math import inf
 from typing import NamedTuple, Protocol
@@ -9,6 +11,8 @@ from simpy import Environment, Event, Interrupt, Timeout
 from ...scenarios import Job, Nurse
 from ...scenarios.clock import EPSILON
 from ...scenarios.model import Luck
+from ...scenarios.terms import Meeting
+from ..links import holds_links
 from ..protocols import Trigger
 from ..state import MOVING, ON_A_JOB, RESTING, WAITING, NurseState, Trip
 from ..timetable import Stop
@@ -17,6 +21,13 @@ from .expectation import Drive, Treatment
 from .log import Incident, IncidentKind, Log, Span, SpanKind, Visit
 from .standing import Control, Standing
 from .steps import Action, Step, step_on_route, step_with_no_jobs
+
+_LEAST_WAIT = 1.0
+"""Minutes. The expected start of a linked visit may keep creeping on, and shorter waits for it would never end."""
+
+
+def _is_linked(stop: Stop | None) -> bool:
+    return bool(stop and stop.job and stop.job.meeting)
 
 
 class Fortune(Protocol):
@@ -77,10 +88,15 @@ class WorkingNurse(Standing):
             try:
                 if time > self.env.now + EPSILON:
                     yield from self._wait_until(time)
+                    if _is_linked(stop):
+                        # The others may have run over since she last asked.
+                        continue
             except Interrupt:
                 continue
             self.occupied = Occupied(self.env.now, stop and stop.job)
-            if stop:
+            if stop and _is_linked(stop):
+                yield from self._linked_visit(stop)
+            elif stop:
                 yield from self._visit(stop)
             elif action is Action.REST:
                 yield from self._rest()
@@ -107,11 +123,15 @@ class WorkingNurse(Standing):
             self.log.spans.append(duty._replace(end=self.env.now, destination=self._here, overtime=overtime))
 
     def _next_step(self) -> Step:
+        if self.scenario.has_links and holds_links(self.state):
+            self.control.settle_links()
         now, timetable = self.env.now, self.control.timetable
         if self._move_to is not None:
             return Step(Action.MOVE, now)
         if jobs := self.jobs_of_this_duty:
-            return step_on_route(timetable, self.state, jobs, now)
+            step = step_on_route(timetable, self.state, jobs, now)
+            drifts = self.scenario.has_random_times and _is_linked(step.stop)
+            return step._replace(time=now) if drifts and step.time < now + _LEAST_WAIT else step
         step = step_with_no_jobs(timetable, self.state, self._at_base, now)
         if step.action is Action.WAIT_FOR_A_ROAD and self.scenario.minutes[self._here, self.nurse.base] == inf:
             # There never was a road home, so none will reopen.
@@ -145,13 +165,70 @@ class WorkingNurse(Standing):
         else:
             self._show(ON_A_JOB, job.region, finished, job)
         yield self._until(finished)
-        self._here, self._at_base = job.region, False
         late = job.lateness(arrived, finished)
-        self.log.visits.append(
-            Visit(job.number, self.nurse.number, origin, stop.leave, arrived, started, finished, late)
-        )
-        self._show(WAITING, job.region, finished)
+        self._finish(job, Visit(job.number, self.nurse.number, origin, stop.leave, arrived, started, finished, late))
+
+    def _finish(self, job: Job, visit: Visit) -> None:
+        self._here, self._at_base = job.region, False
+        self.log.visits.append(visit)
+        if isinstance(seen_by := job.terms.seen_by, Counter):
+            seen_by[self.nurse.number] += 1
+        self._show(WAITING, job.region, visit.finished)
         self.control.come_free(self, Trigger.COMPLETION)
+
+    def _linked_visit(self, stop: Stop) -> Process:
+        """She travels, waits at the door until the visit may start, and then treats or is set free."""
+        job, meetings, left = stop.job, self.control.meetings, self.env.now
+        assert job is not None and job.meeting is not None
+        origin, at_door, luck = self._here, job is self._door, self.fortune.of_job(job)
+        self.route, self._door = tuple(other for other in self.route if other is not job), None
+        self.control.set_out(job, stop)
+        meetings.set_out(job, self)
+        if not at_door:
+            self._arrival = self.control.timetable.roads.arrival(self.nurse.number, origin, job.region, left)
+            arrival = self._begin_trip(job.region, left, luck.travel, stop._replace(start=self._arrival))
+            try:
+                yield self._until(arrival)
+            except Interrupt:
+                yield from self._turn_round(SpanKind.VISIT, arrival, job.number)
+                return
+        arrived = self._arrival = self.env.now
+        yield from self._wait_at_door(job, job.meeting)
+        if not (meetings.is_hers(job, self) and job.meeting in meetings.started):
+            self._come_away(job, left, arrived)
+            return
+        started, minutes = self.env.now, job.minutes_by_nurse[self.nurse.number] or 0.0
+        past_gap = self.control.timetable.ties.lateness(job.meeting, started)
+        meetings.release(job)
+        finished = self._begin_treatment(job, started, minutes, luck)
+        yield self._until(finished)
+        late = max(past_gap, job.lateness(arrived, finished))
+        self._finish(job, Visit(job.number, self.nurse.number, origin, left, arrived, started, finished, late))
+
+    def _wait_at_door(self, job: Job, meeting: Meeting) -> Process:
+        """Until the meeting starts, or is off."""
+        meetings = self.control.meetings
+        self._show(ON_A_JOB, job.region, self.env.now, job)
+        while meetings.is_hers(job, self):
+            meetings.arrive(job)
+            self.control.settle_links()
+            start = self.control.timetable.ties.starts.get(meeting)
+            if start is None or meeting in meetings.started:
+                return
+            # A nurse whom she waits for wakes her on arriving. Else she asks again, so that no wait is for ever.
+            with suppress(Interrupt):
+                yield from self._wait_until(start if start > self.env.now + EPSILON else self.env.now + _LEAST_WAIT)
+
+    def _come_away(self, job: Job, left: float, arrived: float) -> None:
+        number, now = self.nurse.number, self.env.now
+        self.log.spans.append(Span(SpanKind.IN_VAIN, number, left, arrived, self._here, job.region, job=job.number))
+        if now > arrived:
+            self.log.spans.append(Span(SpanKind.WAIT, number, arrived, now, job.region, job.region))
+        self._here, self._at_base = job.region, False
+        self._show(WAITING, job.region, now)
+        if self.control.meetings.is_hers(job, self):
+            self.control.hand_back(self, (job,), Trigger.HANDED_BACK)
+        self.control.come_free(self, Trigger.ARRIVAL)
 
     def _begin_treatment(self, job: Job, started: float, minutes: float, luck: Luck) -> float:
         """Shows when she expects to finish, and gives when she really will."""

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from copy import deepcopy
+from dataclasses import replace
 from itertools import count, groupby
 from math import ceil
 from operator import attrgetter
@@ -21,19 +22,25 @@ from .evening import PLANNED_AT, duties_from, evening_view, make_plan
 from .events import News, Process
 from .log import Incident, IncidentKind, Log
 from .nurse import WorkingNurse
+from .reasons import Reason, follows_a_miss
 
 _MOST_DAYS_IN_SIGHT = 7
 _MINUTES_BETWEEN_LOOKS = 30.0
 
 
-def simulate_day(scenario: Scenario, policy: Policy, day: Day) -> Log:
-    """Play one day on its own, with the policy's own objects and not with copies."""
-    return simulate_period(scenario, policy, Period(day.number, range(day.number, day.number + 1), lambda _: day))
+Faces = dict[str, Counter[int]]
+"""For each patient, how many visits each nurse has made."""
+
+
+def simulate_day(scenario: Scenario, policy: Policy, day: Day, faces: Faces | None = None) -> Log:
+    """Play one day on its own, with the policy's own objects. `faces` holds earlier days' visits, and gains its own."""
+    period = Period(day.number, range(day.number, day.number + 1), lambda _: day)
+    return _Operation(scenario, policy, period, {} if faces is None else faces).play()
 
 
 def simulate_period(scenario: Scenario, policy: Policy, period: Period) -> Log:
     """Play a period with the policy's own dispatcher. Where days run on, each has a fresh copy of the planner."""
-    return _Operation(scenario, policy, period).play()
+    return _Operation(scenario, policy, period, {}).play()
 
 
 class _Fortune:
@@ -55,7 +62,7 @@ class _Fortune:
 
 
 class _Operation:
-    def __init__(self, scenario: Scenario, policy: Policy, period: Period) -> None:
+    def __init__(self, scenario: Scenario, policy: Policy, period: Period, faces: Faces) -> None:
         self.scenario, self.policy, self.period, self.env = scenario, policy, period, Environment()
         self.log = Log(scenario, period.first, period.days)
         self.control, self.fortune = ControlRoom(self.env, policy, self.log), _Fortune(self.env, self.log)
@@ -65,6 +72,7 @@ class _Operation:
         states = duties_from(scenario, period.first, self._last_day_in_sight, 0.0)
         self.nurses = [WorkingNurse(self.env, state, self.control, self.fortune, self.log) for state in states]
         self.control.nurses += self.nurses
+        self._faces = faces
         self._closures: Counter[int] = Counter()
         self._calls_to_come: Counter[int] = Counter()
         self._sick_through: dict[int, int] = {}
@@ -80,9 +88,11 @@ class _Operation:
         else:
             self.env.run()
         on_time = {visit.job for visit in log.visits if not visit.late}
+        held = {log.jobs[visit.job].meeting for visit in log.visits} if self.scenario.has_links else set()
         for _, job in log.jobs_of(log.days):
             if job.number not in on_time:
-                log.reasons[job.number] = self.control.causes.reason_for(job)
+                own = self.control.causes.reason_for(job)
+                log.reasons[job.number] = Reason.EARLIER_MISSED if follows_a_miss(job, held) else own
         return log
 
     def _evenings(self) -> Process:
@@ -98,6 +108,8 @@ class _Operation:
         """Plan a day, on top of what the nurses hold already, and set its calls and disruptions going."""
         control, midnight = self.control, self.log.midnight(day.number)
         self.fortune.days[day.number] = day
+        if self.scenario.has_patients:
+            day = replace(day, appointments=tuple(map(self._with_faces, day.appointments)))
         view = evening_view(self.scenario, day, self.policy.foresight, control.states, midnight)
         planned = self.log.plans[day.number] = make_plan(self._planner(), view)
         entered = {job: self._enter(job, day) for job in view.waiting}
@@ -111,9 +123,20 @@ class _Operation:
             if state.route
         }
         control.give_routes(routes)
+        if self.scenario.has_links:
+            control.meetings.agree(
+                {meeting: time + midnight for meeting, time in planned.timetable.ties.agreed.items()}
+            )
+            control.meetings.forget_all_but(control.board.open_jobs)
         self._calls_to_come[day.number] = len(day.calls)
         self.env.process(self._calls(day, entered))
         self.env.process(self._disruptions(day))
+
+    def _with_faces(self, job: Job) -> Job:
+        patient = job.terms.patient
+        return (
+            job.with_terms(job.terms._replace(seen_by=self._faces.setdefault(patient, Counter()))) if patient else job
+        )
 
     def _planner(self) -> Planner:
         if not self.scenario.continuous:
@@ -167,7 +190,7 @@ class _Operation:
         self.log.incidents.append(Incident(change.time, IncidentKind(change.kind), detail=road))
         closed = [settings.closures[number].between for number in +self._closures]
         roads = self.scenario.roads.without((numbers[one], numbers[other]) for one, other in closed)
-        self.control.timetable = Timetable(settings, roads)
+        self.control.timetable = Timetable(settings, roads).tied(self.control.timetable.ties)
         for nurse in self.nurses:
             nurse.wake()
         self.control.tell(Trigger.ROADS)

@@ -1,9 +1,11 @@
 """Why a job was missed, in terms that a manager can act on."""
 
+from collections.abc import Collection
 from enum import StrEnum
 
 from ...scenarios import Job
 from ...scenarios.model import EMERGENCY
+from ...scenarios.terms import Meeting
 from ..protocols import View
 from ..state import BEFORE_SHIFT, WAITING, NurseState
 
@@ -21,6 +23,10 @@ class Reason(StrEnum):
     RAN_LATE = "ran_late"
     NURSE_SICK = "nurse_sick"
     WINDOW_TOO_SHORT = "window_too_short"
+    NOT_ALLOWED = "not_allowed"
+    NO_PARTNER = "no_partner"
+    GAP_NOT_KEPT = "gap_not_kept"
+    EARLIER_MISSED = "earlier_missed"
 
 
 REASONS: dict[str, str] = {
@@ -34,19 +40,39 @@ REASONS: dict[str, str] = {
     Reason.RAN_LATE: "ran late",
     Reason.NURSE_SICK: "the nurse was off sick",
     Reason.WINDOW_TOO_SHORT: "the window is shorter than the visit",
+    Reason.NOT_ALLOWED: "no nurse whom the patient may have is on duty",
+    Reason.NO_PARTNER: "no second nurse at the same time",
+    Reason.GAP_NOT_KEPT: "no nurse within the gap after the first visit",
+    Reason.EARLIER_MISSED: "the visit that it follows was not made",
 }
 """Each reason in words."""
 
 
+def of_link(job: Job) -> Reason:
+    """Why a linked visit was missed, if a nurse could have done it on her own."""
+    if job.meeting and len(job.meeting.jobs) > 1:
+        return Reason.NO_PARTNER
+    return Reason.GAP_NOT_KEPT if job.meeting and job.meeting.after else Reason.HELD_BACK
+
+
+def follows_a_miss(job: Job, held: Collection[Meeting | None]) -> bool:
+    """Whether a visit comes after a meeting that is not among those `held`."""
+    return job.meeting is not None and any(gap.first not in held for gap in job.meeting.after)
+
+
 def diagnose(job: Job, view: View) -> Reason:
     """Why no nurse could be counted on for a job, as things stood once the policy had heard of it."""
+    if job.meeting:
+        view = view._replace(timetable=view.timetable.untied)
     quickest = min((minutes for minutes in job.minutes_by_nurse if minutes is not None), default=0)
     if job.lateness(job.released, job.released + quickest):
         return Reason.WINDOW_TOO_SHORT
     rostered = [s for s in view.duties(job.deadline) if s.nurse.start <= job.deadline and job.released < s.nurse.end]
     capable = [state for state in rostered if job.suits(state.nurse)]
+    if not capable and any(state.nurse.number in job.terms.barred for state in rostered):
+        return Reason.NOT_ALLOWED
     if not capable:
-        unknown_skill = view.nurses and not any(job.suits(state.nurse) for state in view.nurses)
+        unknown_skill = view.nurses and not (job.terms.barred or any(job.suits(state.nurse) for state in view.nurses))
         return Reason.NO_SKILL if rostered or unknown_skill else Reason.NOBODY_ON_DUTY
     present = [state for state in capable if state.available]
     if not present:
@@ -58,7 +84,7 @@ def diagnose(job: Job, view: View) -> Reason:
     able = [state for state in near if _could_finish(job, view, state)]
     if not able:
         return Reason.SHIFT_ENDS
-    return Reason.HELD_BACK if any(_was_free(job, view, state) for state in able) else Reason.ALL_BUSY
+    return of_link(job) if any(_was_free(job, view, state) for state in able) else Reason.ALL_BUSY
 
 
 def _if_free(view: View, state: NurseState) -> NurseState:

@@ -15,6 +15,7 @@ from ..timetable import Stop, Timetable
 from .events import Process
 from .expectation import Drive, Treatment
 from .log import Span
+from .meetings import Meetings
 from .overruns import Watch
 
 
@@ -22,6 +23,10 @@ class Control(Protocol):
     """What a nurse needs of the control room."""
 
     timetable: Timetable
+    meetings: Meetings
+
+    def settle_links(self) -> None:
+        """Bring the timetable's ties up to date."""
 
     def set_out(self, job: Job, stop: Stop) -> None:
         """She leaves for a job."""
@@ -54,6 +59,7 @@ class Standing:
         self._move_to: int | None = None
         self._diverted_from: Trip | None = None
         self._watch: Watch | None = None
+        self._arrival = self._joint_start = -inf
         self._sick = self._asleep = self._at_home = False
         self._process = env.process(story())
 
@@ -61,6 +67,7 @@ class Standing:
         self, activity: Activity, region: int, free_at: float, job: Job | None = None, trip: Trip | None = None
     ) -> None:
         self._unfollow()
+        self._joint_start = -inf
         if not self._sick:
             owed = self._break_owed
             self.state = NurseState(self.nurse, activity, region, free_at, owed, self.route, job, self._door, trip)
@@ -116,8 +123,19 @@ class Standing:
         state, free_at = self.state, self._watch.expected_end(now)
         trip = state.trip and state.trip._replace(expected=free_at)
         if state.job and isinstance(self._watch.stage, Drive):
-            free_at = max(free_at, state.job.released) + (state.job.minutes_by_nurse[self.nurse.number] or 0.0)
+            start = max(free_at, state.job.released, self._joint_start)
+            free_at = start + (state.job.minutes_by_nurse[self.nurse.number] or 0.0)
         self.state = state._replace(free_at=max(free_at, not_before), trip=trip)
+
+    def expected_arrival(self, now: float) -> float:
+        """When she should be at the door of the linked visit that she has left for."""
+        return self._watch.expected_end(now) if self._watch else max(now, self._arrival)
+
+    def expect_start(self, start: float | None, now: float) -> None:
+        """That visit should start then. With None it is off, and she will be free as she arrives."""
+        self._joint_start, job = start or -inf, self.state.job
+        minutes = (job and job.minutes_by_nurse[self.nurse.number]) or 0.0
+        self.state = self.state._replace(free_at=self.expected_arrival(now) if start is None else start + minutes)
 
     def reroute(self, route: Route) -> None:
         """Take a new route, in place of the old one and of any order to move."""

@@ -13,6 +13,7 @@ from ...scenarios.model import EMERGENCY
 from ...scenarios.roads import Floats
 from ..engine.log import Log, SpanKind
 from ..engine.reasons import Reason
+from .care import continuity, uneven_minutes
 from .groups import Groups, Ints
 from .intervals import moments
 from .tally import DAILY, NURSE_SUMS, Tally
@@ -38,12 +39,12 @@ class _Jobs(NamedTuple):
 
 
 class _Time(IntEnum):
-    """What a nurse's minutes go on. She is EARLY between her arrival and the opening of a window."""
+    """What a nurse's minutes go on. She is EARLY while she waits at a door."""
 
     TRAVEL, EARLY, CARE, DUTY, BREAK, OVERTIME = range(6)
 
 
-_TIME_OF_SPANS = {SpanKind.SHIFT: _Time.DUTY, SpanKind.BREAK: _Time.BREAK}
+_TIME_OF_SPANS = {SpanKind.SHIFT: _Time.DUTY, SpanKind.BREAK: _Time.BREAK, SpanKind.WAIT: _Time.EARLY}
 
 
 class Tallier:
@@ -58,11 +59,15 @@ class Tallier:
         self._times: list[tuple[int, int, int, float]] = []
         self._reassigned, self._queue_growth = np.zeros((2, len(days)))
         self._extra: list[Sequence[float]] = []
+        self._patient_visits: list[tuple[int, str, int]] = []
 
     def add(self, log: Log, extra: Sequence[float] = ()) -> None:
         """Take in a log, and any further figures of its own."""
         self._add_jobs(log)
         self._add_times(log)
+        for visit in log.visits if self.scenario.has_patients else ():
+            if (patient := log.jobs[visit.job].terms.patient) and (day := log.job_days[visit.job]) in log.days:
+                self._patient_visits.append((day - self.days.start, patient, visit.nurse))
         for made in log.assignments:
             if made.taken_from is not None and (day := log.job_days[made.job.number]) in log.days:
                 self._reassigned[day - self.days.start] += 1
@@ -133,6 +138,8 @@ class Tallier:
         daily |= {"reassigned": self._reassigned, "queue_growth": self._queue_growth}
         # A log that is played again within the batch counts anew here, as Sample scales for repeats.
         unit_starts = np.flatnonzero((np.diff(self.units, prepend=self.units[0] - 1) != 0) | self._starts_a_pass())
+        daily["continuity"], daily["patients"] = continuity(self._patient_visits, unit_starts, len(self.days))
+        daily["uneven"] = uneven_minutes(staff["busy"], staff["duty"])
         by_group = self._by_group(jobs, counts, unit_starts)
         reasons = np.zeros((2, len(Reason)))
         np.add.at(reasons, (is_call[missed].astype(np.int64), jobs.reason[missed].astype(np.int64)), 1)

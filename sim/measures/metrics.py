@@ -75,6 +75,10 @@ def measure(sample: Sample) -> Metrics:
         "reassigned": sample.amount("reassigned"),
         "utilisation": sample.ratio("utilisation"),
     }
+    if scenario.has_patients:
+        found = sample.ratio("continuity")
+        metrics["continuity"] = intervals.estimate(found["mean"], found["low"], found["high"] and min(1, found["high"]))
+        metrics["imbalance"] = sample.ratio("imbalance")
     if sample.queue_grows:
         # There is no long-run figure for an interval to hold.
         metrics |= {name: intervals.estimate(metrics[name]["mean"]) for name in _DEPEND_ON_THE_QUEUE}
@@ -130,6 +134,8 @@ def resolved(scenario: Scenario) -> Resolved:
         "period_days": scenario.periods.length,
         "warm_up_days": scenario.periods.warm_up,
         "logged_days": scenario.periods.logged_days,
+        "has_patients": scenario.has_patients,
+        "has_visit_weights": any(row.weight is not None for row in scenario.appointments),
     }
 
 

@@ -81,7 +81,7 @@ def _spans(log: Log) -> list[list[_Span]]:
         if visit.arrived > visit.departed:
             own.append(_Span("travel", visit.departed, visit.arrived, visit.origin, job.region, job.number))
         own.append(_Span(job.kind.value, visit.arrived, visit.finished, job.region, job.region, job.number))
-    for span in log.spans:
+    for span in (span for span in log.spans if span.kind is not SpanKind.WAIT):
         kind = span.kind.value if span.kind in (SpanKind.SHIFT, SpanKind.BREAK) else "travel"
         spans[span.nurse].append(_Span(kind, span.start, span.end, span.origin, span.destination, None))
     return [sorted(own, key=lambda s: (s.kind != SpanKind.SHIFT, round(s.start, 1), round(s.end, 1))) for own in spans]

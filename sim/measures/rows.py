@@ -11,7 +11,7 @@ from ..protocols import View
 
 JOB_COLUMNS = (
     *("day", "job", "kind", "region", "nurse", "released", "deadline"),
-    *("departed", "arrived", "started", "finished", "outcome", "reason", "priority"),
+    *("departed", "arrived", "started", "finished", "outcome", "reason", "priority", "patient"),
 )
 EVENT_COLUMNS = ("day", "time", "event", "nurse", "job", "kind", "region", "detail")
 # Events of the same minute are listed in the order in which they can happen. Any other comes after these.
@@ -43,7 +43,7 @@ def job_rows(log: Log, days: range | None = None) -> Iterator[tuple[object, ...]
         cells = [round(time - midnight, 6) for time in times] + [None] * (6 - len(times))
         nurse = nurses[visit.nurse].id if visit else None
         ending = log.outcome(job, bool(visit)), log.reasons.get(job.number)
-        yield day, job.id, job.kind, regions[job.region].id, nurse, *cells, *ending, job.priority
+        yield day, job.id, job.kind, regions[job.region].id, nurse, *cells, *ending, job.priority, job.terms.patient
 
 
 def event_rows(log: Log, days: range | None = None) -> list[tuple[object, ...]]:

@@ -17,6 +17,8 @@ RATIOS = {
     "appointment_miss_rate": ("appointments_missed", "appointments"),
     "response_mean": ("response", "reached"),
     "utilisation": ("busy", "duty"),
+    "continuity": ("continuity", "patients"),
+    "imbalance": ("uneven", "duty"),
 }
 """Figures that are one daily total over another. Any other figure is an amount a day."""
 
@@ -111,6 +113,7 @@ class Sample:
     def _heaviest_miss(self) -> float:
         settings, demand = self.scenario.settings, self.scenario.demand
         weights = [settings.appointment_weight] if demand.has_appointments else []
+        weights += [row.weight for row in self.scenario.appointments if row.weight is not None]
         if demand.has_calls:
             weights += [settings.weight_of(priority) for priority in settings.priorities.values()]
             if not settings.priorities or any(not call.priority for call in self.scenario.emergencies):

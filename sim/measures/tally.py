@@ -10,6 +10,7 @@ from ...scenarios.roads import Floats
 DAILY = (
     *("emergencies", "emergencies_missed", "appointments", "appointments_missed", "loss", "reached", "response"),
     *("late_minutes", "travel_minutes", "overtime_minutes", "busy", "duty", "harm", "reassigned", "queue_growth"),
+    *("continuity", "patients", "uneven"),
 )
 NURSE_SUMS = ("appointments", "emergencies", "travel_minutes", "care_minutes", "overtime_minutes")
 

@@ -141,18 +141,19 @@ class _Contest:
 
     def differences(self) -> list[Difference]:
         harm: list[Metric] = ["harm"] if all(world.has_severities for world in self.worlds) else []
-        metrics, pairs = [*_COMPARED, *harm], list(combinations(range(len(self.labels)), 2))
+        care: list[Metric] = ["continuity"] if all(world.has_patients for world in self.worlds) else []
+        metrics, pairs = [*_COMPARED, *harm, *care], list(combinations(range(len(self.labels)), 2))
         return [self._difference(*pair, metric, len(pairs) * len(metrics)) for pair in pairs for metric in metrics]
 
     def _difference(self, a: int, b: int, metric: Metric, comparisons: int) -> Difference:
-        """Lower is better in every figure."""
+        """Lower is better in every figure but continuity."""
         first, second = self.labels[a], self.labels[b]
         gap = self.samples[a].less(self.samples[b], metric, comparisons, self._identities[a] == self._identities[b])
         better = None
         if (gap["high"] or 0) < 0:
-            better = first
+            better = second if metric == "continuity" else first
         elif (gap["low"] or 0) > 0:
-            better = second
+            better = first if metric == "continuity" else second
         verdict = f"{better} is better" if better else "too close to call"
         return {"first": first, "second": second, "metric": metric, **gap, "better": better, "verdict": verdict}
 

@@ -3,16 +3,16 @@
 import json
 from typing import TYPE_CHECKING
 
-from ...scenarios import Job, Scenario
+from ...scenarios import Job, Scenario, limits, with_settings
 from ...scenarios.clock import DAY
 from ...scenarios.days import WEEKDAYS
 from ..documents.common import FORMAT, our_version
 from ..documents.plans import LeftOut, PlanDocument, PlannedBreak, PlannedDuty, PlannedVisit, Proof
 from ..engine.evening import evening_view, make_plan
-from ..engine.reasons import diagnose
+from ..engine.reasons import Reason, diagnose, follows_a_miss
 from ..errors import blaming
 from ..measures.metrics import resolved
-from ..protocols import Planner, View
+from ..protocols import Planner, View, notes_of
 from ..state import NurseState
 from ..timetable import Stop
 from .results import Result, frame
@@ -46,15 +46,18 @@ def plan(scenario: Scenario, planner: Planner, *, seed: int = 0, day: int = 1, n
         name: What the report calls the planner.
 
     Returns:
-        The plan, with frames `visits` and `unassigned`. Its times are minutes after the day's midnight.
+        The plan, with frames `visits` and `unassigned`. Its times are minutes after the day's midnight. For a
+        planner whose `objective` is "lateness", the scenario's late limit is lifted.
     """
+    if getattr(planner, "objective", None) == "lateness":
+        scenario = with_settings(scenario, {"late_limit_minutes": limits.MINUTES})
     view = make_plan(planner, evening_view(scenario, scenario.draw(seed, day)))
     visits, breaks, planned, travel = [], [], set(), 0.0
     duties = [state for state in view.duties() if state.available]
     for state in duties:
         stops = view.forecast(state)
         kept = [stop.job for stop in stops if stop.job]
-        visits += [_visit(scenario, state, stop, stop.job) for stop in stops if stop.job]
+        visits += [_visit(view, state, stop, stop.job) for stop in stops if stop.job]
         breaks += [_times(state, stop) for stop in stops if not stop.job]
         planned.update(kept)
         travel += view.timetable.travel(state, kept)
@@ -69,16 +72,23 @@ def plan(scenario: Scenario, planner: Planner, *, seed: int = 0, day: int = 1, n
         "day": day,
         "travel_minutes": round(travel, 6),
         "unassigned": [job.id for job in left],
-        "reasons": [LeftOut(job=job.id, reason=diagnose(job, view).value) for job in left],
+        "reasons": [LeftOut(job=job.id, reason=_why_left(job, view, planned)) for job in left],
         "visits": visits,
         "breaks": breaks,
         "nurses": [_duty(view, state) for state in duties],
         "resolved": resolved(scenario),
     }
+    if notes := notes_of(planner, scenario):
+        summary["notes"] = notes
     summary.update(_proof(planner))  # type: ignore[typeddict-item]
     if scenario.continuous or scenario.cycle > 1:
         summary["weekday"] = WEEKDAYS[scenario.settings.weekday_of(day)]
     return Plan(summary, scenario)
+
+
+def _why_left(job: Job, view: View, planned: set[Job]) -> str:
+    after_a_miss = follows_a_miss(job, {other.meeting for other in planned} if job.meeting else ())
+    return (Reason.EARLIER_MISSED if after_a_miss else diagnose(job, view)).value
 
 
 def _times(state: NurseState, stop: Stop) -> PlannedBreak:
@@ -86,11 +96,15 @@ def _times(state: NurseState, stop: Stop) -> PlannedBreak:
     return {"nurse": state.id, "departed": departed, "started": started, "finished": finished}
 
 
-def _visit(scenario: Scenario, state: NurseState, stop: Stop, job: Job) -> PlannedVisit:
+def _visit(view: View, state: NurseState, stop: Stop, job: Job) -> PlannedVisit:
+    scenario, times = view.scenario, _times(state, stop)
     region = scenario.regions[job.region]
-    return {
+    visit: PlannedVisit = {
         "job": job.id,
-        **_times(state, stop),
+        "nurse": state.id,
+        "departed": times["departed"],
+        "started": times["started"],
+        "finished": times["finished"],
         "region": region.id,
         "place": region.name,
         "services": ", ".join(scenario.service_names[service] for service in job.services),
@@ -98,6 +112,12 @@ def _visit(scenario: Scenario, state: NurseState, stop: Stop, job: Job) -> Plann
         "latest": job.deadline,
         "late": round(stop.late, 6),
     }
+    if job.terms.patient:
+        visit["patient"] = job.terms.patient
+    if job.meeting and len(job.meeting.jobs) > 1:
+        others = (other for other in view.nurses if other.id != state.id)
+        visit["partners"] = [other.id for other in others if any(j.meeting is job.meeting for j in other.route)]
+    return visit
 
 
 def _duty(view: View, state: NurseState) -> PlannedDuty:

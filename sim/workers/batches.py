@@ -16,7 +16,7 @@ from ...scenarios import Scenario
 from ...scenarios.files.writing import csv_text
 from ...scenarios.periods import Periods
 from ..engine.log import Log
-from ..engine.operation import simulate_day, simulate_period
+from ..engine.operation import Faces, simulate_day, simulate_period
 from ..errors import blaming
 from ..measures.counting import Tallier
 from ..measures.rows import event_rows, job_rows
@@ -62,13 +62,15 @@ class Arm(NamedTuple):
 
     def logs(self, seed: int, days: range) -> Iterator[Log]:
         """Play these days: each on its own, or in periods where they run on."""
-        if not self.scenario.continuous:
-            for day in days:
-                yield simulate_day(self.scenario, self._fresh_policy(), self.scenario.draw(seed, day))
-            return
-        for run in self.periods.cut(days):
-            period = self.periods.period(self.scenario.demand, seed, run)
-            yield simulate_period(self.scenario, self._fresh_policy(), period)
+        scenario, periods = self.scenario, self.periods
+        for run in periods.cut(days):
+            if scenario.continuous:
+                yield simulate_period(scenario, self._fresh_policy(), periods.period(scenario.demand, seed, run))
+            else:
+                faces: Faces = {}
+                yield from (
+                    simulate_day(scenario, self._fresh_policy(), scenario.draw(seed, day), faces) for day in run
+                )
 
     def _fresh_policy(self) -> Policy:
         """Each log has a copy of its own, so that no result depends on who played which days."""

@@ -160,7 +160,9 @@ class Changes:
     def trimmed(self, roster: Roster) -> Iterator[Change]:
         """One duty fewer, or one shorter by an hour or two at either end."""
         for nurse, place, duty in _each_duty(roster):
-            yield Change(_with_nurse(roster, nurse, _with_duty(nurse, place, None)), (nurse.id,))
+            # The tables of patients and visits must still find the nurses whom they name.
+            if nurse.other_duties or nurse.id not in self.scenario.named_nurses:
+                yield Change(_with_nurse(roster, nurse, _with_duty(nurse, place, None)), (nurse.id,))
             for less in (60, 120):
                 length = duty.end - duty.start - less
                 if length >= max([SHORTEST_SHIFT, *(rest.minutes for rest in duty.breaks)]):
