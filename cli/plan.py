@@ -16,6 +16,7 @@ class Objective(StrEnum):
 
     READINESS = "readiness"
     TRAVEL = "travel"
+    LATENESS = "lateness"
 
 
 def plan(

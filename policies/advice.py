@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 from ..scenarios import Job, Scenario
 from ..scenarios.days import WEEKDAYS
 from ..scenarios.files.moment import Moment, Whereabouts, read_moment
-from ..sim import Activity, NurseState, Trigger, View
+from ..sim import Activity, NurseState, Routes, Schedule, Trigger, View
 from ..sim.documents.common import FORMAT, our_version
 from ..sim.documents.plans import Choice, DispatchDocument, Unable
 from ..sim.engine.reasons import REASONS, Reason, diagnose
-from ..sim.state import Route
+from ..sim.links import settled
 from ..sim.studies.results import Result, frame
+from ..sim.ties import Ties
 from ..sim.timetable import Timetable
 
 if TYPE_CHECKING:
@@ -76,23 +77,22 @@ def advise(scenario: Scenario, state: str | Path, day: int | str | None = None) 
 
 def _choices(view: View, call: Job, arrivals: dict[str, float]) -> list[Choice]:
     """For each of these nurses, the best routes found in which she reaches the call by her time."""
-    from .routing.router import Router
+    from .routers import router_for
 
-    router = Router(view)
     # She is to go whatever it costs, so that the cost can be shown.
-    forced = call._replace(weight=1e3 * (1 + sum(job.weight for s in view.nurses for job in s.route)))
-    router.look(view._replace(waiting=(forced,)))
-    choices = []
-    for place, state in enumerate(router.states):
-        if view.arrival(state, call) != arrivals.get(state.id):
-            continue
-        with router.only(forced, place, by=arrivals[state.id]):
-            routes = router.routes(router.improve(router.current, _ITERATIONS).solution)
-        routes = {name: tuple(call if job is forced else job for job in route) for name, route in routes.items()}
-        if call not in routes[state.id]:
-            routes[state.id] = (call, *routes[state.id])
-        choices.append(_choice(view, state, call, routes))
-    return choices
+    weight = 1e3 * (1 + sum(job.weight for s in view.nurses for job in s.route))
+    router, choices = router_for(view), []
+    for name, arrival in arrivals.items():
+        duty = next(s for s in view.duties(arrival) if s.id == name and view.arrival(s, call) == arrival)
+        only_hers = tuple(m if n == duty.nurse.number else None for n, m in enumerate(call.minutes_by_nurse))
+        forced = call._replace(weight=weight, minutes_by_nurse=only_hers, deadline=arrival, by_finish=False)
+        router.look(view._replace(waiting=(forced,)), iterations=_ITERATIONS)
+        routes = router.routes(router.improve(router.current, _ITERATIONS).solution)
+        routes = {her: tuple(call if job is forced else job for job in route) for her, route in routes.items()}
+        if call not in routes[name]:
+            routes[name] = (call, *routes[name])
+        choices.append(_choice(view, duty, call, router.answer(routes)))
+    return sorted(choices, key=lambda choice: view.scenario.nurse_numbers[choice["nurse"]])
 
 
 def _activity(at: Whereabouts, now: float) -> Activity:
@@ -108,15 +108,20 @@ def _view(scenario: Scenario, moment: Moment) -> View:
         NurseState(at.nurse, _activity(at, moment.now), at.region, at.free_at, at.break_owed, at.route)
         for at in moment.nurses
     ]
-    timetable, calls = Timetable(scenario.settings, scenario.roads), (moment.call,)
+    timetable, calls = Timetable(scenario.settings, scenario.roads).tied(Ties(moment.started)), (moment.call,)
+    timetable = settled(timetable, states, moment.now)
     return View(moment.now, Trigger.CALL, tuple(states), calls, calls, timetable, scenario.foreseeable, moment.day, 0)
 
 
-def _choice(view: View, nurse: NurseState, call: Job, routes: dict[str, Route]) -> Choice:
+def _choice(view: View, nurse: NurseState, call: Job, routes: Routes) -> Choice:
     had = {job: state.id for state in view.nurses for job in state.route}
     was_safe = {job for s in view.nurses if s.available for job in view.timetable.on_time(s, s.route, view.now)}
-    safe = {job: s.id for s in view.nurses for job in view.timetable.on_time(s, routes.get(s.id, ()), view.now)}
-    stops = view.forecast(view.nurses[nurse.nurse.number], routes[nurse.id])
+    states = [state._replace(route=tuple(routes.get(state.id, ()))) for state in view.nurses]
+    starts = routes.starts.items() if isinstance(routes, Schedule) else ()
+    agreed = view.timetable.ties._replace(agreed={job.meeting: start for job, start in starts if job.meeting})
+    after = settled(view.timetable.tied(agreed), states, view.now)
+    safe = {job: state.id for state in states for job in after.on_time(state, state.route, view.now)}
+    stops = after.forecast(states[nurse.nurse.number], routes[nurse.id], view.now)
     arrival = next((stop.start for stop in stops if stop.job is call), view.arrival(nurse, call))
     lost = [job for job in had if job in was_safe and job not in safe]
     return {

@@ -9,6 +9,7 @@ import numpy as np
 from ...scenarios import Scenario
 from ...scenarios.clock import DAY
 from ...sim import Decision, Trigger, View
+from ..routers import router_for
 from ..routing import variants
 from ..routing.futures import Futures
 from ..routing.router import Draft, Router
@@ -45,7 +46,7 @@ class Lookahead(Replan):
     def _new_router(self, view: View) -> Router:
         self._futures = Futures(view, self.futures) if view.scenario.demand.arrivals.exists else None
         self._last_review = -inf
-        return Router(view, imagined=self._futures.calls if self._futures else ())
+        return router_for(view, imagined=self._futures.calls if self._futures else ())
 
     def dispatch(self, view: View) -> Decision | None:
         """The routes and moves that lose least over the sampled futures."""

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ...sim import Decision, Trigger, View
+from ..routers import router_for
 from ..routing.router import Draft, Router
 
 # Searches centre on the jobs that open within this many minutes. Later ones can still move.
@@ -45,7 +46,7 @@ class Replan:
         return self._router
 
     def _new_router(self, view: View) -> Router:
-        return Router(view)
+        return router_for(view)
 
     def _search(self, router: Router, view: View, budget: int) -> tuple[Draft, list[str]]:
         """The best routes, and whom they divert. The router is left looking at the view that they belong to."""
@@ -76,7 +77,7 @@ def _is_small_news(view: View) -> bool:
 
 
 def _improve(router: Router, view: View, budget: int) -> Draft:
-    router.look(view, _HORIZON)
+    router.look(view, _HORIZON, budget // 2)
     return router.improve(router.current, budget)
 
 

@@ -1,57 +1,15 @@
 """The three rules of thumb: reserve, nearest and insert."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Sequence
 from math import inf
-from typing import NamedTuple
 
 from ...scenarios import Job, Scenario
 from ...scenarios.model import EMERGENCY
 from ...sim import Decision, NurseState, Trigger, View
 from ...sim.protocols import routes_by_nurse
-from ...sim.state import OFF, Route
-
-
-class Offer(NamedTuple):
-    """What one nurse could do about a job. The lowest `cost` wins, and then the first `place` among those asked."""
-
-    cost: tuple[float, ...]
-    place: int
-    route: Route
-    divert: bool = False
-
-
-def insertions(view: View, state: NurseState, job: Job, her_place: int) -> Iterator[Offer]:
-    """Each place in her route where the job fits with no harm to another, by lateness, detour and start."""
-    timetable, route = view.timetable, state.route
-    before = {stop.job: stop.late for stop in view.forecast(state) if stop.job}
-    travel = timetable.travel(state, route)
-    for place in range(len(route) + 1):
-        if place and route[place - 1].released > job.deadline + timetable.late_limit:
-            break
-        trial = (*route[:place], job, *route[place:])
-        after = {stop.job: stop for stop in view.forecast(state, trial)}
-        if job in after and all(other in after and after[other].late <= late for other, late in before.items()):
-            cost = after[job].late, timetable.travel(state, trial) - travel, after[job].start
-            yield Offer(cost, her_place, trial)
-
-
-def best_insertion(view: View, candidates: Sequence[NurseState], job: Job) -> Offer | None:
-    """The cheapest of these nurses' `insertions`, if there is any."""
-    return min((offer for n, state in enumerate(candidates) for offer in insertions(view, state, job, n)), default=None)
-
-
-def in_the_running(view: View, states: Sequence[NurseState], job: Job) -> list[NurseState]:
-    """Those who have the skills and a shift that could cover the job, be it the next shift."""
-    latest, soonest = job.deadline + view.timetable.late_limit, job.released - view.timetable.overtime
-    return [
-        state
-        for state in states
-        if state.activity != OFF
-        and (nurse := state.nurse).start <= latest
-        and soonest <= nurse.end
-        and job.minutes_by_nurse[nurse.number] is not None
-    ]
+from ..offers import Offer, best_insertion, in_the_running
+from ..pairing import mend_links
 
 
 class Insert:
@@ -59,19 +17,20 @@ class Insert:
 
     def ignores(self, scenario: Scenario) -> Collection[str]:
         """Where all goes to plan, only a call needs an answer, and a duty that was out of sight when one came."""
-        if scenario.has_surprises:
+        if scenario.has_surprises or scenario.has_links:
             return ()
         return set(Trigger) - {Trigger.CALL, *([Trigger.SHIFT_START] if scenario.continuous else [])}
 
     def dispatch(self, view: View) -> Decision | None:
-        """Place each new call in turn, and any job that a surprise has left without a nurse."""
-        jobs = [job for job in view.new if job.kind == EMERGENCY or view.trigger == Trigger.SICK]
+        """Place each new call in turn, and any job that a surprise has left without a nurse or a partner."""
+        jobs = [job for job in view.new if job.kind == EMERGENCY or (view.trigger == Trigger.SICK and not job.meeting)]
+        linked = [job for job in view.waiting if job.meeting] if any(job.meeting for job in view.new) else []
         if view.trigger != Trigger.CALL and (view.scenario.has_surprises or view.scenario.continuous):
             # A call that fitted nobody may fit a nurse who has just come free.
             jobs += [call for call in view.calls if call not in view.new]
-        if not jobs:
+        if not (jobs or linked):
             return None
-        states = view.duties(max(map(view.timetable.expires, jobs)))
+        states = view.duties(inf if view.scenario.has_links else max(map(view.timetable.expires, jobs)))
         changed, considered, divert = set(), {}, []
         for job in jobs:
             candidates, offer = self._find_nurse(view, states, job)
@@ -85,6 +44,10 @@ class Insert:
             states[place] = state._replace(route=offer.route)
             changed.add(state.id)
             considered[job] = [other.id for other in candidates]
+        if view.scenario.has_links and (changed or linked):
+            mended = mend_links(view, states, linked)
+            changed.update(new.id for old, new in zip(states, mended) if new.route != old.route)
+            states = mended
         routes = routes_by_nurse((state, state.route) for state in states if state.id in changed)
         return Decision(routes, {}, divert, considered) if routes else None
 

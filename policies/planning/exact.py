@@ -4,17 +4,19 @@ from dataclasses import dataclass, field
 from math import ceil
 from typing import Any
 
+from ...scenarios import Scenario
 from ...scenarios.errors import refuse
-from ...sim import Routes, View
+from ...sim import Planner, Routes, View
 from ...sim.documents.plans import Proof
 from .exact_model import Model, solve
+from .given import NoPlan
 from .sched7 import Sched7
 from .search import Search
 
 
 @dataclass
 class Exact:
-    """Serves as many appointments as possible, and then minimises travel.
+    """Serves as great a weight of appointments as possible, and then minimises travel, or travel and lateness.
 
     For `readiness`, a nurse's travel counts by her `weight`, as in the thesis. After a plan, `proof` holds
     its status, bound and gap. The budget is the solver's own measure of `work`, or `seconds` of the clock.
@@ -28,6 +30,12 @@ class Exact:
     def __post_init__(self) -> None:
         Search(self.objective, seconds=self.seconds)
 
+    def note(self, scenario: Scenario) -> str | None:
+        """Says which of the scenario's wishes its model leaves out."""
+        if scenario.settings.continuity_weight or scenario.settings.balance_weight:
+            return "exact keeps every rule, but pays nothing for continuity or balance. search does."
+        return Search(self.objective).note(scenario)
+
     def plan(self, view: View) -> Routes:
         """The best routes found within the budget. It fills in `proof`."""
         try:
@@ -38,9 +46,10 @@ class Exact:
             ) from None
         if view.timetable.roads.traffic:
             raise refuse("the exact planner", "its model has no rush hours", "Use search, or --set rush_hours=[].")
-        model = Model(cp_model.CpModel(), view, self.objective == "readiness")
-        starts = (model.within_model(planner.plan(view)) for planner in (Search("travel", 200), Search(), Sched7()))
-        routes = min(starts, key=lambda routes: (-sum(map(len, routes)), model.travel_of(routes)))
+        model = Model(cp_model.CpModel(), view, self.objective)
+        planners: list[Planner] = [Search("travel", 200), Search(), Sched7(), NoPlan()]
+        planners += [Search("lateness", 200)] if self.objective == "lateness" else []
+        best = min(filter(None, (model.within_model(p.plan(view)) for p in planners)), key=lambda found: found[:2])
         solver = cp_model.CpSolver()
         # Interleaving makes the portfolio of strategies repeatable.
         solver.parameters.num_workers, solver.parameters.interleave_search = 8, True
@@ -49,26 +58,28 @@ class Exact:
         else:
             solver.parameters.max_time_in_seconds = self.seconds / 2
 
-        def minimise(goal: Any, value: int) -> tuple[int, int]:
-            nonlocal routes
-            model.hint(routes)
+        def minimise(goal: Any, value: int) -> int:
+            """Gives the bound on the goal."""
+            nonlocal best
+            model.hint(best.plan)
             model.cp.add(goal <= value)
             model.cp.minimize(goal)
             if solve(solver, model.cp) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-                routes, value = model.plan_of(solver), solver.value(goal)
+                best, value = model.found_by(solver), solver.value(goal)
+            model.cp.add(goal <= value)
             bound = max(0, ceil(solver.best_objective_bound - 1e-6))
             # The solver gives its bound as a float, which is only so exact for a large objective.
             if bound > value * (1 + 1e-12):
                 raise AssertionError(f"the bound {bound} is above a plan of {value}, which is a bug in callout")
-            return value, min(value, bound)
+            return min(value, bound)
 
-        left, fewest = minimise(model.unassigned, len(view.waiting) - sum(map(len, routes)))
-        cost, bound = minimise(model.travel, model.travel_of(routes))
+        least_lost = minimise(model.lost, best.lost)
+        bound = minimise(model.cost, best.cost)
         self.proof = {
-            "status": "optimal" if (left, cost) == (fewest, bound) else "feasible",
-            "objective": cost * model.unit,
+            "status": "optimal" if (best.lost, best.cost) == (least_lost, bound) else "feasible",
+            "objective": best.cost * model.unit,
             "bound": bound * model.unit,
-            "gap": (cost - bound) / cost if cost else 0.0,
-            "unassigned_bound": fewest,
+            "gap": (best.cost - bound) / best.cost if best.cost else 0.0,
+            "unassigned_bound": ceil(least_lost / max(model.prizes, default=1)),
         }
-        return model.routes(routes)
+        return model.routes(best)

@@ -3,12 +3,13 @@
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import pairwise, permutations
 from math import ceil, floor, isfinite
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...scenarios import Job, limits
 from ...scenarios.clock import EPSILON
 from ...scenarios.errors import refuse
-from ...sim import NurseState, Routes, View
+from ...sim import NurseState, Routes, Schedule, View
+from ...sim.links import possible_meetings
 from ...sim.protocols import routes_by_nurse
 
 TICKS = 600
@@ -18,6 +19,22 @@ Arc = tuple[int, Job | None, Job | None]
 """A duty's number, and two of its jobs in a row. None stands for its start or its end."""
 Plan = list[list[Job]]
 """A route for each duty."""
+
+
+class Found(NamedTuple):
+    """A plan, with the values of the model's two goals, and the minute at which each linked visit starts."""
+
+    lost: int
+    cost: int
+    plan: Plan
+    starts: dict[Job, float]
+
+
+def _whole_numbers(weights: list[float]) -> tuple[list[int], float]:
+    """Weights in whole steps: to a thousandth if need be, but small enough that their sums stay exact."""
+    step = 1.0 if all(float(weight).is_integer() for weight in weights) else min(filter(None, weights)) / 1000
+    step = max(step, max(weights, default=0) / 1e8)
+    return [round(weight / step) for weight in weights], step
 
 
 def _up(minutes: float) -> int:
@@ -47,26 +64,59 @@ def solve(solver: Any, model: Any) -> Any:
 
 
 class Model:
-    """`unassigned` and `travel` are its goals. One of `travel` is `unit` minutes, times her weight if `weighted`."""
+    """Its goals are `lost`, the weight of the jobs left out in whole `prizes`, and then `cost`.
 
-    def __init__(self, cp: Any, view: View, weighted: bool) -> None:
+    One of `cost` is `unit` minutes: of travel, times her weight for readiness, and of lateness for that objective.
+    """
+
+    def __init__(self, cp: Any, view: View, objective: str) -> None:
         self.cp, self.view, self.timetable = cp, view, view.timetable
+        self.late_limit = self.timetable.late_limit if objective == "lateness" else 0.0
         self.duties = [state for state in view.duties() if state.available]
-        self.starts = {job: cp.new_int_var(_up(job.released), _up(job.deadline) + 1, "") for job in view.waiting}
+        self.starts = {job: self._new_start(job) for job in view.waiting}
+        self.lateness = {job: cp.new_int_var(0, _down(self.late_limit), "") for job in view.waiting if self.late_limit}
         self.arcs: dict[Arc, tuple[Any, int]] = {}
-        self.visits: dict[Job, list[Any]] = {job: [] for job in view.waiting}
-        weights = [state.nurse.weight if weighted else 1.0 for state in self.duties]
-        # Weights become whole numbers: to a thousandth if need be, but small enough that the sum stays exact.
-        step = 1.0 if all(weight.is_integer() for weight in weights) else min(filter(None, weights)) / 1000
-        step = max(step, max(weights, default=0) / 1e8)
+        self.visits: dict[Job, dict[int, Any]] = {job: {} for job in view.waiting}
+        weights = [state.nurse.weight if objective == "readiness" else 1.0 for state in self.duties]
+        whole_weights, step = _whole_numbers(weights)
         self.unit = step / TICKS
-        for number, weight in enumerate(weights):
-            self._add_duty(number, round(weight / step))
-        for literals in self.visits.values():
-            cp.add_at_most_one(literals)
-        self.unassigned = cp.new_int_var(0, len(view.waiting), "")
-        cp.add(self.unassigned + sum(lit for lits in self.visits.values() for lit in lits) == len(view.waiting))
-        self.travel = sum(literal * cost for literal, cost in self.arcs.values()) + 0 * self.unassigned
+        for number, weight in enumerate(whole_weights):
+            self._add_duty(number, weight)
+        self.served = {job: cp.new_bool_var("") for job in view.waiting}
+        for job, literals in self.visits.items():
+            cp.add_exactly_one([~self.served[job], *literals.values()])
+        self._add_links()
+        prizes = [max(job.weight, 0.01) for job in view.waiting]
+        self.prizes = _whole_numbers(prizes)[0] if len(set(prizes)) > 1 else [1] * len(prizes)
+        self.lost, worst = cp.new_int_var(0, sum(self.prizes), ""), cp.new_int_var(0, _down(self.late_limit), "")
+        cp.add(self.lost == sum(prize * (1 - served) for prize, served in zip(self.prizes, self.served.values())))
+        for late in self.lateness.values():
+            cp.add(worst >= late)
+        self.cost = sum(literal * cost for literal, cost in self.arcs.values()) + sum(self.lateness.values()) + worst
+
+    def _last_finish(self, job: Job) -> float:
+        return job.deadline + self.late_limit
+
+    def _new_start(self, job: Job) -> Any:
+        return self.cp.new_int_var(_up(job.released), max(_up(job.released), _up(self._last_finish(job))) + 1, "")
+
+    def _add_links(self) -> None:
+        """A meeting's jobs are done by different nurses or by none, and only after the meetings that it follows."""
+        cp, possible = self.cp, possible_meetings(self.view.waiting, {})
+        for meeting, (job, *partners) in possible.items():
+            for other in partners:
+                cp.add(self.served[other] == self.served[job])
+                cp.add(self.starts[other] == self.starts[job]).only_enforce_if(self.served[job])
+            for name in {state.id for state in self.duties} if partners else ():
+                hers = [lit for j in (job, *partners) for n, lit in self.visits[j].items() if self.duties[n].id == name]
+                cp.add_at_most_one(hers)
+            for first, least, most in meeting.after:
+                earlier = possible[first][0]
+                cp.add_implication(self.served[job], self.served[earlier])
+                gap = self.starts[job] - self.starts[earlier]
+                cp.add_linear_constraint(gap, _up(least), _down(min(most, limits.MINUTES))).only_enforce_if(
+                    self.served[job]
+                )
 
     def _add_duty(self, number: int, weight: int) -> None:
         cp, state = self.cp, self.duties[number]
@@ -75,12 +125,12 @@ class Model:
             raise refuse("the exact planner", problem, "Use search.")
         jobs = [job for job in self.view.waiting if self._could_take(state, job)]
         limits.at_most(len(self.arcs) + len(jobs) ** 2, MOST_ARCS, "arcs in the model", "the exact planner")
-        rested = {job: self._add_visit(state, job) for job in jobs}
+        rested = {job: self._add_visit(number, job) for job in jobs}
         idle = cp.new_bool_var("")
         self.arcs[number, None, None] = idle, 0
-        circuit = [(0, 0, idle)] + [(n, n, ~self.visits[job][-1]) for n, job in enumerate(jobs, 1)]
+        circuit = [(0, 0, idle)] + [(n, n, ~self.visits[job][number]) for n, job in enumerate(jobs, 1)]
         for job in jobs:
-            cp.add_implication(idle, ~self.visits[job][-1])
+            cp.add_implication(idle, ~self.visits[job][number])
         for (a, first), (b, second) in permutations(enumerate([None, *jobs]), 2):
             road = self._road(state, first, second)
             if isfinite(road) and (second is None or self._could_follow(state, first, road, second)):
@@ -92,12 +142,12 @@ class Model:
         cp.add_circuit(circuit)
 
     def _could_take(self, state: NurseState, job: Job) -> bool:
-        latest = min(job.deadline, self.timetable.latest_finish(state.nurse, job.region, False))
+        latest = min(job.deadline + self.late_limit, self.timetable.latest_finish(state.nurse, job.region, False))
         return job.suits(state.nurse) and max(job.released, state.free_at) + _minutes(state, job) <= latest + EPSILON
 
     def _could_follow(self, state: NurseState, first: Job | None, road: float, second: Job) -> bool:
         free = max(first.released, state.free_at) + _minutes(state, first) if first else state.free_at
-        return free + road + _minutes(state, second) <= second.deadline + 0.01
+        return free + road + _minutes(state, second) <= second.deadline + self.late_limit + 0.01
 
     def _road(self, state: NurseState, first: Job | None, second: Job | None) -> float:
         table = self.timetable.roads.by_nurse[state.nurse.number]
@@ -124,19 +174,22 @@ class Model:
             if first:
                 cp.add_bool_or([~literal, ~rested[first], rested[second]])
 
-    def _add_visit(self, state: NurseState, job: Job) -> Any:
+    def _add_visit(self, number: int, job: Job) -> Any:
         """Gives the literal for "her break is behind her when she sets out for this job"."""
-        cp, latest_finish = self.cp, self.timetable.latest_finish
+        cp, state, latest_finish = self.cp, self.duties[number], self.timetable.latest_finish
         visit, rested = cp.new_bool_var(""), cp.new_bool_var("")
-        self.visits[job].append(visit)
+        self.visits[job][number] = visit
         finish = self.starts[job] + _up(_minutes(state, job))
-        cp.add(finish <= _down(min(job.deadline, latest_finish(state.nurse, job.region, False)))).only_enforce_if(visit)
+        cp.add(finish <= _down(job.deadline) + self.lateness.get(job, 0)).only_enforce_if(visit)
+        cp.add(
+            finish <= _down(min(self._last_finish(job), latest_finish(state.nurse, job.region, False)))
+        ).only_enforce_if(visit)
         if state.break_owed:
             cp.add(finish <= _down(latest_finish(state.nurse, job.region, True))).only_enforce_if([visit, ~rested])
         return rested
 
-    def within_model(self, given: Routes) -> Plan:
-        """A planner's routes if rounding leaves them feasible, or else none."""
+    def within_model(self, given: Routes) -> "Found | None":
+        """A planner's routes at their best times, if rounding leaves them feasible."""
         from ortools.sat.python import cp_model
 
         states = tuple(state._replace(route=tuple(given.get(state.id, ()))) for state in self.view.nurses)
@@ -144,8 +197,9 @@ class Model:
         self.hint(plan)
         solver = cp_model.CpSolver()
         solver.parameters.fix_variables_to_their_hinted_value, solver.parameters.num_workers = True, 1
+        self.cp.minimize(self.cost)
         fits = _arcs_of(plan) <= self.arcs.keys() and solve(solver, self.cp) == cp_model.OPTIMAL
-        return plan if fits else [[] for _ in plan]
+        return self.found_by(solver) if fits else None
 
     def hint(self, plan: Plan) -> None:
         """Start the solver from a plan."""
@@ -154,22 +208,19 @@ class Model:
         for arc, (literal, _) in self.arcs.items():
             self.cp.add_hint(literal, arc in used)
 
-    def travel_of(self, plan: Plan) -> int:
-        """The value of `travel` for a plan."""
-        return sum(self.arcs[arc][1] for arc in _arcs_of(plan))
-
-    def plan_of(self, solver: Any) -> Plan:
-        """The plan that a solver has found."""
+    def found_by(self, solver: Any) -> Found:
+        """What a solver has found."""
         following = {(duty, a): b for (duty, a, b), (literal, _) in self.arcs.items() if solver.value(literal)}
         plan: Plan = [[] for _ in self.duties]
         for duty, route in enumerate(plan):
             while job := following[duty, route[-1] if route else None]:
                 route.append(job)
-        return plan
+        starts = {job: solver.value(self.starts[job]) / TICKS for route in plan for job in route if job.meeting}
+        return Found(solver.value(self.lost), solver.value(self.cost), plan, starts)
 
-    def routes(self, plan: Plan) -> Routes:
+    def routes(self, found: Found) -> Routes:
         """A plan as an answer."""
-        return routes_by_nurse(zip(self.duties, plan))
+        return Schedule(routes_by_nurse(zip(self.duties, found.plan)), found.starts)
 
 
 def _minutes(state: NurseState, job: Job) -> float:

@@ -5,16 +5,18 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...scenarios import Fault, InputError, Job, Scenario
-from ...scenarios.clock import show_time
-from ...scenarios.days import LONGEST_CYCLE, WEEKDAYS, Days
+from ...scenarios.days import LONGEST_CYCLE, Days
 from ...scenarios.errors import Findings, suggest
 from ...scenarios.files.grid import read_grid
 from ...scenarios.files.records import check_once_a_day, read_days
 from ...scenarios.files.table import Columns, Table
 from ...scenarios.settings import Settings
-from ...sim import NurseState, Routes, View
+from ...sim import Routes, View
+from ...sim.engine.evening import evening_view, make_plan
+from .review import impossible, upsets
 
 COLUMNS = Columns(("job", "nurse"), ("started", "days"))
+_MOST_WARNINGS = 8
 
 
 class NoPlan:
@@ -54,62 +56,40 @@ class PlanFile:
     def __deepcopy__(self, _: object) -> "PlanFile":
         return self
 
-    def note(self, _: Scenario) -> str:
-        """What was doubtful as the file was read."""
-        return " ".join(map(str, self._warnings))
+    def note(self, scenario: Scenario) -> str:
+        """What was doubtful as the file was read, and what will not go as the plan says."""
+        found = list(self._warnings)
+        if scenario.settings.appointments.windows:
+            found.append(Fault(self.file, "visits are drawn anew each day", "See the results for any that are late."))
+        else:
+            for day in range(1, scenario.cycle + 1):
+                view = make_plan(self, evening_view(scenario, scenario.draw(0, day)))
+                rows = {row.job: row.row for row in self._rows_of(view)}
+                found += [Fault(self.file, what, remedy, rows[job.id], "job") for job, what, remedy in upsets(view)]
+        shown = list(dict.fromkeys(map(str, found)))
+        more = [f"And {len(shown) - _MOST_WARNINGS} more."] if len(shown) > _MOST_WARNINGS else []
+        return " ".join([*shown[:_MOST_WARNINGS], *more])
+
+    def _rows_of(self, view: View) -> list[_Row]:
+        """Those that hold on the day, in the order of their starts."""
+        scenario = view.scenario
+        other_days = {row.id for row in scenario.appointments} - {job.id for job in view.waiting}
+        rows = [r for r in self.rows if scenario.settings.falls_on(r.days, view.day) and r.job not in other_days]
+        return sorted(rows, key=lambda row: (row.started < scenario.day_starts, row.started, row.row))
 
     def plan(self, view: View) -> Routes:
-        """The file's routes. Raises InputError, which names each row that breaks a rule."""
-        jobs, numbers = {job.id: job for job in view.waiting}, view.scenario.nurse_numbers
-        routes: dict[str, dict[Job, int]] = defaultdict(dict)
+        """The file's routes, however late they run. Raises InputError, which names each row that is impossible."""
+        jobs = {job.id: job for job in view.waiting}
+        routes: dict[str, list[Job]] = defaultdict(list)
         faults = []
-        day_starts = view.scenario.day_starts
-        other_days = {row.id for row in view.scenario.appointments} - jobs.keys()
-        rows = [r for r in self.rows if view.scenario.settings.falls_on(r.days, view.day) and r.job not in other_days]
-        for _, row, job, nurse, _ in sorted(rows, key=lambda r: (r.started < day_starts, r.started, r.row)):
-            if job not in jobs:
-                faults.append(Fault(self.file, f"{job!r} is not an appointment", suggest(job, jobs), row, "job"))
-            elif nurse not in numbers:
-                faults.append(Fault(self.file, f"{nurse!r} is not a nurse", suggest(nurse, numbers), row, "nurse"))
-            elif not view.nurses[numbers[nurse]].available:
-                weekday = WEEKDAYS[view.scenario.settings.weekday_of(view.day)]
-                remedy = "Give the row its `days`, and add one for the other days."
-                faults.append(Fault(self.file, f"nurse {nurse} has no duty on a {weekday}", remedy, row, "nurse"))
+        for row in self._rows_of(view):
+            if row.job not in jobs:
+                problem = f"{row.job!r} is not an appointment"
+                faults.append(Fault(self.file, problem, suggest(row.job, jobs), row.row, "job"))
+            elif words := impossible(view, row.nurse, jobs[row.job], routes.get(row.nurse, ())):
+                faults.append(Fault(self.file, *words, row.row, "nurse"))
             else:
-                routes[nurse][jobs[job]] = row
-        for nurse, route in routes.items():
-            faults += self._violations(view, view.nurses[numbers[nurse]], route)
+                routes[row.nurse].append(jobs[row.job])
         if faults:
             raise InputError(*sorted(faults, key=lambda fault: fault.row or 0))
-        return {nurse: list(route) for nurse, route in routes.items()}
-
-    def _violations(self, view: View, state: NurseState, route: dict[Job, int]) -> list[Fault]:
-        if len(view.timetable.on_time(state, list(route), view.now)) == len(route):
-            return []
-        nurse, faults = state.nurse, []
-        kept: list[Job] = []
-        for job, row in route.items():
-            if len(view.timetable.on_time(state, [*kept, job], view.now)) > len(kept):
-                kept.append(job)
-                continue
-            here, door = (kept[-1].region, None) if kept else view.timetable.opening(state, [job])
-            free = max([nurse.start, *(stop.finish for stop in view.forecast(state, kept))])
-            stop = view.timetable.expect(nurse, here, free, door, job)
-            if stop is None:
-                lacking = ", ".join(service for service in job.services if service not in nurse.services)
-                problem = f"lacks the skill for service {lacking}, which appointment {job.id} needs"
-            elif stop.late:
-                problem = (
-                    f"would finish appointment {job.id} at {show_time(stop.finish)}, "
-                    f"after its window closes at {show_time(job.deadline)}"
-                )
-            elif stop.finish > view.timetable.latest_finish(nurse, job.region, False):
-                problem = (
-                    f"would finish appointment {job.id} at {show_time(stop.finish)}, too late for the end of her shift"
-                )
-            else:
-                problem = f"would have no time for her break with appointment {job.id}"
-            faults.append(
-                Fault(self.file, f"nurse {nurse.id} {problem}", "Change the nurse or the order.", row, "nurse")
-            )
-        return faults
+        return dict(routes)

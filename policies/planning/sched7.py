@@ -13,6 +13,7 @@ from ...sim import NurseState, Routes, View
 from ...sim.protocols import routes_by_nurse
 from ...sim.state import BEFORE_SHIFT
 from ...sim.timetable import Timetable
+from ..pairing import with_meetings
 
 
 class _Tail(NamedTuple):
@@ -53,7 +54,8 @@ def _sched7(view: View, duties: Sequence[NurseState]) -> list[list[Job]]:
     ranked = sorted(enumerate(state.nurse for state in duties), key=lambda pair: pair[1].weight)
     tails = [_start_of(view, state) for state in duties]
     routes: list[list[Job]] = [[] for _ in duties]
-    for (opens, closes), jobs in groupby(sorted(view.waiting, key=attrgetter("released")), _window):
+    unlinked = [job for job in view.waiting if not job.meeting] if view.scenario.has_links else view.waiting
+    for (opens, closes), jobs in groupby(sorted(unlinked, key=attrgetter("released")), _window):
         on_duty = [(n, nurse) for n, nurse in ranked if nurse.start < closes and opens < nurse.end + timetable.overtime]
         for job in jobs:
             least, best = inf, None
@@ -73,13 +75,22 @@ def _sched7(view: View, duties: Sequence[NurseState]) -> list[list[Job]]:
 _window = attrgetter("released", "deadline")
 
 
+def _with_links(view: View, duties: Sequence[NurseState], routes: list[list[Job]]) -> Routes:
+    """The thesis knows no links, so those visits go last, wherever they still fit."""
+    if not view.scenario.has_links:
+        return routes_by_nurse(zip(duties, routes))
+    planned = [state._replace(route=tuple(route)) for state, route in zip(duties, routes)]
+    planned = with_meetings(view, planned, [job for job in view.waiting if job.meeting])
+    return routes_by_nurse((state, state.route) for state in planned)
+
+
 class Sched7:
     """Takes appointments in order of opening, and gives each to the nurse of least weight x travel."""
 
     def plan(self, view: View) -> Routes:
         """Routes for all the appointments that fit."""
         duties = [state for state in view.duties() if state.available]
-        return routes_by_nurse(zip(duties, _sched7(view, duties)))
+        return _with_links(view, duties, _sched7(view, duties))
 
 
 class Sched7With3nmu:
@@ -98,7 +109,7 @@ class Sched7With3nmu:
             for opening in [t for t in places[trio[0]] if t in places[trio[1]] and t in places[trio[2]]]:
                 for spots in product(*(places[number][opening] for number in trio)):
                     _rotate_if_better(view, duties, routes, costs, dict(zip(trio, spots)))
-        return routes_by_nurse(zip(duties, routes))
+        return _with_links(view, duties, routes)
 
 
 def _rotate_if_better(

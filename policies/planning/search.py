@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass
 
+from ...scenarios import Scenario
+from ...scenarios.clock import DAY
 from ...sim import Routes, View
-from ..routing.router import Heat, Router
+from ..routing.router import Heat, Router, against_the_clock
+
+_HEATS = {"readiness": Heat(1.0, 0.02, 5.0), "travel": Heat(1.0, 0.02, 10.0), "lateness": Heat(0.5, 0.015, 8.0)}
 
 
 @dataclass(frozen=True)
@@ -11,7 +15,8 @@ class Search:
     """Serves as many appointments as it can. `travel` then minimises plain travel.
 
     `readiness` also leaves skilled nurses free and well placed for the calls expected, and leaves slack for
-    uncertain times. The budget is `effort` iterations for each job and at least `iterations`, or `seconds`.
+    uncertain times. `lateness` serves visits late if need be, for the least travel, total lateness and worst
+    lateness. The budget is `effort` iterations for each job and at least `iterations`, or `seconds`.
     """
 
     objective: str = "readiness"
@@ -20,21 +25,54 @@ class Search:
     seconds: float | None = None
 
     def __post_init__(self) -> None:
-        if self.objective not in ("readiness", "travel"):
-            raise ValueError("objective must be readiness or travel")
+        if self.objective not in _HEATS:
+            raise ValueError("objective must be readiness, travel or lateness")
         if (
             not all(type(n) is int and n >= 0 for n in (self.effort, self.iterations))
             or not 0 <= (self.seconds or 0) <= 86_400
         ):
             raise ValueError("a budget cannot be negative, a fraction of an iteration, or longer than a day")
 
+    def note(self, scenario: Scenario) -> str | None:
+        """Says so if the scenario's late limit may keep `lateness` from serving every visit."""
+        limit = scenario.settings.late_limit_minutes
+        if self.objective != "lateness" or limit >= DAY:
+            return None
+        return f"No nurse sets out more than {limit:g} minutes late. To drop no visit, raise late_limit_minutes."
+
     def plan(self, view: View) -> Routes:
         """The best routes found within the budget."""
+        if self.objective == "lateness" or view.scenario.has_links:
+            return self._plan_with_links(view)
         router = Router(view, self.objective)
         router.look(view)
-        heat = Heat(1.0, 0.02, 10.0 if self.objective == "travel" else 5.0)
-        if self.seconds is None:
-            draft = router.improve(router.current, max(self.iterations, self.effort * len(view.waiting)), heat)
+        return self._polished(router, view, self.seconds)
+
+    def _budget(self, view: View) -> int:
+        return max(self.iterations, self.effort * len(view.waiting))
+
+    def _polished(self, router: Router, view: View, seconds: float | None) -> Routes:
+        heat = _HEATS[self.objective]
+        if seconds is None:
+            draft = router.improve(router.current, self._budget(view), heat)
         else:
-            draft = router.improve_for(self.seconds, heat)
-        return router.changes(draft, view) if self.objective == "readiness" else router.routes(draft.solution)
+            draft = router.improve_for(seconds, heat)
+        if self.objective == "readiness":
+            return router.changes(draft, view)
+        return router.answer(router.routes(draft.solution))
+
+    def _plan_with_links(self, view: View) -> Routes:
+        """The search for links knows every price but some of readiness, which the plain search then adds."""
+        from ..linked.router import LinkedRouter
+
+        router, heat = LinkedRouter(view, self.objective), _HEATS[self.objective]
+        search, is_last = router.search_of_plan(view), self.objective != "readiness"
+        search.improve(0, heat)
+        if self.seconds is None:
+            search.improve(self._budget(view), heat)
+        else:
+            against_the_clock(search.improve, self.seconds if is_last else 0.7 * self.seconds, heat)
+        if is_last:
+            return router.schedule(search.routes())
+        router.pin(search.routes(), set())
+        return self._polished(router, view, None if self.seconds is None else 0.3 * self.seconds)

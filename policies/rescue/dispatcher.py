@@ -25,8 +25,10 @@ class RescueDispatcher:
     method: str = "auto"
     iterations: int | None = None
 
-    def note(self, _: Scenario) -> str | None:
-        """Says that `exact` cannot prove every decision."""
+    def note(self, scenario: Scenario) -> str | None:
+        """Says that it cannot plan for links, or that `exact` cannot prove every decision."""
+        if scenario.has_links:
+            return f"{self.method} does not plan for linked visits. Any whose links its routes cannot keep are missed."
         return "Where a decision is too large to prove at once, exact acts as auto." if self.method == "exact" else None
 
     def dispatch(self, view: View) -> Routes | None:

@@ -9,6 +9,7 @@ from .route import BLINK, cheapest_insertion, copy_all, copy_route, cut, put, re
 
 LONGEST_STRING = 10
 UNASSIGNED_TRIES = 4.0
+PINNED = 1e5
 # How many minutes of travel a minute apart in time counts for, when we look for stops near another.
 TIME_DISTANCE = 0.25
 
@@ -25,7 +26,9 @@ class Effort(NamedTuple):
 
 @inlined
 def _prize(problem: Problem, job: int) -> float:
-    return float(problem.prices.miss * max(problem.jobs[job].weight, 0.01))
+    """A pinned job must stay, as other routes count on it."""
+    weight = max(problem.jobs[job].weight, 0.01)
+    return float(problem.prices.miss * weight * (PINNED if problem.jobs[job].start_by < NEVER else 1.0))
 
 
 @kernel

@@ -20,10 +20,12 @@ JOB = np.dtype(
         ("released", "f8"),
         ("deadline", "f8"),
         ("leave_after", "f8"),  # nobody leaves for a call before it is made
+        ("start_by", "f8"),  # NEVER, unless the job is pinned to the time at which its links start it
         ("weight", "f8"),
         ("haste", "f8"),  # cost of each minute by which it starts after its release
         ("region", "i4"),
         ("promised", "i4"),  # the nurse who has it now, or NOWHERE
+        ("patient", "i4"),  # a row of `Problem.faces`, or NOWHERE
         ("by_finish", "?"),
         ("is_call", "?"),
     ],
@@ -39,6 +41,7 @@ NURSE = np.dtype(
         ("break_to", "f8"),
         ("care_price", "f8"),
         ("travel_price", "f8"),
+        ("load_price", "f8"),  # times the square of her minutes of care
         ("base", "i4"),
         ("vehicle", "i4"),
     ],
@@ -57,7 +60,9 @@ STOP = np.dtype(
     align=True,
 )
 # `risk` is the weight that a route is expected to miss through delays. Its price is part of `cost`.
-ROUTE = np.dtype([("cost", "f8"), ("risk", "f8"), ("length", "i4"), ("door", "i4"), ("touched", "?")], align=True)
+ROUTE = np.dtype(
+    [("cost", "f8"), ("risk", "f8"), ("care", "f8"), ("length", "i4"), ("door", "i4"), ("touched", "?")], align=True
+)
 
 
 class Prices(NamedTuple):
@@ -74,7 +79,8 @@ class Prices(NamedTuple):
 class Problem(NamedTuple):
     """`minutes` is jobs by nurses, and NaN without the skill. `traffic` has the three lists of `Traffic`.
 
-    `idle_price` is the cost of a minute's waiting in each region.
+    `idle_price` is the cost of a minute's waiting in each region. `faces` is patients by nurses: what it costs
+    that she sees the patient at all in her duty.
     """
 
     jobs: Array
@@ -83,6 +89,7 @@ class Problem(NamedTuple):
     travel: Array
     traffic: Array
     idle_price: Array
+    faces: Array
     paid: bool
     wait_at_base: bool
     prices: Prices

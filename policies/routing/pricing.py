@@ -14,6 +14,8 @@ _MISS, _RISK, _CHANGE = 100.0, 18.0, 0.2
 # In minutes of travel, for each minute: of a nurse who alone could take every call, of waiting twice as far from
 # the calls as one might, and by which a visit or a call starts after its release.
 _SKILL, _REMOTE, _VISIT_DELAY, _CALL_DELAY = 1.5, 0.5, 0.1, 1.0
+# In usual trips: what a new face or an uneven day costs when the scenario gives it no weight. It only breaks ties.
+_TIE_BREAK = 1e-4
 
 
 class Tariff(NamedTuple):
@@ -30,17 +32,33 @@ class Tariff(NamedTuple):
     call_haste: float
     reach: Array
     """The mean trip from each region to a call."""
+    new_face: float = 0.0
+    balance: float = 0.0
+    """The settings `continuity_weight` and `balance_weight`."""
 
 
 @lru_cache(maxsize=16)
 def tariff(scenario: Scenario, objective: str) -> Tariff:
-    """The prices for an objective, "readiness" or "travel"."""
+    """The prices for an objective: "readiness", "travel" or "lateness"."""
+    found, settings = _without_patients(scenario, objective), scenario.settings
+    least = _TIE_BREAK * found.prices.temperature
+    balance = settings.balance_weight or (least if _has_like_nurses(scenario) else 0.0)
+    return found._replace(new_face=settings.continuity_weight or least, balance=balance)
+
+
+def _has_like_nurses(scenario: Scenario) -> bool:
+    kinds = {(n.services, n.duties, n.mode, n.travel_factor, n.service_factor) for n in scenario.nurses}
+    return len(kinds) < len(scenario.nurses) and scenario.demand.has_appointments
+
+
+def _without_patients(scenario: Scenario, objective: str) -> Tariff:
     nurses, minutes = len(scenario.nurses), scenario.minutes
     trips = minutes[np.isfinite(minutes) & (minutes > 0)]
     usual = float(trips.mean()) if len(trips) else 1.0
     nothing = np.zeros(len(minutes))
-    if objective == "travel":
-        miss = 1e4 * float(trips.max(initial=1.0)) / max(scenario.settings.appointment_weight, 0.01)
+    if objective != "readiness":
+        weights = [scenario.settings.appointment_weight, *(row.weight for row in scenario.appointments if row.weight)]
+        miss = 1e4 * float(trips.max(initial=1.0)) / max(min(weights), 0.01)
         prices = Prices(miss, 0.0, 0.0, 0.0, 0.0, usual)
         return Tariff(prices, np.zeros(nurses), np.ones(nurses), nothing, 0.0, 0.0, nothing)
     chance, calls = scenario.settings.uncertainty, scenario.demand.arrivals.expected().sum(axis=0)

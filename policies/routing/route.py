@@ -11,10 +11,16 @@ BLINK = 0.01
 
 
 @inlined
-def _risk(slack: float, variance: float) -> float:
+def chance_of_delay(slack: float, variance: float) -> float:
     """Close to the chance that a normal delay of this variance passes the slack."""
     reach = 2.4 * sqrt(variance)
     return 0.5 * (1 - slack / reach) ** 2 if slack < reach and variance > 0 else 0.0
+
+
+@inlined
+def _weight_at_risk(job: Record, slack: float, variance: float) -> float:
+    """A pinned job has no slack by design. The search for links has priced its risk."""
+    return float(job.weight * chance_of_delay(slack, variance)) if job.start_by >= NEVER else 0.0
 
 
 @inlined
@@ -25,9 +31,27 @@ def _variances(problem: Problem, before: float, waited: float, road: float, minu
 
 
 @inlined
-def _fixed_cost(problem: Problem, number: int, job: Record, minutes: float) -> float:
+def fixed_cost(problem: Problem, number: int, job: Record, minutes: float) -> float:
+    """What it costs that a nurse does a job, wherever it is in her route."""
     changed = job.promised != NOWHERE and job.promised != number
     return float(problem.nurses[number].care_price * minutes + (problem.prices.change if changed else 0.0))
+
+
+@inlined
+def added_load(nurse: Record, care: float, minutes: float) -> float:
+    """The price of so many more minutes of care, on top of the `care` that she has."""
+    return float(nurse.load_price * minutes * (2 * care + minutes))
+
+
+@inlined
+def _face_cost(problem: Problem, number: int, job: Record, stops: Array, among: int) -> float:
+    """Nothing if one of her first so many stops is with the same patient."""
+    if job.patient == NOWHERE:
+        return 0.0
+    for place in range(1, among + 1):
+        if problem.jobs[stops[place].job].patient == job.patient:
+            return 0.0
+    return float(problem.faces[job.patient, number])
 
 
 @inlined
@@ -39,11 +63,12 @@ def _exposure(
         return 0.0, 0.0
     waited = start - road - min(before.free_owed, before.free_rested)
     arrival, done = _variances(problem, before.variance, waited, road, minutes)
-    return job.weight * _risk(due(job, minutes) - start, done if job.by_finish else arrival), done
+    return _weight_at_risk(job, due(job, minutes) - start, done if job.by_finish else arrival), done
 
 
 @inlined
-def _way_home(problem: Problem, nurse: Record, region: int, has_left: bool) -> float:
+def way_home(problem: Problem, nurse: Record, region: int, has_left: bool) -> float:
+    """The minutes back to her base, if they are paid."""
     if problem.paid and (has_left or region != nurse.base):
         return float(min(problem.travel[nurse.vehicle, region, nurse.base], 1e9))
     return 0.0
@@ -53,7 +78,7 @@ def _way_home(problem: Problem, nurse: Record, region: int, has_left: bool) -> f
 def refresh(problem: Problem, solution: Solution, number: int) -> None:
     """Work out a route's times and cost anew. One that breaks a rule costs NEVER."""
     nurse, route, stops = problem.nurses[number], solution.routes[number], solution.stops[number]
-    cost, route.risk, door = 0.0, 0.0, route.door
+    cost, route.risk, route.care, door = 0.0, 0.0, 0.0, route.door
     for place in range(1, route.length + 1):
         before, stop = stops[place - 1], stops[place]
         job, minutes = problem.jobs[stop.job], problem.minutes[stop.job, number]
@@ -63,12 +88,15 @@ def refresh(problem: Problem, solution: Solution, number: int) -> None:
         risk, stop.variance = _exposure(problem, job, before, start, road, minutes)
         route.risk += risk
         waited = start - road - min(before.free_owed, before.free_rested)
-        cost += road * nurse.travel_price + _fixed_cost(problem, number, job, minutes)
+        cost += road * nurse.travel_price + fixed_cost(problem, number, job, minutes)
         cost += job.haste * (start - job.released) + problem.prices.risk * risk
         cost += waited * problem.idle_price[before.region if road else job.region]
+        cost += _face_cost(problem, number, job, stops, place - 1)
+        route.care += minutes
         door = NOWHERE
+    cost += nurse.load_price * route.care**2
     last = stops[route.length]
-    cost += _way_home(problem, nurse, last.region, route.length > 0) * nurse.travel_price
+    cost += way_home(problem, nurse, last.region, route.length > 0) * nurse.travel_price
     cost += max(0.0, nurse.idle_until - min(last.free_owed, last.free_rested)) * problem.idle_price[last.region]
     route.cost = cost if route.length == 0 or last.free_rested < NEVER else NEVER
     _look_back(problem, solution, number)
@@ -110,7 +138,8 @@ def cheapest_place(
     job, minutes, best = problem.jobs[new], problem.minutes[new, number], NOWHERE
     if not job.released + minutes <= nurse.end + SLACK or route.length + 1 == len(stops):
         return bound, best
-    fixed, latest = _fixed_cost(problem, number, job, minutes), due(job, minutes) + SLACK
+    fixed, latest = fixed_cost(problem, number, job, minutes), due(job, minutes) + SLACK
+    fixed += _face_cost(problem, number, job, stops, route.length) + added_load(nurse, route.care, minutes)
     for place in range(route.length + 1):
         before, after, is_last = stops[place], stops[place + 1], place == route.length
         if min(before.free_owed, before.free_rested) > latest:
@@ -120,8 +149,8 @@ def cheapest_place(
         door = route.door if place == 0 else NOWHERE
         road = trip(problem, nurse, before.region, door, new)
         if is_last:
-            onward = _way_home(problem, nurse, job.region, True)
-            saved = _way_home(problem, nurse, before.region, place > 0)
+            onward = way_home(problem, nurse, job.region, True)
+            saved = way_home(problem, nurse, before.region, place > 0)
         else:
             onward = problem.travel[nurse.vehicle, job.region, after.region]
             saved = trip(problem, nurse, before.region, door, after.job)
@@ -137,7 +166,7 @@ def cheapest_place(
             room = _room_after(problem, after, owed, rested, onward)
             if not room >= -SLACK:
                 continue
-            risk += problem.jobs[after.job].weight * _risk(room, 2 * variance)
+            risk += _weight_at_risk(problem.jobs[after.job], room, 2 * variance)
         cost += job.haste * (start - job.released) + problem.prices.risk * risk
         if cost < bound and (blink == 0 or uniform(dice) >= blink):
             bound, best = cost, place

@@ -1,7 +1,7 @@
 """The search as policies use it: from a view to arrays, and back to routes."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from operator import is_
 from typing import NamedTuple
@@ -11,12 +11,13 @@ import numpy as np
 from ...scenarios import Job, Nurse
 from ...scenarios.clock import DAY
 from ...scenarios.model import EMERGENCY
-from ...sim import NurseState, View
+from ...sim import NurseState, Routes, View
 from ...sim.protocols import routes_by_nurse
 from ...sim.state import BEFORE_SHIFT, Route
 from ..compiled import Array, dice
 from .anneal import Effort, anneal
 from .arrays import ANY_DOOR, JOB, NEVER, NOWHERE, NURSE, ROUTE, STOP, Problem, Solution, Workspace
+from .faces import Faces
 from .pricing import tariff
 from .route import load
 
@@ -32,7 +33,7 @@ class Heat(NamedTuple):
     removals: float
 
 
-_GENTLE = Heat(0.4, 0.03, 4.0)
+GENTLE = Heat(0.4, 0.03, 4.0)
 
 
 class Draft(NamedTuple):
@@ -42,6 +43,16 @@ class Draft(NamedTuple):
     lost: float
     risk: float
     cost: float
+
+
+def against_the_clock(search: Callable[[int, Heat], None], seconds: float, heat: Heat) -> None:
+    """Call a search for short stretches, each at the temperature that the time spent so far asks."""
+    began, iterations = time.perf_counter(), 20
+    while (spent := time.perf_counter() - began) < seconds:
+        now = heat.hot * (heat.cold / heat.hot) ** (spent / seconds)
+        search(iterations, Heat(now, now, heat.removals))
+        took = time.perf_counter() - began - spent
+        iterations = max(1, int(iterations * min(2.0, min(0.2, seconds / 200) / max(took, 1e-6))))
 
 
 def _duties_that_matter(view: View) -> list[NurseState]:
@@ -62,9 +73,11 @@ class Router:
 
     def __init__(self, view: View, objective: str = "readiness", imagined: Sequence[Job] = ()) -> None:
         self.tariff, self.view, self.dice = tariff(view.scenario, objective), view, dice(view.seed)
+        self.objective = objective
         self.rows: dict[Job, int] = {}
         self._known: list[Job] = list(imagined)
         self._has_imagined = bool(imagined)
+        self._faces = Faces(self.tariff.new_face, len(view.nurses))
         self._jobs, self._minutes = self._job_arrays(imagined)
         self._duties: list[Nurse] = []
         self._jobs_in_columns = -1
@@ -76,6 +89,9 @@ class Router:
         for name in ("released", "deadline", "weight", "region", "by_finish"):
             records[name] = [getattr(job, name) for job in jobs]
         records["is_call"], records["promised"] = is_call, NOWHERE
+        records["start_by"], records["patient"] = NEVER, NOWHERE
+        if self.view.scenario.has_patients:
+            records["patient"] = [self._faces.number_of(job) for job in jobs]
         records["leave_after"] = np.where(is_call, records["released"], -NEVER)
         records["haste"] = np.where(is_call, self.tariff.call_haste, self.tariff.visit_haste)
         minutes = np.array([job.minutes_by_nurse for job in jobs], float)
@@ -94,8 +110,15 @@ class Router:
             self._jobs[first:last], self._minutes[first:last] = self._job_arrays(new)
         return np.array([self.rows[job] for job in jobs], np.int64)
 
-    def look(self, view: View, horizon: float = NEVER) -> None:
-        """Take in the present. Searches centre on jobs that open within `horizon` minutes."""
+    def job_at(self, row: int) -> Job:
+        """The job in a row of the arrays."""
+        return self._known[row]
+
+    def look(self, view: View, horizon: float = NEVER, iterations: int = 0) -> None:
+        """Take in the present. Searches centre on jobs that open within `horizon` minutes.
+
+        A router for linked visits spends `iterations` on those.
+        """
         self.view, self.states = view, _duties_that_matter(view)
         routed = [job for state in self.states for job in state.route]
         jobs = self._rows_of([*view.waiting, *routed])
@@ -105,7 +128,7 @@ class Router:
         self._jobs["promised"][rows] = holders
         later = self._jobs["released"][jobs] > view.now + horizon
         self.open_jobs = jobs[np.lexsort((self._jobs["deadline"][jobs], -self._jobs["weight"][jobs], later))]
-        self._focus = int(len(jobs) - later.sum()) or len(jobs)
+        self.focus = int(len(jobs) - later.sum()) or len(jobs)
         self._take_in_duties()
         self._make_room(len(jobs))
         load(self.problem, self.current, rows, holders)
@@ -121,6 +144,10 @@ class Router:
             self._columns = self._minutes.take([nurse.number for nurse in duties], axis=1)
         runs_on = self._nurses["end"] - self._nurses["start"] > DAY + timetable.overtime
         self._nurses["idle_until"][runs_on] = np.minimum(self._nurses["end"][runs_on], self.view.now + DAY / 2)
+        if self.tariff.balance:
+            # Moving an hour of care from a full duty to an empty one then saves about the weight.
+            left = self._nurses["end"] - np.maximum(self._nurses["start"], self.view.now)
+            self._nurses["load_price"] = self.tariff.balance / 120 / left.clip(60, DAY)
         self.problem = Problem(
             jobs=self._jobs,
             nurses=self._nurses,
@@ -128,6 +155,7 @@ class Router:
             travel=timetable.roads.minutes,
             traffic=self._traffic,
             idle_price=self.tariff.idle,
+            faces=self._faces.table().take([nurse.number for nurse in duties], axis=1),
             paid=timetable.paid,
             wait_at_base=timetable.wait_at_base,
             prices=self.tariff.prices,
@@ -174,9 +202,9 @@ class Router:
         jobs = solution.stops["job"][:, 1:][held].astype(np.int64)
         load(self.problem, solution, jobs, np.ascontiguousarray(np.nonzero(held)[0]))
 
-    def improve(self, start: Solution, iterations: int, heat: Heat = _GENTLE) -> Draft:
+    def improve(self, start: Solution, iterations: int, heat: Heat = GENTLE) -> Draft:
         """Search from a copy of `start`. With no iterations, only insert the jobs that it lacks."""
-        solution, effort = start.copy(), Effort(iterations, *heat, self._focus)
+        solution, effort = start.copy(), Effort(iterations, *heat, self.focus)
         return self.costed(
             solution, anneal(self.problem, solution, *self.spares, self.workspace, self.open_jobs, effort)
         )
@@ -184,26 +212,24 @@ class Router:
     def improve_for(self, seconds: float, heat: Heat) -> Draft:
         """Search against the clock, which gives up repeatable results. Compiling does not count."""
         best = self.improve(self.current, 0)
-        began, start, iterations = time.perf_counter(), best.solution, 20
-        while (spent := time.perf_counter() - began) < seconds:
-            now = heat.hot * (heat.cold / heat.hot) ** (spent / seconds)
-            best = min(
-                best, self.improve(start, iterations, Heat(now, now, heat.removals)), key=lambda draft: draft.cost
-            )
-            start, took = self.spares[1], time.perf_counter() - began - spent
-            iterations = max(1, int(iterations * min(2.0, min(0.2, seconds / 200) / max(took, 1e-6))))
+        start = best.solution
+
+        def search(iterations: int, heat: Heat) -> None:
+            nonlocal best, start
+            best = min(best, self.improve(start, iterations, heat), key=lambda draft: draft.cost)
+            start = self.spares[1]
+
+        against_the_clock(search, seconds, heat)
         return best
 
     @contextmanager
-    def only(self, job: Job, place: int, by: float | None = None) -> Iterator[None]:
-        """For a while, only the nurse at `place` may take a job, and if `by` is given, must start it by then."""
+    def only(self, job: Job, place: int) -> Iterator[None]:
+        """For a while, only the nurse at `place` may take a job."""
         row = self.rows[job]
-        minutes, saved = self.problem.minutes[row].copy(), self._jobs[row].copy()
+        minutes = self.problem.minutes[row].copy()
         self.problem.minutes[row, np.arange(len(minutes)) != place] = np.nan
-        if by is not None:
-            self._jobs["deadline"][row], self._jobs["by_finish"][row] = by, False
         yield
-        self.problem.minutes[row], self._jobs[row] = minutes, saved
+        self.problem.minutes[row] = minutes
 
     def costed(self, solution: Solution, lost: float) -> Draft:
         """A solution with its whole cost, given the weight that it leaves out."""
@@ -234,7 +260,11 @@ class Router:
         jobs = ([self._known[row] for row in own[:length]] for own, length in zip(rows, lengths))
         return routes_by_nurse(zip(self.states, jobs))
 
-    def changes(self, draft: Draft, view: View) -> dict[str, Route]:
+    def answer(self, routes: dict[str, Route]) -> Routes:
+        """Routes as a policy gives them."""
+        return routes
+
+    def changes(self, draft: Draft, view: View) -> Routes:
         """The routes that differ from those in `view`."""
         routes = self.routes(self.with_late_visits(draft))
-        return {s.id: routes[s.id] for s in view.nurses if routes.get(s.id, s.route) != s.route}
+        return self.answer({s.id: routes[s.id] for s in view.nurses if routes.get(s.id, s.route) != s.route})

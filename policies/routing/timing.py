@@ -66,7 +66,7 @@ def start_time(problem: Problem, job: Record, free: float, minutes: float) -> fl
 @inlined
 def due(job: Record, minutes: float) -> float:
     """The latest start that is on time."""
-    return float(job.deadline - minutes if job.by_finish else job.deadline)
+    return float(min(job.start_by, job.deadline - minutes if job.by_finish else job.deadline))
 
 
 @inlined

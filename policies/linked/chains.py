@@ -1,0 +1,179 @@
+"""Routes as chains of nodes: joining and cutting them, their times and their cost."""
+
+from ..compiled import Array, inlined, kernel
+from ..routing.arrays import NEVER, NOWHERE, Problem
+from ..routing.route import chance_of_delay, fixed_cost, way_home
+from ..routing.timing import SLACK, Record, due, latest_finishes, start_time, trip
+from .arrays import BREAK, HEAD, Net, Scratch
+
+RISE = SLACK / 10
+"""A start that rises by less than this has only been rounded."""
+
+
+@inlined
+def finish(net: Net, nodes: Array, at: int) -> float:
+    """When she is done with a node."""
+    return float(max(nodes[at].start, net.tasks[at].released) + nodes[at].minutes)
+
+
+@inlined
+def earliest(problem: Problem, net: Net, nodes: Array, at: int) -> float:
+    """The soonest start that a node's own route allows."""
+    free = finish(net, nodes, nodes[at].before)
+    return free if net.tasks[at].kind == BREAK else start_time(problem, net.tasks[at], free, nodes[at].road)
+
+
+@inlined
+def opens(net: Net, nodes: Array, at: int) -> float:
+    """The soonest start that its links allow."""
+    soonest = -NEVER
+    for n in range(net.tasks[at].first_link, net.tasks[at].end_link):
+        link = net.links[n]
+        if nodes[link.other].route != NOWHERE:
+            soonest = max(soonest, nodes[link.other].start + link.lag)
+    return soonest
+
+
+@inlined
+def delay_cost(net: Net, task: Record, start: float, due_at: float) -> float:
+    """What a start costs. It never falls as the start gets later."""
+    cost = task.haste * (start - task.released)
+    if start > due_at + SLACK:
+        return float(cost + task.late_price + net.minute_price * (start - due_at))
+    return float(cost + task.risk_price * chance_of_delay(due_at - start, task.variance) if task.risk_price else cost)
+
+
+@inlined
+def last_place(net: Net, nodes: Array, at: int) -> int:
+    """The node itself, or for a break, the one where she takes it."""
+    return int(nodes[at].before) if net.tasks[at].kind == BREAK else at
+
+
+@inlined
+def road_to(problem: Problem, net: Net, nodes: Array, origin: int, task: Record) -> float:
+    """Open road from a head or a visit."""
+    route = nodes[origin].route
+    door = net.doors[route] if origin == route else NOWHERE
+    return trip(problem, problem.nurses[route], nodes[origin].region, door, task.job)
+
+
+@inlined
+def last_start(problem: Problem, net: Net, route: int, task: Record, minutes: float) -> float:
+    """By the late limit, and by the end of her duty."""
+    done_by = latest_finishes(problem, problem.nurses[route], task.region)[1]
+    return float(min(due(task, minutes) + net.late_limit, done_by - minutes))
+
+
+@inlined
+def _rewire(problem: Problem, net: Net, nodes: Array, at: int) -> None:
+    """Mend what depends on the node before: for this one, and if it is a break, for the next."""
+    if at != NOWHERE and net.tasks[at].kind == BREAK:
+        before, nurse = nodes[at].before, problem.nurses[nodes[at].route]
+        is_first = net.tasks[before].kind == HEAD
+        nodes[at].limit = NEVER if is_first else latest_finishes(problem, nurse, nodes[before].region)[0]
+        at = nodes[at].after
+    if at != NOWHERE:
+        nodes[at].road = road_to(problem, net, nodes, last_place(net, nodes, nodes[at].before), net.tasks[at])
+
+
+@kernel
+def join(problem: Problem, net: Net, nodes: Array, new: int, before: int) -> None:
+    """Put a task after a node. The caller sees to the starts, as it does after `cut`."""
+    node, task, route = nodes[new], net.tasks[new], nodes[before].route
+    node.route, node.before, node.after = route, before, nodes[before].after
+    nodes[before].after = new
+    if node.after != NOWHERE:
+        nodes[node.after].before = new
+    if task.kind != BREAK:
+        node.minutes = problem.minutes[task.job, route]
+        node.due, node.limit = due(task, node.minutes), last_start(problem, net, route, task, node.minutes)
+        nodes[route].care += node.minutes
+    _rewire(problem, net, nodes, new)
+    _rewire(problem, net, nodes, node.after)
+
+
+@kernel
+def cut(problem: Problem, net: Net, nodes: Array, at: int) -> None:
+    """Take a node out of its route, if it is in one."""
+    node = nodes[at]
+    if node.route == NOWHERE:
+        return
+    nodes[node.before].after = node.after
+    if node.after != NOWHERE:
+        nodes[node.after].before = node.before
+    if net.tasks[at].kind != BREAK:
+        nodes[node.route].care -= node.minutes
+    node.route = NOWHERE
+    _rewire(problem, net, nodes, node.after)
+
+
+@kernel
+def retime(problem: Problem, net: Net, nodes: Array, scratch: Scratch) -> bool:
+    """Start everything as soon as it can. False if that breaks a rule, as a cut can where detours are quicker."""
+    routes, stale = len(net.doors), scratch.nearest
+    for at in range(routes, len(nodes)):
+        nodes[at].start = -NEVER
+    for route in range(routes):
+        stale[route] = True
+    for _ in range(len(net.links) + 2):
+        changed = False
+        for route in range(routes):
+            if stale[route]:
+                stale[route], changed = False, True
+                if not _retime_route(problem, net, nodes, route, stale):
+                    return False
+        if not changed:
+            return True
+    return False
+
+
+@inlined
+def _retime_route(problem: Problem, net: Net, nodes: Array, route: int, stale: Array) -> bool:
+    at = nodes[route].after
+    while at != NOWHERE:
+        start = max(earliest(problem, net, nodes, at), opens(net, nodes, at))
+        if start > nodes[at].start + RISE:
+            if not start <= nodes[at].limit + SLACK:
+                return False
+            nodes[at].start = start
+            for n in range(net.tasks[at].first_link, net.tasks[at].end_link):
+                link = net.links[n]
+                if nodes[link.other].route != NOWHERE and start + link.lead > nodes[link.other].start + RISE:
+                    stale[nodes[link.other].route] = True
+        at = nodes[at].after
+    return True
+
+
+@inlined
+def face_cost(problem: Problem, net: Net, nodes: Array, route: int, task: Record, until: int) -> float:
+    """Nothing if her route has the same patient before the node `until`."""
+    if task.patient == NOWHERE:
+        return 0.0
+    at = nodes[route].after
+    while at != until:
+        if net.tasks[at].patient == task.patient:
+            return 0.0
+        at = nodes[at].after
+    return float(problem.faces[task.patient, route])
+
+
+@kernel
+def cost_of(problem: Problem, net: Net, nodes: Array, scratch: Scratch) -> float:
+    """The cost of the routes, and the prizes of the tasks that are in none but the loose ones."""
+    cost = worst = 0.0
+    for route in range(len(net.doors)):
+        nurse, at, last = problem.nurses[route], nodes[route].after, route
+        while at != NOWHERE:
+            node, task = nodes[at], net.tasks[at]
+            if task.kind != BREAK:
+                cost += node.road * nurse.travel_price + fixed_cost(problem, route, task, node.minutes)
+                cost += delay_cost(net, task, node.start, node.due) + face_cost(problem, net, nodes, route, task, at)
+                worst, last = max(worst, node.start - node.due), at
+            at = node.after
+        cost += way_home(problem, nurse, nodes[last].region, last != route) * nurse.travel_price
+        cost += nurse.load_price * nodes[route].care ** 2
+    for at in range(len(net.doors), len(nodes)):
+        if nodes[at].route == NOWHERE and not scratch.is_loose[net.tasks[at].cluster]:
+            cost += net.tasks[at].prize
+    scratch.worst[0] = worst
+    return float(cost + net.worst_price * worst)

@@ -1,0 +1,142 @@
+"""One search for links: from what a router has taken in to its own arrays, and back to routes and starts."""
+
+from itertools import accumulate
+
+import numpy as np
+
+from ...scenarios import Job
+from ...sim.links import possible_meetings
+from ...sim.ties import Ties
+from ..compiled import Array
+from ..routing.anneal import Effort
+from ..routing.arrays import JOB, NEVER, NOWHERE
+from ..routing.router import Heat, Router
+from .anneal import anneal, load
+from .arrays import BREAK, HEAD, IN_HAND, LINK, NODE, PLACE, PUSH, TASK, VISIT, Net, Scratch
+from .clusters import clusters_of, links_of
+
+# A visit that is late is a miss as much as one that is left out, but is still a little better for the patient.
+_LATE_SHARE = 0.98
+_PRIZE_OF_A_BREAK = NEVER / 1000
+
+
+class LinkSearch:
+    """Searches over all the open jobs of a router that has just looked.
+
+    `fixed` holds the starts that it cannot move, and `in_hand` the jobs that nurses have left for.
+    """
+
+    def __init__(self, router: Router, objective: str, fixed: Ties, in_hand: set[Job]) -> None:
+        self.router, self.problem, self.heads = router, router.problem, len(router.states)
+        open_jobs = [router.job_at(row) for row in router.open_jobs.tolist()]
+        clusters = clusters_of(possible_meetings(open_jobs, fixed.started))
+        clusters += [[job] for job in open_jobs if not job.meeting]
+        self.rests = [place for place, state in enumerate(router.states) if state.break_owed]
+        self.first_visit = self.heads + len(self.rests)
+        self.jobs = [job for cluster in clusters for job in cluster]
+        self.nodes = {job: node for node, job in enumerate(self.jobs, self.first_visit)}
+        sizes = [1] * len(self.rests) + [len(cluster) for cluster in clusters]
+        tasks = self._tasks(objective, in_hand)
+        tasks["cluster"][self.heads :] = np.repeat(np.arange(len(sizes)), sizes)
+        seeds = [self.nodes[job] for job in open_jobs[: router.focus] if job in self.nodes]
+        self.net = Net(
+            tasks=tasks,
+            links=self._links(tasks, clusters, fixed),
+            clusters=np.array(list(accumulate(sizes, initial=self.heads))),
+            doors=np.ascontiguousarray(router.current.routes["door"]),
+            seeds=np.array(seeds, np.int64),
+            late_limit=0.0 if objective == "travel" else float(router.view.timetable.late_limit),
+            minute_price=1.0,
+            worst_price=float(objective == "lateness"),
+        )
+        self.scratch, self.kept = self._scratch(len(tasks)), self._empty_routes(tasks)
+        load(self.problem, self.net, self.kept, self.scratch, *self._present_order())
+        self.best, self.trial = self.kept.copy(), self.kept.copy()
+
+    def _tasks(self, objective: str, in_hand: set[Job]) -> Array:
+        tasks, prices = np.zeros(self.first_visit + len(self.jobs), TASK), self.problem.prices
+        tasks["route"], tasks["patient"], tasks["meeting"] = NOWHERE, NOWHERE, np.arange(len(tasks))
+        heads, rests, visits = tasks[: self.heads], tasks[self.heads : self.first_visit], tasks[self.first_visit :]
+        heads["kind"], heads["released"] = HEAD, -NEVER
+        rests["kind"], rests["route"], rests["prize"] = BREAK, self.rests, _PRIZE_OF_A_BREAK
+        rests["released"] = self.problem.nurses["break_from"][self.rests]
+        visits["kind"], visits["job"] = VISIT, [self.router.rows[job] for job in self.jobs]
+        records = self.problem.jobs[visits["job"]]
+        for name in JOB.names or ():
+            visits[name] = records[name]
+        visits["prize"] = prices.miss * visits["weight"].clip(0.01)
+        if objective == "readiness":
+            visits["late_price"], visits["risk_price"] = _LATE_SHARE * visits["prize"], prices.risk * visits["weight"]
+            # A start depends on several routes here, so one trip and two visits stand for all that came before.
+            minutes = np.array([job.minutes for job in self.jobs])
+            visits["variance"] = (prices.travel_cv * prices.temperature) ** 2 + 2 * (prices.service_cv * minutes) ** 2
+        for job in in_hand & self.nodes.keys():
+            task = tasks[self.nodes[job]]
+            task["kind"], task["route"] = IN_HAND, task["promised"]
+        return tasks
+
+    def _links(self, tasks: Array, clusters: list[list[Job]], fixed: Ties) -> Array:
+        """Also ties each task to the starts that are fixed."""
+        links: list[tuple[float, float, int, bool]] = []
+        for cluster in clusters:
+            for job in cluster if cluster[0].meeting else ():
+                task, meeting = tasks[self.nodes[job]], job.meeting
+                assert meeting
+                task["meeting"] = next(self.nodes[other] for other in cluster if other.meeting is meeting)
+                task["released"] = max(job.released, fixed.opens(meeting))
+                task["start_by"] = min(NEVER, fixed.closes(meeting))
+                task["first_link"] = len(links)
+                links += [(lead, lag, self.nodes[other], first) for lead, lag, other, first in links_of(job, cluster)]
+                task["end_link"] = len(links)
+        return np.array(links, LINK)
+
+    def _scratch(self, size: int) -> Scratch:
+        return Scratch(
+            places=np.zeros(size, PLACE),
+            pushes=np.zeros(8 * size + 2, PUSH),
+            loose=np.zeros(size, np.int64),
+            is_loose=np.zeros(size, bool),
+            keys=np.zeros(size),
+            nearest=np.zeros(size, np.int64),
+            worst=np.zeros(1),
+            dice=self.router.dice,
+        )
+
+    def _empty_routes(self, tasks: Array) -> Array:
+        nodes, states, now = np.zeros(len(tasks), NODE), self.router.states, self.router.view.now
+        nodes["route"], nodes["after"], nodes["region"], nodes["due"] = NOWHERE, NOWHERE, tasks["region"], NEVER
+        heads = nodes[: self.heads]
+        heads["route"], heads["region"] = np.arange(self.heads), [state.region for state in states]
+        heads["start"] = [max(now, state.free_at) for state in states]
+        nodes["minutes"][self.heads : self.first_visit] = self.problem.nurses["break_minutes"][self.rests]
+        return nodes
+
+    def _present_order(self) -> tuple[Array, Array]:
+        """The nodes on the nurses' routes now, with each break where she would take it, and the route of each."""
+        view, order = self.router.view, []
+        for place, state in enumerate(self.router.states):
+            own = [self.nodes[job] for job in state.route if job in self.nodes]
+            if state.break_owed and own:
+                stops = view.timetable.forecast_duty(state, state.route, view.now)
+                rest = next((n for n, stop in enumerate(stops) if not stop.job), len(stops))
+                if rest < len(stops) and (after := stops[rest + 1].job) in self.nodes:
+                    in_hand = self.net.tasks["kind"][own[0]] == IN_HAND
+                    own.insert(max(int(in_hand), own.index(self.nodes[after])), self.heads + self.rests.index(place))
+            order += [(node, place) for node in own]
+        nodes, routes = np.array(order, np.int64).reshape(-1, 2).T.copy()
+        return nodes, routes
+
+    def improve(self, iterations: int, heat: Heat) -> None:
+        """Search on from where it stopped."""
+        effort = Effort(iterations, *heat, len(self.net.seeds))
+        anneal(self.problem, self.net, self.best, self.kept, self.trial, self.scratch, effort)
+
+    def routes(self) -> list[dict[Job, float]]:
+        """For each of the router's duties, the best route found, with the start of each job."""
+        following, starts = self.best["after"].tolist(), self.best["start"].tolist()
+        routes: list[dict[Job, float]] = [{} for _ in range(self.heads)]
+        for at, route in enumerate(routes):
+            while (at := following[at]) != NOWHERE:
+                if at >= self.first_visit:
+                    route[self.jobs[at - self.first_visit]] = starts[at]
+        return routes
