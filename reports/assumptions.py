@@ -79,10 +79,16 @@ def _scenario(resolved: Resolved) -> Iterator[str]:
         f"She {'may' if settings['diversion'] else 'cannot'} be diverted on her way."
     )
     own = ", or its priority's own weight," if any("weight" in p for p in settings["priorities"].values()) else ""
+    its_own = ", or its own weight," if resolved.get("has_visit_weights") else ""
     yield (
         f"Loss counts {settings['emergency_weight']:g}{own} for a missed emergency and "
-        f"{settings['appointment_weight']:g} for a missed appointment."
+        f"{settings['appointment_weight']:g}{its_own} for a missed appointment."
     )
+    if resolved.get("has_patients"):
+        yield (
+            "Continuity is Bice and Boxerman's index, for patients with two visits or more in a period of "
+            f"{count(resolved['period_days'], 'day')}. The second nurse at a visit counts as another face."
+        )
     upsets = {
         f"travel times that vary by {chance['travel_cv']:.0%}": chance["travel_cv"],
         f"visit times that vary by {chance['service_cv']:.0%}": chance["service_cv"]

@@ -21,6 +21,8 @@ METRICS: dict[Metric, tuple[str, str]] = {
     "overtime_minutes": ("Overtime, min a day", "tenths"),
     "reassigned": ("Jobs moved to another nurse, a day", "tenths"),
     "utilisation": ("Duty time spent on travel and care", "share"),
+    "continuity": ("Continuity of care, 0 to 1", "hundredths"),
+    "imbalance": ("A nurse's busy share differs from the team's by", "share"),
 }
 _PATTERNS = {
     "share": ".1%",

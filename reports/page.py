@@ -15,7 +15,7 @@ from .assumptions import assumptions
 from .canvas import NARROW, picture
 from .formats import METRICS, interval, number
 from .study_charts import charts
-from .study_tables import VISIT_COLUMNS, Table, tables
+from .study_tables import VISIT_COLUMNS, Table, tables, visit_rows
 from .words import answer, title
 
 # These keep a page under 3 MB whatever the size of the service. The workbook has every row.
@@ -80,12 +80,15 @@ def day_sheets(summary: PlanDocument) -> str:
     """A printed page for each nurse, from the summary of a plan."""
     stops: dict[str, list[dict[str, object]]] = {nurse["nurse"]: [] for nurse in summary["nurses"]}
     for stop in sorted([*summary["visits"], *summary["breaks"]], key=lambda stop: stop["started"]):
-        stops[stop["nurse"]].append({**stop} if "job" in stop else {**stop, "job": "Break", "departed": None})
+        stops[stop["nurse"]] += visit_rows([stop if "job" in stop else {**stop, "job": "Break", "departed": None}])
     sheets = []
     for name, own in stops.items():
-        rows = [[stop.get(key) for key in VISIT_COLUMNS] for stop in own]
+        columns = {
+            key: column for key, column in VISIT_COLUMNS.items() if any(stop.get(key) not in (None, "") for stop in own)
+        }
+        rows = [[stop.get(key) for key in columns] for stop in own]
         duties = [duty for duty in summary["nurses"] if duty["nurse"] == name]
-        sheets.append((name, duties, Table("", list(VISIT_COLUMNS.values()), rows)))
+        sheets.append((name, duties, Table("", list(columns.values()), rows)))
     return (
         _templates()
         .get_template("day_sheets.html")

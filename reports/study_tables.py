@@ -77,7 +77,7 @@ _COUNTS = {"emergencies": ("Emergencies", "whole"), "appointments": ("Appointmen
 
 
 def _run(summary: RunDocument) -> Iterator[Table]:
-    shown = [name for name in METRICS if summary["metrics"][name]["mean"] is not None]
+    shown = [name for name in METRICS if name in summary["metrics"] and summary["metrics"][name]["mean"] is not None]
     rows = [[METRICS[name][0], summary["metrics"][name]] for name in shown]
     yield Table("Figures", [("Figure", "text"), ("Value", "")], rows, True, [METRICS[name][1] for name in shown])
     reasons = [{**row, "reason": REASONS[row["reason"]].capitalize()} for row in summary["reasons"]]
@@ -100,6 +100,9 @@ def _compare(summary: CompareDocument) -> Iterator[Table]:
     rows = [with_figures({"label": run["label"]}, run["metrics"]) for run in summary["policies"]]
     rows += [with_figures({"label": seen["label"]}, seen["metrics"]) for seen in summary.get("hindsight", ())]
     yield _from("Policies", rows, {"label": ("Policy", "text"), **_HEADLINE}, True)
+    if any("continuity" in row for row in rows):
+        care = _metric_columns("continuity", "imbalance", "travel_minutes", "late_minutes")
+        yield _from("Continuity, balance and travel", rows, {"label": ("Policy", "text"), **care}, True)
     gaps = [d for d in summary["differences"] if d["mean"] is not None]
     yield Table(
         "Paired differences",
@@ -195,9 +198,16 @@ VISIT_COLUMNS = {
     "started": ("Start", "time"),
     "finished": ("Finish", "time"),
     "latest": ("Finish by", "time"),
+    "patient": ("Patient", "text"),
     "place": ("Where", "text"),
     "services": ("What", "text"),
+    "partners": ("With nurse", "text"),
 }
+
+
+def visit_rows(visits: Sequence[Mapping[str, Any]]) -> list[dict[str, object]]:
+    """A plan's visits, with text for each of VISIT_COLUMNS."""
+    return [{**visit, "partners": ", ".join(visit.get("partners", ()))} for visit in visits]
 
 
 def _plan(summary: PlanDocument) -> Iterator[Table]:
@@ -212,7 +222,7 @@ def _plan(summary: PlanDocument) -> Iterator[Table]:
     )
     left = [[row["job"], REASONS[row["reason"]]] for row in summary["reasons"]]
     yield Table("Unassigned", [("Appointment", "text"), ("Reason", "text")], left, True)
-    yield _from("Visits", summary["visits"], {"nurse": ("Nurse", "text"), **VISIT_COLUMNS})
+    yield _from("Visits", visit_rows(summary["visits"]), {"nurse": ("Nurse", "text"), **VISIT_COLUMNS})
 
 
 def _dispatch(summary: DispatchDocument) -> Iterator[Table]:

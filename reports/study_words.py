@@ -31,6 +31,11 @@ def run(summary: RunDocument) -> Iterator[str]:
         harm = with_interval(metrics["harm"], "whole")
         yield f"Harm, severity times minutes until an incident is dealt with, is {harm} a day."
     yield from why_where_when(summary)
+    if "continuity" in metrics and (same := metrics["continuity"]["mean"]) is not None:
+        yield (
+            f"Continuity of care is {with_interval(metrics['continuity'], 'hundredths')}: "
+            f"two visits to one patient are by the same nurse {same:.0%} of the time."
+        )
     if summary["days"] == 1:
         yield "This is a single day, so nothing can be said about how sure the figures are."
     yield from summary["notes"]

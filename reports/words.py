@@ -29,8 +29,9 @@ def _plan(summary: PlanDocument) -> Iterator[str]:
         f"{planned} of {count(planned + left, 'appointment')} are planned, "
         f"with {number(summary['travel_minutes'], 'tenths')} minutes of travel."
     )
-    if late := sum(visit["late"] > 0 for visit in summary["visits"]):
-        yield f"{late} of them would end late."
+    if late := [visit["late"] for visit in summary["visits"] if visit["late"] > 0]:
+        yield f"{len(late)} of them would end late, by {sum(late):,.1f} minutes in all and {max(late):,.1f} at worst."
+    yield from summary.get("notes", ())
     if summary.get("status") == "optimal":
         yield "The plan is proven optimal."
     elif "status" in summary:
