@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from hypothesis import strategies as st
-from kit import write_village
+from kit import APPOINTMENTS, write_village
 
 from callout.scenarios import load_scenario
 
@@ -135,3 +135,35 @@ def odd_scenarios(draw, certain=False, appointments=None, rush=True, rotas=False
         "appointments": draw(recurring_visits(regions) if rotas else visits(regions, opens, appointments)),
     }
     return Odd(toml, tables, draw(st.integers(0, 1000)))
+
+
+@st.composite
+def with_patients(draw, odds, links=(0, 1, 2, 3), terms=True):
+    """Adds links to an odd scenario's visits. With `terms`, also patients, pins, weights, and a nurse who walks."""
+    odd = draw(odds)
+    visits, roster = odd.tables["appointments"], odd.tables["nurses"].splitlines()
+    header, *rows = [APPOINTMENTS.strip(), *visits] if isinstance(visits, list) else visits.splitlines()
+    nurses = list(dict.fromkeys(line.split(",")[0] for line in roster[1:]))
+    lines, daily = [f"{header},patient,weight,nurse,nurses_needed,after,min_gap,max_gap"], []
+    for row in rows:
+        name, second = row.split(",")[:2]
+        link = draw(one_of(*links))
+        own = (
+            f"{draw(one_of('P', 'Q', ''))},{draw(one_of('', 3))},{draw(one_of('', '', '', nurses[0]))}"
+            if terms
+            else ",,"
+        )
+        gap = draw(one_of(",", "0,30", "20,", "30,90", "45,45"))
+        after = f"{draw(one_of(*daily[-2:]))},{gap}" if link >= 2 and daily else ",,"
+        lines.append(f"{row},{own},{2 if link in (1, 3) else ''},{after}")
+        daily += [name] if "days" not in header or not second else []
+    tables = odd.tables | {"appointments": "\n".join(lines)}
+    if not terms:
+        return odd._replace(tables=tables)
+    tables["patients"] = f"patient,usual_nurse,not_nurses\nP,{nurses[0]},{' '.join(nurses[1:2])}\nQ,,\n"
+    if "closures" not in odd.toml and "diversion" not in odd.toml:
+        modes = [f"{line},{'walk' if line.startswith('N1,') else ''}" for line in roster[1:]]
+        tables["nurses"] = "\n".join([f"{roster[0]},mode", *modes])
+        tables["travel-walk"] = draw(roads(sorted({line[0] for line in odd.tables["travel"].splitlines()[1:]})))
+    weights = draw(one_of("", "continuity_weight = 20\nbalance_weight = 20\n"))
+    return Odd(weights + odd.toml, tables, odd.seed)

@@ -1,5 +1,6 @@
 """Replays the rows of jobs.csv and events.csv against the rules. It shares no logic with the engine."""
 
+from .links import judge_links, past_gap
 from .nurses import judge_nurse
 from .reasons import true_reasons
 from .record import TINY, Record
@@ -12,6 +13,7 @@ def referee(log):
     assert sorted(finished) == sorted(row["job"] for row in record.rows if row["nurse"]), "a job is served at most once"
     measured = [row for row in record.rows if row["day"] in record.days]
     for row in measured:
+        judge_links(record, row)
         _judge_job(record, row, record.jobs[row["job"]])
     for nurse in log.scenario.nurses:
         judge_nurse(record, nurse)
@@ -27,6 +29,7 @@ def _judge_job(record, row, job):
         assert row["outcome"] == "unserved"
         return
     late = record.lateness(job, row["arrived"], row["finished"])
+    late = max(late, past_gap(record, row))
     assert row["outcome"] == ("late" if late > TINY / 10 else "on_time")
     assert row["departed"] <= row["arrived"] <= row["started"] <= row["finished"]
     assert row["started"] >= job.released - TINY, "no start before the window opens"

@@ -103,6 +103,10 @@ def _judge_break(record, rest, doing, free, started_late):
 
 
 def _judge_trip(record, nurse, doing):
+    if doing.what in ("in_vain", "wait"):
+        assert record.scenario.has_links
+        if doing.origin == doing.destination:
+            return
     assert doing.what != "diverted" or record.settings.diversion
     if record.settings.uncertainty.travel_cv or (doing.what == "diverted" and doing.origin == doing.destination):
         return

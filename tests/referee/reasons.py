@@ -3,18 +3,29 @@
 import itertools
 import math
 
+from .links import gaps, is_allowed, party
 from .record import TINY
 
 
 def true_reasons(record, row):
     job = record.jobs[row["job"]]
-    if row["nurse"]:
+    before = [first for first, *_ in gaps(record, row)]
+    if any(first["nurse"] is None for first in before):
+        return {"earlier_missed"}
+    of_link = "no_partner" if len(party(record, row)) > 1 else "gap_not_kept" if before else None
+    if row["nurse"] and not job.meeting:
         nurse = next(nurse for nurse in record.scenario.nurses if nurse.id == row["nurse"])
         visit = next(doing for doing in record.doings(nurse) if doing.row is row)
         if record.lateness(job, *record.expected(nurse, visit)) < TINY / 10:
             return {"ran_late"}
     causes = _causes(record, row["job"])
-    return causes if _was_lost_to_a_call(record, row) else causes | _judged(record, job, row["day"])
+    if job.meeting:
+        # A linked visit may have waited at the door, and may have been given up for another's sake.
+        causes |= {"ran_late"} if record.find("departed", job=row["job"]) else set()
+        judged = _judged(record, job, row)
+        let_down = of_link and (_times(record, row["job"], "handed_back") or "held_back" in judged)
+        return causes | (judged - {"held_back"} if of_link else judged) | ({of_link} if let_down else set())
+    return causes if _was_lost_to_a_call(record, row) else causes | _judged(record, job, row)
 
 
 def _times(record, name, *kinds):
@@ -51,18 +62,21 @@ def _was_lost_to_a_call(record, row):
     return any(orders[0]["time"] < call["time"] < gone for call in calls)
 
 
-def _judged(record, job, day):
+def _judged(record, job, row):
     """The reason as things stood when the policy had heard of the job."""
     nurses = record.scenario.nurses
-    now = job.released if job.kind == "emergency" else record.midnight(day) - 240
-    skilled = [nurse for nurse in nurses if set(job.services) <= nurse.services]
+    now = job.released if job.kind == "emergency" else record.midnight(row["day"]) - 240
+    trained = [nurse for nurse in nurses if set(job.services) <= nurse.services]
+    skilled = [nurse for nurse in trained if is_allowed(record, row, nurse)]
     quickest = min((job.minutes_by_nurse[nurse.number] for nurse in skilled), default=0)
     if record.lateness(job, job.released, job.released + quickest) > TINY:
         return {"window_too_short"}
     rostered = [duty for duty in record.duties if _covers(duty, job, now)]
     capable = [duty for duty in rostered if duty.nurse in skilled]
+    if not capable and any(duty.nurse in trained for duty in rostered):
+        return {"not_allowed"}
     if not capable:
-        return {"no_skill" if rostered or (nurses and not skilled) else "nobody_on_duty"}
+        return {"no_skill" if rostered or (nurses and not trained) else "nobody_on_duty"}
     present = [duty for duty in capable if duty.sick_from > now]
     if not present:
         return {"nurse_sick"}

@@ -61,7 +61,7 @@ class Record:
 
     def _duties(self, nurse):
         days = range(self.played.start - 2, self.played.stop + 20) if self.continuous else self.played
-        rows = [(d.moved(self.midnight(day)), day) for day in days for d in nurse.duties if self._recurs(d.days, day)]
+        rows = [(d.moved(self.midnight(day)), day) for day in days for d in nurse.duties if self.recurs(d.days, day)]
         rows = sorted(((duty, day) for duty, day in rows if duty.end > 0), key=lambda pair: pair[0].start)
         sicknesses = [event["time"] for event in self.find("sick", nurse=nurse.id)]
         while rows:
@@ -83,7 +83,7 @@ class Record:
             else:
                 yield whole
 
-    def _recurs(self, days, day):
+    def recurs(self, days, day):
         return days is None or (day - 1) % (7 if days.weekly else self.settings.cycle_days) + 1 in days.numbers
 
     def find(self, kind, /, **wanted):
@@ -99,7 +99,11 @@ class Record:
         return spans
 
     def _doings(self, nurse):
-        found = [span for what in ("break", "move", "home", "diverted") for span in self.spans(nurse, what)]
+        found = [
+            span
+            for what in ("break", "move", "home", "diverted", "in_vain", "wait")
+            for span in self.spans(nurse, what)
+        ]
         for row in self.rows:
             if row["nurse"] == nurse.id:
                 left = self.find("departed", nurse=nurse.id, job=row["job"])[-1]
@@ -113,17 +117,20 @@ class Record:
             if event["time"] <= time + TINY:
                 closed ^= {frozenset(event["detail"].split(" to "))}
         usual, now = (self._table(frozenset(roads))[origin, destination] for roads in ((), closed))
-        return max(usual, now) * nurse.travel_factor
+        own = self._table(frozenset(), nurse.mode)[origin, destination]
+        detour = now / usual if usual < now and usual else 1
+        return (max(usual, now) if own == usual else own * detour) * nurse.travel_factor
 
-    def _table(self, closed):
-        if closed not in self._tables:
-            cells = zip(itertools.product(self.regions, repeat=2), self.scenario.travel.ravel().tolist())
+    def _table(self, closed, mode=""):
+        if (closed, mode) not in self._tables:
+            table = self.scenario.mode_travel.get(mode, self.scenario.travel)
+            cells = zip(itertools.product(self.regions, repeat=2), table.ravel().tolist())
             listed = {pair: m for pair, m in cells if not math.isnan(m) and frozenset(pair) not in closed}
             best = defaultdict(lambda: math.inf, listed)
             for via, a, b in itertools.product(self.regions, repeat=3):
                 best[a, b] = min(best[a, b], best[a, via] + best[via, b])
-            self._tables[closed] = best | listed
-        return self._tables[closed]
+            self._tables[closed, mode] = best | listed
+        return self._tables[closed, mode]
 
     def covered(self, start, end):
         """Minutes of open road that fit between two times. Rush hours are taken not to overlap."""

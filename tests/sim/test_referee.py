@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from kit import QUEUE
-from odd import odd_scenarios
+from odd import odd_scenarios, with_patients
 from referee import referee
 
 from callout.policies import hindsight, load_planner, load_policy
@@ -56,6 +56,14 @@ def test_no_policy_breaks_a_rule(policy, odd):
 @given(odd=odd_scenarios(rotas=True))
 def test_no_policy_breaks_a_rule_on_a_rota_or_across_midnight(policy, odd):
     for log in logs(odd.load(), policy, odd.seed, days=3):
+        referee(log)
+
+
+@pytest.mark.parametrize("policy", [*POLICIES[:6], *POLICIES[-3:], "hindsight", "meddler"], ids=lambda name: name[-20:])
+@settings(max_examples=40)
+@given(odd=with_patients(odd_scenarios() | odd_scenarios(rotas=True)))
+def test_no_policy_breaks_a_rule_of_patients_or_links(policy, odd):
+    for log in logs(odd.load(), policy, odd.seed, days=2):
         referee(log)
 
 
