@@ -61,10 +61,11 @@ def _sched7(view: View, duties: Sequence[NurseState]) -> list[list[Job]]:
             least, best = inf, None
             for place, nurse in on_duty:
                 region, free, _, fresh = tail = tails[place]
-                cost = 0.0 if fresh and not timetable.paid else nurse.weight * tables[nurse.number][region][job.region]
                 minutes = job.minutes_by_nurse[nurse.number]
-                may_win = cost < least and minutes is not None and free + minutes < closes
-                if may_win and (after := _append(timetable, nurse, tail, job)):
+                if minutes is None or free + minutes >= closes:
+                    continue
+                cost = 0.0 if fresh and not timetable.paid else nurse.weight * tables[nurse.number][region][job.region]
+                if cost < least and (after := _append(timetable, nurse, tail, job)):
                     least, best = cost, (place, after)
             if best:
                 place, tails[place] = best

@@ -5,7 +5,7 @@ from math import isfinite
 from numbers import Integral, Real
 from typing import Any, Literal, NamedTuple
 
-from ...scenarios import Job
+from ...scenarios import Job, Nurse
 from ...scenarios.clock import show_time
 from ...scenarios.errors import suggest
 from ...scenarios.terms import Meeting
@@ -109,13 +109,8 @@ def _routes(view: View, decision: Decision, divert: list[int], board: Board) -> 
         for job in route:
             if not isinstance(job, Job) or not (board.is_open(job) or job in freed):
                 raise _not_open(job, board)
-            if number in job.terms.barred:
-                raise _BrokenRuleError(
-                    f"appointment {job.id} is pinned to another nurse, or its patient refuses {name}"
-                )
             if not job.suits(state.nurse):
-                lacking = ", ".join(s for s in job.services if s not in state.nurse.services) or "for it"
-                raise _BrokenRuleError(f"nurse {name} lacks the service {lacking} that {job.kind} {job.id} needs")
+                raise _unsuited(job, state.nurse)
             if job in seen:
                 raise _BrokenRuleError(f"{job.kind} {job.id} is listed twice, and one nurse does a job once")
             holder = board.holder(job)
@@ -125,6 +120,13 @@ def _routes(view: View, decision: Decision, divert: list[int], board: Board) -> 
         if tuple(route) != state.route:
             routes[number] = tuple(route)
     return routes
+
+
+def _unsuited(job: Job, nurse: Nurse) -> _BrokenRuleError:
+    if nurse.number in job.terms.barred:
+        return _BrokenRuleError(f"appointment {job.id} is pinned to another nurse, or its patient refuses {nurse.id}")
+    lacking = ", ".join(service for service in job.services if service not in nurse.services) or "for it"
+    return _BrokenRuleError(f"nurse {nurse.id} lacks the service {lacking} that {job.kind} {job.id} needs")
 
 
 def _not_open(job: object, board: Board) -> _BrokenRuleError:

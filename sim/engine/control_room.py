@@ -69,7 +69,7 @@ class ControlRoom:
         """Let the dispatcher answer what has happened, unless it has asked not to be woken for that."""
         if trigger not in self._ignored:
             self._consult(self._look(trigger, new, self.env.now))
-        else:
+        elif self.scenario.has_links:
             self.settle_links()
 
     def settle_links(self) -> None:
@@ -101,9 +101,10 @@ class ControlRoom:
             self.nurses[number].divert(view.now)
         for_a_call = self._log_assignments(orders, view, offered_by)
         taken_off = left + [(job, number) for number in orders.routes for job in view.nurses[number].route]
-        moved = [job for job, number in taken_off if job.meeting and job not in orders.routes.get(number, ())]
-        self.meetings.reopen([*moved, *(job for job, _ in left)])
-        self.meetings.agree(orders.starts)
+        if self.scenario.has_links:
+            moved = [job for job, number in taken_off if job not in orders.routes.get(number, ())]
+            self.meetings.reopen([*moved, *(job for job, _ in left)])
+            self.meetings.agree(orders.starts)
         placed = self.give_routes(orders.routes)
         dropped = [(job, number) for job, number in taken_off if job not in placed]
         self.board.add_waiting([job for job, _ in dropped])

@@ -85,16 +85,17 @@ class WorkingNurse(Standing):
         while not self._sick:
             self.occupied = None
             action, time, stop = self._next_step()
+            linked = self.scenario.has_links and _is_linked(stop)
             try:
                 if time > self.env.now + EPSILON:
                     yield from self._wait_until(time)
-                    if _is_linked(stop):
+                    if linked:
                         # The others may have run over since she last asked.
                         continue
             except Interrupt:
                 continue
             self.occupied = Occupied(self.env.now, stop and stop.job)
-            if stop and _is_linked(stop):
+            if stop and linked:
                 yield from self._linked_visit(stop)
             elif stop:
                 yield from self._visit(stop)
@@ -148,7 +149,7 @@ class WorkingNurse(Standing):
         job, arrived, started, finished = stop.job, stop.start, stop.start, stop.finish
         assert job is not None
         origin, at_door = self._here, job is self._door
-        self.route, self._door = tuple(other for other in self.route if other is not job), None
+        self._take_off_route(job)
         self.control.set_out(job, stop)
         # Her arrival is an event of its own only if she could be turned round before it, or it could surprise.
         if self.scenario.has_surprises or self.scenario.settings.diversion:
@@ -168,10 +169,14 @@ class WorkingNurse(Standing):
         late = job.lateness(arrived, finished)
         self._finish(job, Visit(job.number, self.nurse.number, origin, stop.leave, arrived, started, finished, late))
 
+    def _take_off_route(self, job: Job) -> None:
+        place = self.route.index(job)
+        self.route, self._door = self.route[:place] + self.route[place + 1 :], None
+
     def _finish(self, job: Job, visit: Visit) -> None:
         self._here, self._at_base = job.region, False
         self.log.visits.append(visit)
-        if isinstance(seen_by := job.terms.seen_by, Counter):
+        if self.scenario.has_patients and isinstance(seen_by := job.terms.seen_by, Counter):
             seen_by[self.nurse.number] += 1
         self._show(WAITING, job.region, visit.finished)
         self.control.come_free(self, Trigger.COMPLETION)
@@ -181,7 +186,7 @@ class WorkingNurse(Standing):
         job, meetings, left = stop.job, self.control.meetings, self.env.now
         assert job is not None and job.meeting is not None
         origin, at_door, luck = self._here, job is self._door, self.fortune.of_job(job)
-        self.route, self._door = tuple(other for other in self.route if other is not job), None
+        self._take_off_route(job)
         self.control.set_out(job, stop)
         meetings.set_out(job, self)
         if not at_door:

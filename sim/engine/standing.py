@@ -66,7 +66,8 @@ class Standing:
     def _show(
         self, activity: Activity, region: int, free_at: float, job: Job | None = None, trip: Trip | None = None
     ) -> None:
-        self._unfollow()
+        if self._watch:
+            self._unfollow()
         self._joint_start = -inf
         if not self._sick:
             owed = self._break_owed
@@ -83,8 +84,9 @@ class Standing:
 
     def _take_duties(self, duties: Sequence[Duty]) -> None:
         """With no duty left, she is still shown with the one that has ended."""
-        self._has_duty = bool(duties)
-        self.nurse = self.nurse.with_duties(duties or [self._ended(self.nurse.duties[0])])
+        self._has_duty, shown = bool(duties), tuple(duties) or (self._ended(self.nurse.duties[0]),)
+        if shown != self.nurse.duties:
+            self.nurse = self.nurse.with_duties(shown)
         self._break_owed = self._has_duty and self.nurse.break_minutes > 0
 
     def _ended(self, duty: Duty) -> Duty:
