@@ -22,7 +22,7 @@ VEHICLES = 25
 def with_callout(rows, tenths, budget):
     visits = [[n, n, "s", write_time(r[4]), write_time(r[5] + r[6]), r[6]] for n, r in enumerate(rows) if n]
     scenario = scenario_of(
-        'commute = "paid"',
+        'commute = "paid"\ncontinuous = false',
         travel=matrix((tenths / 10).tolist()),
         services=[["service", "minutes"], ["s", 0]],
         nurses=[NURSES, *([n, 0, "00:00", write_time(rows[0][5]), "all"] for n in range(VEHICLES))],
