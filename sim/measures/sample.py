@@ -6,6 +6,7 @@ from math import sqrt
 import numpy as np
 
 from ...scenarios import Scenario
+from ...scenarios.clock import DAY
 from ...scenarios.roads import Floats
 from ..documents.common import Estimate, Metric
 from . import intervals
@@ -136,7 +137,9 @@ class Sample:
         if self.scenario.workload.outgrows_the_roster and not self.scenario.demand.logged_days:
             return True
         # Arrivals and departures that were in balance would differ by about the root of their number, at most.
-        if growth.sum() / self.passes > 3 * sqrt(2 * calls):
+        chance = sqrt(2 * calls)
+        never_idle = self.mean("utilisation") > 0.99 and self.scenario.workload.patience > DAY
+        if growth.sum() / self.passes > (chance if never_idle else 3 * chance):
             return True
         by_period = self.by_unit(growth)
         if self.units < 4 or self.scenario.demand.logged_days:
