@@ -49,7 +49,7 @@ def plan(scenario: Scenario, planner: Planner, *, seed: int = 0, day: int = 1, n
         The plan, with frames `visits` and `unassigned`. Its times are minutes after the day's midnight. For a
         planner whose `objective` is "lateness", the scenario's late limit is lifted.
     """
-    if getattr(planner, "objective", None) == "lateness":
+    if _objective(planner) == "lateness":
         scenario = with_settings(scenario, {"late_limit_minutes": limits.MINUTES})
     view = make_plan(planner, evening_view(scenario, scenario.draw(seed, day)))
     visits, breaks, planned, travel = [], [], set(), 0.0
@@ -137,6 +137,11 @@ def _duty(view: View, state: NurseState) -> PlannedDuty:
         "break_from": nurse.break_from,
         "break_to": nurse.break_to,
     }
+
+
+def _objective(planner: Planner) -> object:
+    with blaming(f"{type(planner).__name__}, in its attribute objective,"):
+        return getattr(planner, "objective", None)
 
 
 def _proof(planner: Planner) -> Proof:

@@ -39,7 +39,7 @@ def test_options_and_short_forms():
         ("sched7+nowhere.py:X", "no such file"),
         ("sched7+json:JSONDecoder", r"no method dispatch\(view\)"),
         ("sched7+replan(speed=1)", "unexpected keyword"),
-        ("search(objective=fun)+replan", "readiness or travel"),
+        ("search(objective=fun)+replan", "readiness, travel or lateness"),
     ],
 )
 def test_a_wrong_name_is_explained(name, words):

@@ -84,12 +84,14 @@ def test_each_violation_of_a_users_plan_is_named(village, tmp_path):
     (tmp_path / "plan.csv").write_text("job,nurse\nV1,N1\nV2,N1\nV3,N2\nV5,N1\nV4,N1\nV9,N1\n")
     with pytest.raises(InputError) as caught:
         plan(scenario, load_planner(str(tmp_path / "plan.csv")))
-    expected = {
-        3: "at 09:40, after its window",
-        4: "lacks the skill for service care",
-        5: "her break",
-        6: "end of her shift",
-        7: "not an appointment",
-    }
+    expected = {4: "lacks the skill for service care", 7: "not an appointment"}
     assert [fault.row for fault in caught.value.faults] == list(expected)
     assert all(expected[fault.row] in fault.problem for fault in caught.value.faults)
+    (tmp_path / "plan.csv").write_text("job,nurse\nV1,N1\nV2,N1\nV5,N1\nV4,N1\n")
+    (note,) = plan(scenario, load_planner(str(tmp_path / "plan.csv"))).summary["notes"]
+    for warning in (
+        "V2, as she would be 40 minutes late",
+        "V5, as it leaves no time for her break",
+        "V4, as it would pass",
+    ):
+        assert f"nurse N1 will hand back appointment {warning}" in note
