@@ -23,6 +23,7 @@ def check_scenario(scenario: Scenario) -> list[Fault]:
         *_windows(scenario),
         *_terms(scenario),
         *_modes(scenario),
+        *_transport(scenario),
         *idle_surges(scenario),
         *_overload(scenario),
     )
@@ -116,7 +117,9 @@ def _reach(scenario: Scenario) -> Iterator[tuple[str, str]]:
         return
     roads, settings = scenario.roads, scenario.settings
     bases = {(roads.vehicles[nurse.number], duty.base) for nurse in scenario.nurses for duty in nurse.duties}
+    bases |= {(vehicle, station.region) for vehicle in roads.vehicles for station in scenario.stations}
     nearest = np.min([roads.minutes[vehicle, base] for vehicle, base in bases], axis=0)
+    nearest = nearest + settings.dispatch_minutes + settings.turnout_minutes
     if cut_off := [region.id for region, minutes in zip(scenario.regions, nearest) if np.isinf(minutes)]:
         yield f"region(s) {_some(cut_off)} are out of reach: no road leads there from a base", "List a road."
     longest = max(map(settings.target_of, settings.priorities.values()), default=settings.emergencies.target_minutes)
@@ -174,3 +177,14 @@ def _modes(scenario: Scenario) -> Iterator[tuple[str, str]]:
     if scenario.mode_travel and (scenario.settings.rush_hours or scenario.settings.closures):
         problem = f"rush hours and closures also slow those who go by {_some(scenario.mode_travel)}"
         yield problem, "If most of your nurses travel so, leave those settings out."
+
+
+def _transport(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    settings = scenario.settings
+    if any(call.hospital for call in scenario.emergencies) and not settings.transport.share:
+        problem = "listed calls go to hospital, but transport.share is 0, so no dispatcher expects any to"
+        yield problem, "Set it, and transport.handover_minutes, to what is usual."
+    if scenario.hospitals:
+        trips = scenario.minutes[:, [hospital.region for hospital in scenario.hospitals]].min(axis=1)
+        if cut_off := [region.id for region, minutes in zip(scenario.regions, trips) if np.isinf(minutes)]:
+            yield f"no road leads from region(s) {_some(cut_off)} to a hospital, so nobody is taken", "List a road."

@@ -13,7 +13,7 @@ from .arrivals import Arrival, Arrivals, Row, batch_rows, shares_by_number
 from .clock import DAY, place_window
 from .inputs import Inputs
 from .links import meetings_of
-from .luck import luck_of_job, share_worked_before_sick, shared_by_meetings, with_own_minutes
+from .luck import luck_of_job, share_worked_before_sick, shared_by_meetings, with_own_minutes, with_transport
 from .model import APPOINTMENT, EMERGENCY, Day, Disruption, DisruptionKind, Job, Listed
 from .needs import Need, Needs, ServiceMix
 from .settings import Priority
@@ -24,15 +24,14 @@ _NO_PRIORITY = Priority()
 
 
 class _Call(NamedTuple):
-    """A call before it has its number. A drawn one has no name yet."""
+    """A call before it has its number. A drawn one is not `listed`."""
 
     time: float
     region: int
     need: Need
     priority: str
     row: Row
-    name: str = ""
-    target: float | None = None
+    listed: Listed | None = None
 
 
 class Demand:
@@ -72,7 +71,7 @@ class Demand:
     def varies(self) -> bool:
         """Whether one day can differ from another."""
         drawn = self.arrivals.exists or self._windows or self.settings.uncertainty.nurse_cv
-        return bool(drawn or self.logged_days or self.inputs.has_surprises)
+        return bool(drawn or self.logged_days or self.inputs.has_chance)
 
     @property
     def targets(self) -> set[float]:
@@ -92,12 +91,16 @@ class Demand:
         drawn = self._appointments(seed, day)
         booked = len(drawn)
         # Numbering calls as they come tells a policy nothing about those still to come.
-        for count, call in enumerate(sorted(self._calls(seed, day), key=attrgetter("time")), 1):
-            drawn.append((self._emergency(len(drawn), call.name or self._unused_name("E", count), call), call.row))
+        calls = sorted(self._calls(seed, day), key=attrgetter("time"))
+        for count, call in enumerate(calls, 1):
+            name = call.listed.id if call.listed else self._unused_name("E", count)
+            drawn.append((self._emergency(len(drawn), name, call), call.row))
         if chance.nurse_cv:
             drawn = [(with_own_minutes(chance, self.inputs.nurses, job, row), row) for job, row in drawn]
         luck = {job.number: luck_of_job(chance, job, row) for job, row in drawn} if self.inputs.has_surprises else {}
         jobs = tuple(job for job, _ in drawn)
+        for job, call in zip(jobs[booked:], calls) if luck and self.inputs.has_crews else ():
+            luck[job.number] = with_transport(luck[job.number], self.inputs, job, call.row, call.listed)
         if luck and self.inputs.has_links:
             luck = shared_by_meetings(jobs, luck)
         disruptions = sorted([*self._sicknesses(seed, day), *self._closures(seed, day)])
@@ -189,7 +192,8 @@ class Demand:
 
     def _calls(self, seed: int, day: int) -> Iterator[_Call]:
         for row in self.listed_calls(day):
-            yield self._listed_call(row, own_row(seed, day, Purpose.LISTED_CALLS, row.id))
+            call = self._listed_call(row, own_row(seed, day, Purpose.LISTED_CALLS, row.id))
+            yield call._replace(need=self.needs.of(row.services)) if self.inputs.has_recorded_minutes else call
         yield from map(self._drawn_call, self.arrivals.draw(partial(stream, seed, day), self.settings.weekday_of(day)))
 
     def _listed_call(self, listed: Listed, row: Row) -> _Call:
@@ -197,7 +201,7 @@ class Demand:
         if listed.id in self.inputs.unit_minutes:
             need = need._replace(minutes_by_nurse=self.inputs.unit_minutes[listed.id])
         time = listed.time + DAY * (listed.time < self.inputs.day_starts)
-        return _Call(time, listed.region, need, listed.priority, row, listed.id, listed.limit)
+        return _Call(time, listed.region, need, listed.priority, row, listed)
 
     def _drawn_call(self, arrival: Arrival) -> _Call:
         urn, row = self._priorities, arrival.row
@@ -207,7 +211,7 @@ class Demand:
     def _emergency(self, number: int, name: str, call: _Call) -> Job:
         settings = self.settings
         priority = settings.priorities.get(call.priority, _NO_PRIORITY)
-        target = settings.target_of(priority) if call.target is None else call.target
+        target = call.listed.limit if call.listed and call.listed.limit is not None else settings.target_of(priority)
         return Job(
             number=number,
             id=name,

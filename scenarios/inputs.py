@@ -7,7 +7,7 @@ from math import lcm
 
 from .clock import DAY, EPSILON, place_window
 from .errors import Fault
-from .model import Listed, Nurse, Region, Service
+from .model import Listed, Nurse, Region, Service, Site
 from .roads import Floats
 from .rota import Rota, cycle_of
 from .settings import Settings
@@ -31,6 +31,8 @@ class Inputs:
         unit_minutes: Each nurse's own minutes for a listed call, by its id. The same holds for it.
         patients: The patients table.
         mode_travel: A table like `travel` for each other way of travelling, by its name.
+        hospitals: Where patients may be taken.
+        stations: Where units may wait, besides their bases.
     """
 
     settings: Settings
@@ -45,6 +47,8 @@ class Inputs:
     unit_minutes: Mapping[str, tuple[float | None, ...]] = field(default_factory=dict)
     patients: tuple[Patient, ...] = ()
     mode_travel: Mapping[str, Floats] = field(default_factory=dict)
+    hospitals: tuple[Site, ...] = ()
+    stations: tuple[Site, ...] = ()
 
     @property
     def name(self) -> str:
@@ -116,18 +120,44 @@ class Inputs:
         return lcm(self.rota.cycle, cycle_of((row.days for row in self.appointments), self.settings))
 
     @cached_property
-    def has_random_times(self) -> bool:
-        """Whether trips or visits can take more or less time than expected."""
+    def has_chance(self) -> bool:
+        """Whether the same jobs can turn out differently from one day to another."""
+        chance, handovers_vary = self.settings.uncertainty, self.hospitals and self.settings.transport.handover_cv
+        upsets = chance.no_show_probability or chance.sick_probability or self.settings.closures
+        return bool(self._times_vary or handovers_vary or upsets)
+
+    @property
+    def _times_vary(self) -> bool:
         chance = self.settings.uncertainty
         return bool(chance.travel_cv or chance.service_cv or chance.service_distribution == "exponential")
 
     @cached_property
+    def has_random_times(self) -> bool:
+        """Whether trips or jobs can take more or less time than expected."""
+        return self._times_vary or bool(self.hospitals) or self.has_recorded_minutes
+
+    @cached_property
     def has_surprises(self) -> bool:
         """Whether anything but a call can upset a plan."""
-        chance = self.settings.uncertainty
-        return bool(
-            self.has_random_times or chance.no_show_probability or chance.sick_probability or self.settings.closures
-        )
+        return self.has_random_times or self.has_chance
+
+    @cached_property
+    def has_crews(self) -> bool:
+        """Whether any stage of a rescue service is in use: call handling, stations, or hospitals."""
+        settings = self.settings
+        stages = settings.dispatch_minutes or settings.turnout_minutes or settings.idle == "base"
+        return bool(stages or self.hospitals or self.stations)
+
+    @cached_property
+    def has_recorded_minutes(self) -> bool:
+        """Whether listed calls say how long they really took. For crews that is not known in advance."""
+        return self.has_crews and any(call.minutes is not None for call in self.emergencies)
+
+    @cached_property
+    def station_regions(self) -> tuple[int, ...]:
+        """The regions in which a unit can be sent to wait: those of the stations table, or else the bases."""
+        bases = (duty.base for nurse in self.nurses for duty in nurse.duties)
+        return tuple(dict.fromkeys([station.region for station in self.stations] or bases))
 
     @cached_property
     def has_patients(self) -> bool:

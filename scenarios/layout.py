@@ -2,24 +2,22 @@
 
 import numpy as np
 
+from .plane import plane_points
 from .roads import Floats
 from .scenario import Scenario
 
 
 def map_points(scenario: Scenario) -> Floats:
     """An (x, y) for each region within the unit square, from coordinates or else from travel times."""
-    if has_coordinates(scenario):
-        north, east = np.array([(r.latitude, r.longitude) for r in scenario.regions], dtype=float).T
-        points = np.column_stack([east * np.cos(np.radians(north.mean())), north])
-    else:
-        points = _classical_scaling(scenario.minutes)
+    points = plane_points(scenario.regions)
+    points = _classical_scaling(scenario.minutes) if points is None else points
     points = points - points.min(axis=0)
     return np.asarray(points / (points.max() or 1.0))
 
 
 def has_coordinates(scenario: Scenario) -> bool:
     """Whether every region has its place on the map."""
-    return all(region.latitude is not None for region in scenario.regions)
+    return plane_points(scenario.regions) is not None
 
 
 def _classical_scaling(minutes: Floats) -> Floats:

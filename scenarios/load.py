@@ -72,6 +72,9 @@ def load_scenario(source: str | Path = "attica", overrides: Mapping[str, Any] | 
     known = known._replace(patients=None if patients is None else {patient.id: patient for patient in patients})
     columns = visits.appointment_columns(known)
     appointments = rows("appointments", lambda table: visits.read_appointments(table, known), columns=columns)
+    hospitals = rows("hospitals", lambda table: records.read_sites(table, "hospital", known))
+    stations = rows("stations", lambda table: records.read_sites(table, "station", known))
+    known = known._replace(hospitals=None if hospitals is None else {hospital.id for hospital in hospitals})
     emergencies = rows("emergencies", lambda table: records.read_emergencies(table, known))
     findings.faults += _unknown_ids(settings, known, _settings_file(files))
     findings.raise_faults()
@@ -91,6 +94,7 @@ def load_scenario(source: str | Path = "attica", overrides: Mapping[str, Any] | 
     staff = tuple(services or ()), tuple(nurses or ())
     scenario = Scenario(settings, tuple(network.regions), listed, *staff, *jobs, tuple(findings.warnings))
     scenario = replace(scenario, patients=tuple(patients or ()), mode_travel=mode_travel or {})
+    scenario = replace(scenario, hospitals=tuple(hospitals or ()), stations=tuple(stations or ()))
     return _within_limits(with_calendar_days(scenario, str(files.path)), _settings_file(files))
 
 
@@ -211,6 +215,12 @@ def _within_limits(scenario: Scenario, file: str) -> Scenario:
         last := max((days.numbers[-1] for days in patterns if days and not days.weekly), default=1)
     ) > settings.cycle_days:
         raise refuse(file, f"cycle_days is {settings.cycle_days}, but a table names day {last}", "Make it longer.")
+    if not scenario.hospitals and any(map(settings.transport_share_of, ["", *settings.priorities])):
+        problem = "patients are taken to hospital, but there are no hospitals"
+        raise refuse(file, problem, "Add a table hospitals, with hospital and region.")
+    if settings.en_route == "line" and scenario.lines is None:
+        problem = 'en_route is "line", but not every region has coordinates'
+        raise refuse(file, problem, 'Give x and y, or latitude and longitude, in the regions table. Or use "path".')
     if calls.scale != 1 and scenario.emergencies and not scenario.demand.arrivals.exists:
         problem = "emergencies.scale acts on drawn calls, and this scenario only lists calls"
         raise refuse(file, problem, "Set emergencies.per_hour, or make a demand model with `callout fit`.")

@@ -5,7 +5,8 @@ from math import log1p
 
 from . import arrivals as column
 from .arrivals import Row
-from .model import APPOINTMENT, Day, Job, Luck, Nurse
+from .inputs import Inputs
+from .model import APPOINTMENT, Day, Job, Listed, Luck, Nurse, Transport
 from .settings import Uncertainty
 from .streams import Purpose, lognormal, own_row, own_uniform
 
@@ -18,6 +19,23 @@ def luck_of_job(chance: Uncertainty, job: Job, row: Row) -> Luck:
         service = lognormal(row[column.SERVICE], chance.service_cv)
     no_show = job.kind == APPOINTMENT and row[column.NO_SHOW] < chance.no_show_probability
     return Luck(lognormal(row[column.TRAVEL], chance.travel_cv), service, no_show)
+
+
+def with_transport(luck: Luck, inputs: Inputs, call: Job, row: Row, listed: Listed | None) -> Luck:
+    """A call's luck with what follows on scene. A listed call is taken to hospital only if its row says so."""
+    settings, hospital = inputs.settings, None
+    if listed:
+        luck = luck._replace(minutes=listed.minutes)
+        hospital = next((n for n, site in enumerate(inputs.hospitals) if site.id == listed.hospital), None)
+    # A call has no use for the number that says whether an appointment's patient is at home.
+    if not (listed.hospital if listed else row[column.NO_SHOW] < settings.transport_share_of(call.priority)):
+        return luck
+    handover = settings.transport.handover_minutes * lognormal(row[column.OWN_TIMES], settings.transport.handover_cv)
+    if listed and listed.handover_minutes is not None:
+        handover = listed.handover_minutes
+    cv = settings.uncertainty.travel_cv
+    travel = lognormal(own_uniform(f"to hospital {row[column.TRAVEL]!r}"), cv) if cv else 1.0
+    return luck._replace(transport=Transport(hospital, handover, travel))
 
 
 def shared_by_meetings(jobs: Sequence[Job], luck: dict[int, Luck]) -> dict[int, Luck]:

@@ -22,12 +22,21 @@ APPOINTMENT, EMERGENCY = JobKind
 
 
 class Region(NamedTuple):
-    """A district or a single address."""
+    """A district or a single address. It may be placed on the globe, or by `x` and `y` in metres."""
 
     id: str
     name: str
     latitude: float | None = None
     longitude: float | None = None
+    x: float | None = None
+    y: float | None = None
+
+
+class Site(NamedTuple):
+    """A hospital or a station."""
+
+    id: str
+    region: int
 
 
 class Service(NamedTuple):
@@ -154,6 +163,7 @@ class Listed(NamedTuple):
 
     `limit` is `latest`, or the target in minutes. A call may come on one `day`, and a visit recur on some `days`.
     The fields from `patient` on are a visit's cells of those names, and `together` is its cell `with`.
+    The last two are a call's.
     """
 
     id: str
@@ -172,6 +182,8 @@ class Listed(NamedTuple):
     after: str = ""
     min_gap: float | None = None
     max_gap: float | None = None
+    hospital: str = ""
+    handover_minutes: float | None = None
 
 
 class Job(NamedTuple):
@@ -259,12 +271,25 @@ class _Booking(Job):
         return super()._replace(**changes).with_terms(self.own_terms)
 
 
+class Transport(NamedTuple):
+    """A patient is taken to a `hospital`, by its number or with None the nearest. `travel` is the trip's factor."""
+
+    hospital: int | None
+    handover_minutes: float
+    travel: float = 1.0
+
+
 class Luck(NamedTuple):
-    """How a job turns out. Only the engine sees it."""
+    """How a job turns out. Only the engine sees it.
+
+    `travel` and `service` are factors. A recorded call has its true `minutes` instead of the second.
+    """
 
     travel: float = 1.0
     service: float = 1.0
     no_show: bool = False
+    minutes: float | None = None
+    transport: Transport | None = None
 
 
 class DisruptionKind(StrEnum):

@@ -79,9 +79,20 @@ class Traffic:
 
 
 class Roads:
-    """Expected travel as the roads stand. `minutes[vehicles[nurse]]` is a nurse's table, without traffic."""
+    """Expected travel as the roads stand. `minutes[vehicles[nurse]]` is a nurse's table, without traffic.
 
-    def __init__(self, listed: Floats, minutes: Floats, vehicles: Sequence[int], traffic: Traffic | None) -> None:
+    `hospitals` gives the region of each.
+    """
+
+    def __init__(
+        self,
+        listed: Floats,
+        minutes: Floats,
+        vehicles: Sequence[int],
+        traffic: Traffic | None,
+        hospitals: Sequence[int] = (),
+    ) -> None:
+        self.hospitals = list(hospitals)
         self.listed, self.minutes, self.vehicles, self.traffic = listed, minutes, tuple(vehicles), traffic
         minutes.flags.writeable = False
         # Tuples are quickest to index, but four times the size of the array that they copy.
@@ -101,6 +112,18 @@ class Roads:
     def departure(self, nurse: int, origin: int, destination: int, arrive: float) -> float:
         """When a nurse must set out, to be expected at her destination at `arrive`."""
         return self.after(arrive, -self.by_nurse[nurse][origin][destination])
+
+    @cached_property
+    def nearest_hospital(self) -> list[list[int]]:
+        """For each nurse and region, the number of the hospital that is soonest reached."""
+        tables = self.minutes[:, :, self.hospitals].argmin(axis=2).tolist()
+        return [tables[vehicle] for vehicle in self.vehicles]
+
+    @cached_property
+    def minutes_to_hospital(self) -> list[list[float]]:
+        """For each nurse and region, the open road to that hospital, or 0 if none can be reached."""
+        tables = np.nan_to_num(self.minutes[:, :, self.hospitals].min(axis=2), posinf=0.0).tolist()
+        return [tables[vehicle] for vehicle in self.vehicles]
 
     @cached_property
     def graph(self) -> "nx.DiGraph":
@@ -130,7 +153,7 @@ class Roads:
             minutes = np.where(after > before, after * pace, self.minutes)
             if len(self._closed) * minutes.size > 20_000_000:
                 self._closed.clear()
-            self._closed[key] = Roads(listed, minutes, self.vehicles, self.traffic)
+            self._closed[key] = Roads(listed, minutes, self.vehicles, self.traffic, self.hospitals)
         return self._closed[key]
 
 

@@ -8,10 +8,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from .coverage import Coverage
 from .demand import Demand
 from .inputs import Inputs
 from .model import Day, Nurse
 from .periods import Periods, periods_of
+from .plane import Lines, plane_points
 from .roads import Floats, Roads, Traffic, complete
 from .workload import Workload
 
@@ -47,7 +49,23 @@ class Scenario(Inputs):
         vehicles = [kinds.index((nurse.mode, nurse.travel_factor)) for nurse in self.nurses]
         by_mode = {mode: complete(listed) for mode, listed in self.mode_travel.items()}
         tables = np.stack([factor * by_mode.get(mode, self.minutes) for mode, factor in kinds])
-        return Roads(self.travel, tables, vehicles, traffic)
+        return Roads(self.travel, tables, vehicles, traffic, [hospital.region for hospital in self.hospitals])
+
+    @cached_property
+    def lines(self) -> Lines | None:
+        """Where a unit is as it drives back, if that is taken to be on a straight line."""
+        points = plane_points(self.regions) if self.settings.en_route == "line" else None
+        return None if points is None else Lines(points)
+
+    @cached_property
+    def coverage(self) -> Coverage:
+        """Which calls a unit can be expected to reach in time, from each region."""
+        return Coverage(self.workload, self.roads)
+
+    @property
+    def noun(self) -> str:
+        """What reports call its staff: "unit" in a rescue service with no appointments, and else "nurse"."""
+        return "unit" if self.has_crews and not self.demand.has_appointments else "nurse"
 
     @property
     def graph(self) -> "nx.DiGraph":
@@ -96,7 +114,7 @@ class Scenario(Inputs):
         roster = [(replace(nurse, services=frozenset()), sorted(nurse.services)) for nurse in self.nurses]
         parts = (self.regions, self.services, roster, self.appointments, self.emergencies, self.unit_minutes)
         digest = hashlib.sha256(f"{self.settings.model_dump_json()}{parts!r}".encode())
-        digest.update(repr((self.patients, list(self.mode_travel))).encode())
+        digest.update(repr((self.patients, self.hospitals, self.stations, list(self.mode_travel))).encode())
         for table in (self.travel, self.unit_travel, *self.mode_travel.values()):
             digest.update(b"" if table is None else np.nan_to_num(table, nan=-1.0).tobytes())
         return digest.hexdigest()

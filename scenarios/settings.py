@@ -95,6 +95,7 @@ class Priority(Section):
     target_minutes: Minutes | None = None
     weight: Weight | None = None
     severity: float | None = Field(default=None, gt=0, le=1000)
+    transport_share: Chance | None = None
 
 
 class Mix(Section):
@@ -156,6 +157,16 @@ class Uncertainty(Section):
     )
 
 
+class Transports(Section):
+    """The section [transport]."""
+
+    share: Chance = Field(
+        default=0.0, description="Share of drawn calls whose patient is taken to the nearest hospital."
+    )
+    handover_minutes: Minutes = Field(default=0.0, description="The mean time from arriving there until she is free.")
+    handover_cv: Spread = Field(default=0.0, description="Its standard deviation, as a share of the mean.")
+
+
 class Travel(Section):
     """The section [travel]."""
 
@@ -185,6 +196,17 @@ class Settings(Section):
     )
     overtime_minutes: Minutes = Field(default=0.0, description="She may plan to finish this long after her shift.")
     diversion: bool = Field(default=False, description="true: a nurse on her way may be sent elsewhere.")
+    dispatch_minutes: Minutes = Field(default=0.0, description="From a call until anyone can be sent to it.")
+    turnout_minutes: Minutes = Field(default=0.0, description="From the order to leaving, for a call from a station.")
+    idle: Literal["stay", "base"] = Field(
+        default="stay",
+        description='With nothing ahead she may "stay", or drive back to "base" and be sent on as she does.',
+    )
+    return_factor: float = Field(default=1.0, ge=0.01, le=100, description="Multiplies the time of that drive.")
+    en_route: Literal["path", "line"] = Field(
+        default="path",
+        description='She is sent on from the next region of her "path", or from her point on the "line".',
+    )
     emergency_deadline: Literal["arrive", "finish"] = Field(
         default="arrive", description='What must happen within a call\'s target: "arrive" or "finish".'
     )
@@ -224,6 +246,7 @@ class Settings(Section):
     appointments: Appointments = Field(default=Appointments(), description="Appointments drawn anew each day.")
     emergencies: Emergencies = Field(default=Emergencies(), description="Calls drawn anew each day.")
     uncertainty: Uncertainty = Field(default=Uncertainty(), description="What does not go to plan.")
+    transport: Transports = Field(default=Transports(), description="What does not go to plan.")
     priorities: dict[str, Priority] = Field(
         default={},
         description="Classes of call: urgent = { share = 1, target_minutes = 45, weight = 5, severity = 4 }.",
@@ -250,6 +273,11 @@ class Settings(Section):
     def share_of_days(self, days: Days | None) -> float:
         """On what share of all days something that recurs on `days` happens."""
         return len(days.numbers) / (7 if days.weekly else self.cycle_days) if days else 1.0
+
+    def transport_share_of(self, priority: str) -> float:
+        """The chance that the patient of a call of this class is taken to hospital."""
+        own = self.priorities[priority].transport_share if priority in self.priorities else None
+        return self.transport.share if own is None else own
 
     def weight_of(self, priority: Priority) -> float:
         """The loss when a call of this class is missed."""

@@ -27,6 +27,8 @@ class Workload:
         self._add_drawn(demand.call_mix, float(self._places.sum()))
         for call in self.inputs.emergencies:
             self._add_listed(call, 1 / demand.listed_days if call.day else 1.0)
+        self.calls = float(self._places.sum())
+        self._add_transport(minutes)
         self.call_minutes = sum(self._by_service.values())
         booked = sum(window.count for window in settings.appointments.windows)
         self._add_drawn(demand.visit_mix, booked)
@@ -39,6 +41,24 @@ class Workload:
         self.patience = max(demand.targets, default=0.0) + settings.late_limit_minutes
         """The longest that a call can wait."""
         self._rostered = {n: self.inputs.rota.minutes_a_day(n) for n in self.inputs.nurses}
+
+    def _add_transport(self, minutes: Floats) -> None:
+        """Trips to hospital at the quickest nurse's pace, and handovers, shared among the calls' services."""
+        settings, on_scene = self.inputs.settings, sum(self._by_service.values())
+        if not (self.inputs.hospitals and on_scene):
+            return
+        classes = {name: priority.share for name, priority in settings.priorities.items()} or {"": 1.0}
+        share = sum(settings.transport_share_of(name) * n for name, n in classes.items()) / (sum(classes.values()) or 1)
+        trips = np.nan_to_num(minutes[:, [site.region for site in self.inputs.hospitals]].min(axis=1), posinf=0.0)
+        pace = min((nurse.travel_factor for nurse in self.inputs.nurses), default=1.0)
+        after = share * float(self._places @ (pace * trips + settings.transport.handover_minutes))
+        for name in self._by_service:
+            self._by_service[name] *= 1 + after / on_scene
+
+    @property
+    def rostered_minutes(self) -> float:
+        """All the nurses' minutes on duty in a day."""
+        return sum(self._rostered.values())
 
     def _add_drawn(self, mix: ServiceMix, jobs: float) -> None:
         services = jobs / (1 - mix.extra) if mix.urn.choices > 1 else jobs

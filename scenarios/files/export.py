@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from ..clock import DAY, write_time
 from ..days import Days
 from ..errors import Findings
 from ..layout import has_coordinates
-from ..model import Duty
+from ..model import Duty, Site
 from ..roads import Floats
 from ..scenario import Scenario
 from ..settings import Section
@@ -29,6 +29,7 @@ _GUIDE = """\
 #   regions       optional names, and coordinates for the map
 #   appointments  optional visits, to start after `earliest` and finish by `latest`
 #   patients      optional: each one's region, usual nurse, and nurses whom they refuse
+#   hospitals     optional, and so is stations: an id and a region for each
 #   emergencies   optional calls, the same every day
 # Duties and visits recur every day, or on the days in a column `days`, such as Mon-Fri."""
 
@@ -173,19 +174,30 @@ def _patient_rows(scenario: Scenario, ids: list[str]) -> Sheet:
     return rows
 
 
+def _site_rows(kind: str, sites: Sequence[Site], ids: list[str]) -> Sheet:
+    rows: Sheet = [[kind, "region"]]
+    return rows + [[site.id, ids[site.region]] for site in sites]
+
+
 def _tables(scenario: Scenario) -> dict[str, Sheet]:
     ids = [region.id for region in scenario.regions]
     calls: Sheet = [["emergency", "region", "services", "called", "target_minutes", "priority", "minutes", "day"]]
+    calls[0] += ["hospital", "handover_minutes"]
     for job in scenario.emergencies:
         place = job.id, ids[job.region], _service_list(job.services)
         calls.append([*place, write_time(job.time), job.limit, job.priority, job.minutes, job.day])
+        calls[-1] += [job.hospital, job.handover_minutes]
+    regions: Sheet = [["region", "name", "latitude", "longitude", "x", "y"]]
+    regions += [[*region] for region in scenario.regions]
     return {
         "nurses": nurse_rows(scenario),
         "services": [[*row] for row in (("service", "name", "minutes"), *scenario.services)],
-        "regions": [[*row] for row in (("region", "name", "latitude", "longitude"), *scenario.regions)],
+        "regions": _without_plain_columns(regions, {"x": None, "y": None}),
         **({} if _follows_from_coordinates(scenario) else {"travel": _travel_rows(scenario.travel, ids)}),
         **{f"travel-{mode}": _travel_rows(listed, ids) for mode, listed in scenario.mode_travel.items()},
         **({"patients": _patient_rows(scenario, ids)} if scenario.patients else {}),
         "appointments": _appointment_rows(scenario, ids),
-        "emergencies": _without_plain_columns(calls, {"day": None}),
+        "emergencies": _without_plain_columns(calls, {"day": None, "hospital": "", "handover_minutes": None}),
+        **({"hospitals": _site_rows("hospital", scenario.hospitals, ids)} if scenario.hospitals else {}),
+        **({"stations": _site_rows("station", scenario.stations, ids)} if scenario.stations else {}),
     }

@@ -8,14 +8,16 @@ from typing import NamedTuple
 from .. import limits
 from ..days import Days, parse_days
 from ..errors import suggest
-from ..model import Listed, Region, Service
+from ..model import Listed, Region, Service, Site
 from ..settings import Settings
 from ..terms import Patient
 from .cells import read_id
 from .table import Columns, Record, Table
 
 COLUMNS = {
-    "regions": Columns(("region",), ("name", "latitude", "longitude")),
+    "regions": Columns(("region",), ("name", "latitude", "longitude", "x", "y")),
+    "hospitals": Columns(("hospital", "region")),
+    "stations": Columns(("station", "region")),
     "services": Columns(("service", "minutes"), ("name",)),
     "nurses": Columns(
         ("nurse", "base", "start", "end", "services"),
@@ -27,9 +29,12 @@ COLUMNS = {
     ),
     "patients": Columns(("patient",), ("region", "usual_nurse", "not_nurses")),
     "emergencies": Columns(
-        ("emergency", "region", "services", "called"), ("target_minutes", "priority", "minutes", "day")
+        ("emergency", "region", "services", "called"),
+        ("target_minutes", "priority", "minutes", "day", "hospital", "handover_minutes"),
     ),
 }
+NEAREST = "nearest"
+_METRES = 1e9
 A_REGION = "a region of the travel table"
 
 
@@ -42,6 +47,7 @@ class Known(NamedTuple):
     modes: Collection[str] = ()
     nurses: Mapping[str, int] | None = None
     patients: Mapping[str, Patient] | None = None
+    hospitals: Collection[str] | None = None
 
 
 def read_regions(table: Table) -> list[Region]:
@@ -53,7 +59,10 @@ def read_regions(table: Table) -> list[Region]:
         name = record.new_id("region", seen)
         placed = record.label("latitude") or record.label("longitude")
         place = (record.number("latitude", -90, 90), record.number("longitude", -180, 180)) if placed else ()
-        regions.append(Region(name, record.label("name") or name, *place))
+        region = Region(name, record.label("name") or name, *place)
+        if record.label("x") or record.label("y"):
+            region = region._replace(x=record.number("x", -_METRES, _METRES), y=record.number("y", -_METRES, _METRES))
+        regions.append(region)
     return regions
 
 
@@ -68,6 +77,13 @@ def read_services(table: Table) -> list[Service]:
             record.fault("service", "'all' stands for every service in the nurses table", "Use another id.")
         services.append(Service(name, record.label("name") or name, record.number("minutes")))
     return services
+
+
+def read_sites(table: Table, column: str, known: Known) -> list[Site]:
+    """The hospitals or the stations, whose ids are in `column`."""
+    limits.at_most(len(table.lines), limits.REGIONS, f"{column}s", table.file)
+    seen: dict[str, int] = {}
+    return [Site(record.new_id(column, seen), record.lookup("region", known.regions, A_REGION)) for record in table]
 
 
 def read_days(record: Record, settings: Settings) -> Days | None:
@@ -119,5 +135,20 @@ def read_emergencies(table: Table, known: Known) -> list[Listed]:
             record.optional_number("target_minutes"),
             record.optional_number("minutes"),
         )
-        jobs.append(Listed(name, region, services, *times, priority, None if day is None else int(day)))
+        row = Listed(name, region, services, *times, priority, None if day is None else int(day))
+        jobs.append(_with_hospital(record, row, known.hospitals))
     return jobs
+
+
+def _with_hospital(record: Record, row: Listed, hospitals: Collection[str] | None) -> Listed:
+    name, handover = read_id(record.label("hospital")), record.optional_number("handover_minutes")
+    if not name:
+        if handover:
+            record.fault("hospital", "it is empty, but the call has a handover", f"Name one, or write {NEAREST}.")
+        return row
+    if hospitals is not None and name not in hospitals:
+        if not hospitals:
+            record.fault("hospital", "there are no hospitals", "Add a table hospitals, with hospital and region.")
+        elif name.casefold() != NEAREST:
+            record.fault("hospital", f"{name!r} is not in the hospitals table", suggest(name, [NEAREST, *hospitals]))
+    return row._replace(hospital=name, handover_minutes=handover)

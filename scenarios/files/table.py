@@ -17,7 +17,7 @@ _TIME_COLUMNS = ("start", "end", "break_from", "break_to", "earliest", "latest",
 _TOTALS = ("total", "totals", "grand_total", "sum", "σύνολο", "συνολο")
 _TEXT_COLUMNS = (
     *("services", "name", "region", "base", "nurse", "service", "appointment", "emergency", "days", "mode"),
-    *("patient", "with", "after", "usual_nurse", "not_nurses"),
+    *("patient", "with", "after", "usual_nurse", "not_nurses", "hospital", "station"),
 )
 
 

@@ -12,6 +12,7 @@ import numpy as np
 from .. import limits
 from ..errors import Fault, Findings, InputError, refuse, suggest
 from ..model import Region
+from ..plane import EARTH_RADIUS_KM
 from ..roads import Floats, shortest_paths
 from ..settings import Travel
 from . import cells
@@ -21,7 +22,6 @@ from .text import read_text
 
 EDGES = Columns(("from", "to", "minutes"))
 _MATRIX = "Give a square matrix with region ids along the top and the left, or columns from, to, minutes."
-EARTH_RADIUS_KM = 6371.0
 
 
 class Network(NamedTuple):
@@ -149,7 +149,9 @@ def read_osrm(path: Path, regions: Sequence[Region], findings: Findings) -> Netw
                 )
     named = regions or [Region(str(n), str(n)) for n in range(1, len(rows) + 1)]
     if len(points) == len(named):
-        named = [r if r.latitude is not None else Region(r.id, r.name, *at) for r, at in zip(named, points)]
+        named = [
+            r if r.latitude is not None else r._replace(latitude=at[0], longitude=at[1]) for r, at in zip(named, points)
+        ]
     return Network(str(path), named, np.array(rows, dtype=float).reshape(len(rows), len(rows)) / 60)
 
 
@@ -162,9 +164,14 @@ def _osrm_points(waypoints: Any) -> list[tuple[float, float]]:
 
 def network_from_coordinates(file: str, regions: Sequence[Region], speed_kmh: float) -> Network:
     """The minutes along straight lines between regions."""
+    if all(region.x is not None for region in regions):
+        points = np.array([complex(region.x or 0, region.y or 0) for region in regions])
+        minutes = np.abs(np.subtract.outer(points, points)) / 1000 / speed_kmh * 60
+        np.fill_diagonal(minutes, np.nan)
+        return Network(file, regions, minutes)
     if lacking := [region.id for region in regions if region.latitude is None]:
         problem = f"region {lacking[0]!r} has no coordinates, and there is no travel table"
-        raise refuse(file, problem, "Fill in latitude and longitude for every region.")
+        raise refuse(file, problem, "Fill in latitude and longitude, or x and y, for every region.")
     north, east = np.radians(np.array([(r.latitude, r.longitude) for r in regions], dtype=float)).T
     haversine = (
         np.sin(np.subtract.outer(north, north) / 2) ** 2

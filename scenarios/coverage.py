@@ -1,0 +1,52 @@
+"""Expected coverage, after Daskin's MEXCLP: a call is reached in time unless all units near enough are busy."""
+
+from collections.abc import Sequence
+from math import log1p, sqrt
+
+import numpy as np
+
+from .roads import Floats, Roads
+from .workload import Workload
+
+_BUSIEST = 0.9
+
+
+class Coverage:
+    """A column stands for the calls of one class in one region.
+
+    Attributes:
+        demand: For each hour of the clock, the weight of the calls that each column is expected to have.
+        busy_fraction: The share of its time that a unit is expected to spend on calls.
+        missed: For a unit in each region, the chance that it is no help to each column: busy, or too far.
+    """
+
+    def __init__(self, workload: Workload, roads: Roads) -> None:
+        inputs, settings = workload.inputs, workload.inputs.settings
+        classes = list(settings.priorities.values())
+        targets = [settings.target_of(each) for each in classes] or [settings.emergencies.target_minutes]
+        weights = [each.share * settings.weight_of(each) for each in classes] or [1.0]
+        calls = workload.demand.arrivals.expected()
+        self.demand: Floats = np.hstack([calls * weight for weight in weights])
+        trips = roads.minutes[max(set(roads.vehicles), key=roads.vehicles.count, default=0)]
+        nearest = trips[list(inputs.station_regions)].min(axis=0, initial=np.inf)
+        driving = float(calls.sum(axis=0) @ np.nan_to_num(nearest + settings.turnout_minutes, posinf=0.0))
+        self.busy_fraction = min(_BUSIEST, (workload.call_minutes + driving) / (workload.rostered_minutes or 1.0))
+        before_leaving = settings.dispatch_minutes + settings.turnout_minutes
+        cv = settings.uncertainty.travel_cv
+        reached = np.hstack([_within(trips, target - before_leaving, cv) for target in targets])
+        self.missed: Floats = 1 - (1 - max(self.busy_fraction, 1e-3)) * reached
+
+    def gains(self, stations: Sequence[int], others: Sequence[int], hour: int | None = None) -> Floats:
+        """What one more unit adds at each of these stations, with `others` in their regions, in an hour or all day."""
+        demand = self.demand.sum(axis=0) if hour is None else self.demand[hour]
+        return np.asarray((1 - self.missed[list(stations)]) @ (demand * self.missed[list(others)].prod(axis=0)))
+
+
+def _within(trips: Floats, minutes: float, cv: float) -> Floats:
+    """The chance that each trip takes no more than so many minutes."""
+    if not cv or minutes <= 0:
+        return (trips <= minutes).astype(float)
+    from scipy.special import ndtr
+
+    spread = sqrt(log1p(cv * cv))
+    return np.asarray(ndtr(np.log(minutes / trips.clip(1e-9, 1e9)) / spread + spread / 2))
