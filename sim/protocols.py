@@ -164,6 +164,14 @@ class Policy(NamedTuple):
         """What the planner and the dispatcher have to say about a scenario, if they have a method `note`."""
         return [*notes_of(self.planner, scenario), *notes_of(self.dispatcher, scenario)]
 
+    def asks_only_the_free(self) -> bool:
+        """Whether the dispatcher has an attribute of this name that is true. The engine then saves work.
+
+        Busy nurses' `free_at` is not kept up to date, nor the place of one who drives back unless a job waits.
+        """
+        with blaming(f"{type(self.dispatcher).__name__}, in its attribute asks_only_the_free,"):
+            return getattr(self.dispatcher, "asks_only_the_free", False) is True
+
     def ignored_triggers(self, scenario: Scenario) -> frozenset[str]:
         """What the dispatcher need not be woken for in a scenario, if it has a method `ignores`."""
         with blaming(f"{type(self.dispatcher).__name__}, in its method ignores,"):

@@ -76,7 +76,7 @@ class NurseState(NamedTuple):
 
     @property
     def idle(self) -> bool:
-        """Whether she is on duty, and neither travelling, treating nor resting."""
+        """Whether she is on duty and free: waiting, or driving back to a station."""
         return self.activity == WAITING
 
     @property
@@ -85,13 +85,18 @@ class NurseState(NamedTuple):
         return self.activity != OFF
 
     @property
+    def at_station(self) -> bool:
+        """Whether she is at her base or a station, and so must turn out for a call."""
+        return self.activity == BEFORE_SHIFT
+
+    @property
     def calls(self) -> list[Job]:
         """The emergencies on her route."""
         return [job for job in self.route if job.kind == EMERGENCY]
 
     def just_freed(self, now: float) -> bool:
         """Whether she is idle, and became so at the very moment `now`."""
-        return self.idle and self.free_at > now - EPSILON
+        return self.idle and abs(self.free_at - now) < EPSILON
 
     def diverted(self, now: float) -> "NurseState | None":
         """The state that she would be in if diverted at `now`, or None if she cannot be."""
@@ -100,6 +105,17 @@ class NurseState(NamedTuple):
         point = self.trip.turning_point(now)
         free_at = self.trip.time_at(point, now, self.trip.expected)
         return NurseState(self.nurse, MOVING, self.trip.path[point], free_at, self.break_owed, self.route)
+
+
+class StateAtStation(NurseState):
+    """That she is at a station is no field of NurseState, because released programs unpack it by position."""
+
+    __slots__ = ()
+
+    @property
+    def at_station(self) -> bool:
+        """She is."""
+        return True
 
 
 def before_duty(nurse: Nurse) -> NurseState:

@@ -19,13 +19,20 @@ from .ties import Ties
 
 
 class Stop(NamedTuple):
-    """A job as it is expected to go, or with no `job`, the break. `late` is minutes past the deadline."""
+    """A job as it is expected to go, or with no `job`, the break. `late` is minutes past the deadline.
+
+    For a call, any turnout comes after `leave`, and the time that transport is expected to take before `finish`.
+    """
 
     job: Job | None
     leave: float
     start: float
     finish: float
     late: float
+
+
+STATION = Job(-1, "station", APPOINTMENT, -1, (), 0.0, (), 0.0, 0.0, False, 0.0)
+"""Stands for a `door` where she is at a station, from which she must turn out."""
 
 
 class Timetable:
@@ -40,7 +47,8 @@ class Timetable:
         self.wait_at_base = settings.wait_at_base
         self.late_limit = settings.late_limit_minutes
         self.overtime = settings.overtime_minutes
-        self.ties = Ties()
+        self.handling, self.turnout = settings.dispatch_minutes, settings.turnout_minutes
+        self.ties, self._settings = Ties(), settings
 
     def tied(self, ties: Ties) -> "Timetable":
         """The same rules and roads, with these ties."""
@@ -64,7 +72,14 @@ class Timetable:
         """Her region, and the appointment at whose door she stands, as she begins a route."""
         if state.activity == BEFORE_SHIFT and route and self.starts_at_door(state.nurse, route[0]):
             return route[0].region, route[0]
-        return state.region, state.door
+        return state.region, STATION if self.turnout and state.at_station else state.door
+
+    def aftercare(self, nurse: int, job: Job) -> float:
+        """The minutes that a job is expected to keep her after the scene: a trip to hospital and a handover, if any."""
+        if not self.roads.hospitals or job.kind != EMERGENCY:
+            return 0.0
+        minutes = self.roads.minutes_to_hospital[nurse][job.region] + self._settings.transport.handover_minutes
+        return self._settings.transport_share_of(job.priority) * minutes
 
     def starts_at_door(self, nurse: Nurse, first: Job) -> bool:
         """Whether an unpaid commute takes her straight to her first job, rather than to her base."""
@@ -99,7 +114,9 @@ class Timetable:
         roads, released, meeting = self.roads, job.released, job.meeting
         if meeting:
             released = max(released, self.ties.opens(meeting))
-        leave = released if free < released and (job is door or job.kind == EMERGENCY) else free
+        if job.kind == EMERGENCY:
+            return self._expect_call(nurse.number, here, free, door is STATION, job, minutes)
+        leave = released if free < released and job is door else free
         trip = 0.0 if job is door else roads.by_nurse[nurse.number][here][job.region]
         start = roads.after(leave, trip)
         if start < released:
@@ -107,6 +124,13 @@ class Timetable:
         finish = start + minutes
         late = job.lateness(start, finish)
         return Stop(job, leave, start, finish, max(late, self.ties.lateness(meeting, start)) if meeting else late)
+
+    def _expect_call(self, nurse: int, here: int, free: float, at_station: bool, call: Job, minutes: float) -> Stop:
+        order = max(free, call.released + self.handling)
+        start = self.roads.arrival(nurse, here, call.region, order + self.turnout if at_station else order)
+        start = max(start, call.released)
+        late = call.lateness(start, start + minutes)
+        return Stop(call, order, start, start + minutes + self.aftercare(nurse, call), late)
 
     def attempt(self, nurse: Nurse, here: int, free: float, door: Job | None, job: Job, owed: bool) -> Stop | None:
         """The same, but None unless she may set out: within the late limit, her break, her shift and its links."""
@@ -203,8 +227,8 @@ class Timetable:
         """
         if len(route) == 1 and job.kind == EMERGENCY:
             # The commonest question of all. Going at once beats resting first, so no forecast is needed.
-            free = max(now, state.free_at)
-            if first := self.attempt(state.nurse, state.region, free, None, job, state.break_owed):
+            free, door = max(now, state.free_at), STATION if self.turnout and state.at_station else None
+            if first := self.attempt(state.nurse, state.region, free, door, job, state.break_owed):
                 return first.start
             if not (state.break_owed and self.may_rest_first(state.nurse, free, job, None)):
                 return inf

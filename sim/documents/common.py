@@ -11,7 +11,10 @@ Metric = (
     | Literal["response_mean", "response_median", "response_p90", "response_p95", "utilisation", "loss", "harm"]
     | Literal["emergencies", "emergencies_missed", "appointments", "appointments_missed"]
     | Literal["late_minutes", "travel_minutes", "overtime_minutes", "reassigned", "continuity", "imbalance"]
+    | Literal["response_handling", "response_waiting", "response_turnout", "response_travel"]
+    | Literal["transports", "hospital_minutes", "no_unit_free"]
 )
+RESPONSE_PARTS: tuple[Metric, ...] = ("response_handling", "response_waiting", "response_turnout", "response_travel")
 MISS_RATES: tuple[MissRate, MissRate] = ("emergency_miss_rate", "appointment_miss_rate")
 
 
@@ -50,6 +53,9 @@ class Resolved(TypedDict):
     period_days: NotRequired[int]
     warm_up_days: NotRequired[int]
     logged_days: NotRequired[int]
+    has_appointments: NotRequired[bool]
+    has_crews: NotRequired[bool]
+    noun: NotRequired[str]
     has_patients: NotRequired[bool]
     has_visit_weights: NotRequired[bool]
 

@@ -109,6 +109,7 @@ class DispatchDocument(Stamp):
     call: str
     deadline: float
     assumed_day: NotRequired[str]
+    noun: NotRequired[str]
     ranking: list[Choice]
     unable: list[Unable]
     assumed_at_base: list[str]

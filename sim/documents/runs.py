@@ -26,6 +26,7 @@ class GroupRow(TypedDict, total=False):
     emergencies: int
     emergencies_missed: int
     emergency_miss_rate: Estimate
+    within_target: Estimate
     response_mean: Estimate
     appointments: int
     appointments_missed: int
@@ -83,6 +84,8 @@ class ReplayRegion(TypedDict):
     name: str
     x: float
     y: float
+    station: NotRequired[bool]
+    hospital: NotRequired[bool]
 
 
 class ReplayJob(TypedDict):
@@ -124,3 +127,4 @@ class ReplayDocument(Stamp):
     regions: list[ReplayRegion]
     nurses: list[str]
     days: list[ReplayDay]
+    noun: NotRequired[str]

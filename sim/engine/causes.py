@@ -55,6 +55,8 @@ class Causes:
 
     def made_room(self, view: View, nurse: int, route: Route, diverted: bool) -> None:
         """A nurse has a new route in an answer that places a call. Her appointments may pay for it."""
+        if all(job.kind == EMERGENCY for job in route):
+            return
         pushed: Collection[Job] = route
         if self._surprises:
             before = view.nurses[nurse]

@@ -32,6 +32,10 @@ class ControlRoom:
         self.meetings = Meetings(self.nurses)
         self._cancelled: list[tuple[Nurse, Duty]] = []
         self._ignored = policy.ignored_triggers(self.scenario.foreseeable)
+        self._asks_only_the_free = policy.asks_only_the_free()
+        self.watches_the_busy = self.scenario.has_random_times and (
+            self.scenario.has_links or not self._asks_only_the_free
+        )
         self._refusals: set[tuple[int, Job]] = set()
         self._refused_at = self._changed_at = -inf
         self._changes_at_once = 0
@@ -79,9 +83,13 @@ class ControlRoom:
 
     def _look(self, trigger: Trigger, new: tuple[Job, ...], now: float) -> View:
         self.board.expire(now)
-        if self.scenario.has_random_times:
+        if self.watches_the_busy:
             for nurse in self.nurses:
                 nurse.update_expectation(now)
+        elif self.scenario.has_crews and (self.board.waiting or not self._asks_only_the_free):
+            for nurse in self.nurses:
+                if nurse.way_back:
+                    nurse.update_expectation(now)
         self.settle_links()
         new = tuple(filter(self.board.is_waiting, new))
         scenario, day = self.scenario.foreseeable, self.log.day_at(now)
@@ -156,7 +164,7 @@ class ControlRoom:
     def come_free(self, nurse: Standing, trigger: Trigger) -> None:
         """Tell the dispatcher of a free nurse. If she is left with no call, others' calls may go to her."""
         self.tell(trigger)
-        if self.scenario.has_random_times and not nurse.state.calls:
+        if self.watches_the_busy and not nurse.state.calls:
             self.offer_stuck_calls(self.nurses)
 
     def hand_back(self, nurse: Standing, jobs: Route, trigger: Trigger) -> None:

@@ -13,8 +13,19 @@ from ..protocols import View
 from .reasons import Reason
 
 
+class Handover(NamedTuple):
+    """When she `arrived` with a patient at a `hospital`, which is a number, and when she was free again."""
+
+    hospital: int
+    arrived: float
+    cleared: float
+
+
 class Visit(NamedTuple):
-    """A job that was served. `job` and `nurse` are numbers, and `late` is minutes past the deadline."""
+    """A job that was served. `job` and `nurse` are numbers, and `late` is minutes past the deadline.
+
+    She was ordered out `turnout` minutes before she `departed`. She is `finished` as she leaves the scene.
+    """
 
     job: int
     nurse: int
@@ -24,12 +35,20 @@ class Visit(NamedTuple):
     started: float
     finished: float
     late: float
+    turnout: float = 0.0
+    handover: Handover | None = None
+
+    @property
+    def cleared(self) -> float:
+        """When she was free again."""
+        return self.handover.cleared if self.handover else self.finished
 
 
 class SpanKind(StrEnum):
     """A whole duty, a break, or a trip: to wait elsewhere, home, or to a visit from which she was diverted.
 
-    A trip to a linked visit that does not take place is IN_VAIN, and so is her WAIT at its door.
+    A trip to a linked visit that does not take place is IN_VAIN, and so is her WAIT at its door. On a RETURN to
+    a station she is free.
     """
 
     SHIFT = "shift"
@@ -39,6 +58,7 @@ class SpanKind(StrEnum):
     VISIT = "visit"
     IN_VAIN = "in_vain"
     WAIT = "wait"
+    RETURN = "return"
 
 
 class Span(NamedTuple):

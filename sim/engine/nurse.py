@@ -1,43 +1,35 @@
 """A nurse as a SimPy process: she waits, travels, treats and rests."""
 
 from collections import Counter
+from collections.abc import Generator
 from contextlib import suppress
-from itertools import accumulate, pairwise
 from math import inf
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 from simpy import Environment, Event, Interrupt, Timeout
 
-from ...scenarios import Job, Nurse
+from ...scenarios import Job
 from ...scenarios.clock import EPSILON
-from ...scenarios.model import Luck
+from ...scenarios.model import EMERGENCY, Luck, Transport
 from ...scenarios.terms import Meeting
 from ..links import holds_links
 from ..protocols import Trigger
-from ..state import MOVING, ON_A_JOB, RESTING, WAITING, NurseState, Trip
-from ..timetable import Stop
+from ..state import ON_A_JOB, RESTING, WAITING, NurseState
+from ..timetable import STATION, Stop
+from .driver import Driver, Fortune
 from .events import BEFORE_THE_NEWS, News, Process
 from .expectation import Drive, Treatment
-from .log import Incident, IncidentKind, Log, Span, SpanKind, Visit
-from .standing import Control, Standing
-from .steps import Action, Step, step_on_route, step_with_no_jobs
+from .log import Handover, Incident, IncidentKind, Log, Span, SpanKind, Visit
+from .standing import Control
+from .steps import Action, Step, has_time_to_drive_back, step_on_route, step_with_no_jobs
 
+_USUAL = Luck()
 _LEAST_WAIT = 1.0
 """Minutes. The expected start of a linked visit may keep creeping on, and shorter waits for it would never end."""
 
 
 def _is_linked(stop: Stop | None) -> bool:
     return bool(stop and stop.job and stop.job.meeting)
-
-
-class Fortune(Protocol):
-    """How things will turn out. Policies never see this."""
-
-    def of_job(self, job: Job) -> Luck:
-        """The luck of a job's trip and visit."""
-
-    def of_empty_trip(self, nurse: Nurse) -> float:
-        """The factor on her next trip that leads to no job."""
 
 
 class Occupied(NamedTuple):
@@ -47,14 +39,12 @@ class Occupied(NamedTuple):
     job: Job | None
 
 
-class WorkingNurse(Standing):
+class WorkingNurse(Driver):
     """The engine's side of one nurse. She alone changes her `state`, which is all that policies see of her."""
 
     def __init__(self, env: Environment, state: NurseState, control: Control, fortune: Fortune, log: Log) -> None:
-        super().__init__(env, state, control, log.scenario, self._live)
-        self.fortune, self.log = fortune, log
+        super().__init__(env, state, control, fortune, log, self._live)
         self.occupied: Occupied | None = None
-        self._at_base = True
 
     def _live(self) -> Process:
         while True:
@@ -77,7 +67,8 @@ class WorkingNurse(Standing):
         start, timetable = self.state.free_at, self.control.timetable
         self._for_later = frozenset(self.route).difference(timetable.jobs_of_first_duty(self.state, start))
         self._here, self._door = timetable.opening(self.state, self.jobs_of_this_duty)
-        self._at_base = self._door is None
+        self._door = None if self._door is STATION else self._door
+        self._at_base = self._at_station = self._is_posted = self._door is None
         self._on_duty = Span(SpanKind.SHIFT, self.nurse.number, start, self.nurse.end, self._here, self._here)
         self._show(WAITING, self._here, start)
         yield Timeout(self.env, 0)
@@ -105,6 +96,8 @@ class WorkingNurse(Standing):
                 self.control.hand_back(self, self.jobs_of_this_duty[:1], Trigger.HANDED_BACK)
             elif action is Action.SIGN_OFF:
                 break
+            elif action is Action.DRIVE_BACK:
+                yield from self._drive_back()
             else:
                 yield from self._drive_empty()
 
@@ -128,57 +121,76 @@ class WorkingNurse(Standing):
             self.control.settle_links()
         now, timetable = self.env.now, self.control.timetable
         if self._move_to is not None:
-            return Step(Action.MOVE, now)
+            return Step(Action.DRIVE_BACK if self._drives_back else Action.MOVE, now)
         if jobs := self.jobs_of_this_duty:
             step = step_on_route(timetable, self.state, jobs, now)
             drifts = self.scenario.has_random_times and _is_linked(step.stop)
             return step._replace(time=now) if drifts and step.time < now + _LEAST_WAIT else step
+        is_out = self._drives_back and not self._is_posted
+        if is_out and has_time_to_drive_back(self.state, self._back_at(self.nurse.base), now):
+            return Step(Action.DRIVE_BACK, now)
         step = step_with_no_jobs(timetable, self.state, self._at_base, now)
         if step.action is Action.WAIT_FOR_A_ROAD and self.scenario.minutes[self._here, self.nurse.base] == inf:
             # There never was a road home, so none will reopen.
             return Step(Action.SIGN_OFF, self.nurse.end)
         return step
 
-    def _wait_until(self, time: float) -> Process:
-        """New orders or news of the roads interrupt this."""
-        self._asleep = True
-        yield Timeout(self.env, time - self.env.now) if time < inf else Event(self.env)
-        self._asleep = False
-
     def _visit(self, stop: Stop) -> Process:
         job, arrived, started, finished = stop.job, stop.start, stop.start, stop.finish
         assert job is not None
-        origin, at_door = self._here, job is self._door
+        origin, at_door, luck = self._here, job is self._door, _USUAL
+        turnout = self.control.timetable.turnout if self._at_station and job.kind == EMERGENCY else 0.0
         self._take_off_route(job)
         self.control.set_out(job, stop)
         # Her arrival is an event of its own only if she could be turned round before it, or it could surprise.
         if self.scenario.has_surprises or self.scenario.settings.diversion:
             luck = self.fortune.of_job(job)
+            minutes = stop.finish - stop.start - self.control.timetable.aftercare(self.nurse.number, job)
             if not at_door:
-                arrived = self._begin_trip(job.region, stop.leave, luck.travel, stop)
+                arrived = self._begin_trip(job.region, stop.leave + turnout, luck.travel, stop)
                 try:
                     yield self._until(arrived)
                 except Interrupt:
                     yield from self._turn_round(SpanKind.VISIT, arrived, job.number)
                     return
             started = max(arrived, job.released)
-            finished = self._begin_treatment(job, started, stop.finish - stop.start, luck)
+            finished = self._begin_treatment(job, started, minutes, luck)
         else:
             self._show(ON_A_JOB, job.region, finished, job)
         yield self._until(finished)
-        late = job.lateness(arrived, finished)
-        self._finish(job, Visit(job.number, self.nurse.number, origin, stop.leave, arrived, started, finished, late))
+        handover = (yield from self._transport(job, luck.transport)) if luck.transport else None
+        times = stop.leave + turnout, arrived, started, finished, job.lateness(arrived, finished)
+        self._finish(job, Visit(job.number, self.nurse.number, origin, *times, turnout, handover))
+
+    def _transport(self, call: Job, transport: Transport) -> Generator[Event, None, Handover | None]:
+        """Take the patient to hospital and hand over, unless no road leads there."""
+        roads, usual, number = self.control.timetable.roads, self.scenario.settings.transport, self.nurse.number
+        hospital = roads.nearest_hospital[number][call.region] if transport.hospital is None else transport.hospital
+        region, left = roads.hospitals[hospital], self.env.now
+        minutes = roads.by_nurse[number][call.region][region]
+        if minutes == inf:
+            return None
+        self._show(ON_A_JOB, region, roads.after(left, minutes) + usual.handover_minutes, call)
+        self._follow(Drive(left, minutes, roads.traffic), then=usual.handover_minutes)
+        yield self._until(roads.after(left, minutes * transport.travel))
+        arrived = self.env.now
+        self._show(ON_A_JOB, region, arrived + usual.handover_minutes, call)
+        self._follow(Treatment(arrived, usual.handover_minutes, usual.handover_cv))
+        yield Timeout(self.env, transport.handover_minutes)
+        return Handover(hospital, arrived, self.env.now)
 
     def _take_off_route(self, job: Job) -> None:
         place = self.route.index(job)
         self.route, self._door = self.route[:place] + self.route[place + 1 :], None
+        self._at_station = self._is_posted = False
 
     def _finish(self, job: Job, visit: Visit) -> None:
-        self._here, self._at_base = job.region, False
+        self._at_base = False
+        self._here = self.scenario.hospitals[visit.handover.hospital].region if visit.handover else job.region
         self.log.visits.append(visit)
         if self.scenario.has_patients and isinstance(seen_by := job.terms.seen_by, Counter):
             seen_by[self.nurse.number] += 1
-        self._show(WAITING, job.region, visit.finished)
+        self._show(WAITING, self._here, visit.cleared)
         self.control.come_free(self, Trigger.COMPLETION)
 
     def _linked_visit(self, stop: Stop) -> Process:
@@ -236,9 +248,12 @@ class WorkingNurse(Standing):
         self.control.come_free(self, Trigger.ARRIVAL)
 
     def _begin_treatment(self, job: Job, started: float, minutes: float, luck: Luck) -> float:
-        """Shows when she expects to finish, and gives when she really will."""
-        self._show(ON_A_JOB, job.region, started + minutes, job)
-        self._follow(Treatment(started, minutes))
+        """Shows when she expects to be free, after `minutes` on scene. Gives when she will really leave the scene."""
+        aftercare = self.control.timetable.aftercare(self.nurse.number, job)
+        self._show(ON_A_JOB, job.region, started + minutes + aftercare, job)
+        self._follow(Treatment(started, minutes), then=aftercare)
+        if luck.minutes is not None:
+            return started + luck.minutes * self.nurse.service_factor
         if not luck.no_show:
             return started + minutes * luck.service
         finished = started + min(minutes, self.scenario.settings.uncertainty.no_show_minutes)
@@ -251,58 +266,3 @@ class WorkingNurse(Standing):
         self._show(RESTING, self._here, start + minutes)
         yield Timeout(self.env, minutes)
         self._end_span(SpanKind.BREAK, start, self._here)
-
-    def _drive_empty(self) -> Process:
-        """Go where she was told to wait, or else home."""
-        kind, region = (SpanKind.HOME, self.nurse.base) if self._move_to is None else (SpanKind.MOVE, self._move_to)
-        self._move_to = self._door = None
-        left = self.env.now
-        arrived = self._begin_trip(region, left, self.fortune.of_empty_trip(self.nurse), None)
-        try:
-            yield self._until(arrived)
-        except Interrupt:
-            yield from self._turn_round(kind, arrived, None)
-            return
-        self._at_base = region == self.nurse.base
-        self._end_span(kind, left, region)
-
-    def _begin_trip(self, region: int, left: float, luck: float, stop: Stop | None) -> float:
-        """Shows her on the way to a region, and to the `stop` there if any. Gives when she really arrives."""
-        roads = self.control.timetable.roads
-        minutes = roads.by_nurse[self.nurse.number][self._here][region]
-        expected = stop.start if stop else roads.after(left, minutes)
-        trip = self._divertible_trip(region, left, expected) if self.scenario.settings.diversion else None
-        if stop:
-            self._show(ON_A_JOB, region, stop.finish, stop.job, trip)
-        else:
-            self._show(MOVING, region, expected, None, trip)
-        self._follow(Drive(left, minutes, roads.traffic))
-        return roads.after(left, minutes * luck)
-
-    def _divertible_trip(self, region: int, left: float, expected: float) -> Trip:
-        roads = self.control.timetable.roads
-        path, table = roads.path(self._here, region), roads.by_nurse[self.nurse.number]
-        done = [0.0, *accumulate(table[a][b] for a, b in pairwise(path))]
-        whole = done[-1] or 1.0
-        return Trip(left, expected, tuple(path), tuple(minutes / whole for minutes in done))
-
-    def _turn_round(self, kind: SpanKind, arrival: float, job: int | None) -> Process:
-        trip, now = self._diverted_from, self.env.now
-        assert trip is not None
-        point = trip.turning_point(now)
-        self.log.incidents.append(Incident(now, IncidentKind.DIVERTED, self.nurse.number, job))
-        self._follow(Drive(now, trip.time_at(point, now, trip.expected) - now, None))
-        yield self._until(trip.time_at(point, now, arrival))
-        self._at_base = self._at_base and point == 0
-        self._end_span(kind, trip.left, trip.path[point], diverted=True, job=job)
-
-    def _end_span(
-        self, kind: SpanKind, start: float, region: int, diverted: bool = False, job: int | None = None
-    ) -> None:
-        self.log.spans.append(Span(kind, self.nurse.number, start, self.env.now, self._here, region, diverted, job))
-        self._here = region
-        self._show(WAITING, region, self.env.now)
-        self.control.come_free(self, Trigger.BREAK_END if kind is SpanKind.BREAK else Trigger.ARRIVAL)
-
-    def _until(self, time: float) -> Timeout:
-        return Timeout(self.env, max(0.0, time - self.env.now))

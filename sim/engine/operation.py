@@ -157,7 +157,7 @@ class _Operation:
 
     def _calls(self, day: Day, foreseen: dict[Job, Job]) -> Process:
         for called, together in groupby(day.calls, attrgetter("released")):
-            time = called + self.log.midnight(day.number)
+            time = called + self.log.midnight(day.number) + self.scenario.settings.dispatch_minutes
             yield News(self.env, time)
             calls = tuple(foreseen.get(call) or self._enter(call, day) for call in together)
             self._calls_to_come[day.number] -= len(calls)

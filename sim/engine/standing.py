@@ -10,10 +10,10 @@ from ...scenarios import Job, Scenario
 from ...scenarios.model import Duty
 from ...scenarios.rota import joined
 from ..protocols import Trigger
-from ..state import OFF, Activity, NurseState, Route, Trip, before_duty
+from ..state import OFF, Activity, NurseState, Route, StateAtStation, Trip, before_duty
 from ..timetable import Stop, Timetable
 from .events import Process
-from .expectation import Drive, Treatment
+from .expectation import Drive, Treatment, WayBack
 from .log import Span
 from .meetings import Meetings
 from .overruns import Watch
@@ -24,6 +24,7 @@ class Control(Protocol):
 
     timetable: Timetable
     meetings: Meetings
+    watches_the_busy: bool
 
     def settle_links(self) -> None:
         """Bring the timetable's ties up to date."""
@@ -59,7 +60,10 @@ class Standing:
         self._move_to: int | None = None
         self._diverted_from: Trip | None = None
         self._watch: Watch | None = None
-        self._arrival = self._joint_start = -inf
+        self._arrival = self._not_before = -inf
+        self._minutes_after_stage = 0.0
+        self._at_station = True
+        self.way_back: WayBack | None = None
         self._sick = self._asleep = self._at_home = False
         self._process = env.process(story())
 
@@ -68,10 +72,12 @@ class Standing:
     ) -> None:
         if self._watch:
             self._unfollow()
-        self._joint_start = -inf
         if not self._sick:
-            owed = self._break_owed
-            self.state = NurseState(self.nurse, activity, region, free_at, owed, self.route, job, self._door, trip)
+            owed, kind = (
+                self._break_owed,
+                StateAtStation if self._at_station and self.scenario.has_crews else NurseState,
+            )
+            self.state = kind(self.nurse, activity, region, free_at, owed, self.route, job, self._door, trip)
 
     def _show_off_duty(self) -> None:
         self._unfollow()
@@ -92,8 +98,10 @@ class Standing:
     def _ended(self, duty: Duty) -> Duty:
         return duty._replace(end=min(duty.end, self.env.now)) if self._sick else duty
 
-    def _follow(self, stage: Drive | Treatment) -> None:
-        if self.scenario.has_random_times and not self._sick:
+    def _follow(self, stage: Drive | Treatment, then: float = 0.0, not_before: float = -inf) -> None:
+        """She is free `then` minutes after this stage, counted from `not_before` at the soonest."""
+        if self.control.watches_the_busy and not self._sick:
+            self._minutes_after_stage, self._not_before = then, not_before
             chance = self.scenario.settings.uncertainty
             self._watch = Watch(self.env, stage, chance, lambda: self.control.offer_stuck_calls([self]))
             self._watch.mind(self.state.calls)
@@ -119,14 +127,19 @@ class Standing:
         return self._watch is not None and self._watch.overdue
 
     def update_expectation(self, now: float, not_before: float = -inf) -> None:
-        """Show when she is expected to be free, given how long she has been on her trip or with her patient."""
+        """Show when she is expected to be free, given how long she has been on her trip or with her patient.
+
+        On her way back to a station, show from where she could be sent on.
+        """
+        if self.way_back and not self._sick:
+            region, free_at = self.way_back.shown(now)
+            if (region, free_at) != (self.state.region, self.state.free_at):
+                self.state = self.state._replace(region=region, free_at=free_at)
         if self._watch is None:
             return
         state, free_at = self.state, self._watch.expected_end(now)
         trip = state.trip and state.trip._replace(expected=free_at)
-        if state.job and isinstance(self._watch.stage, Drive):
-            start = max(free_at, state.job.released, self._joint_start)
-            free_at = start + (state.job.minutes_by_nurse[self.nurse.number] or 0.0)
+        free_at = max(free_at, self._not_before) + self._minutes_after_stage
         self.state = state._replace(free_at=max(free_at, not_before), trip=trip)
 
     def expected_arrival(self, now: float) -> float:
@@ -135,7 +148,7 @@ class Standing:
 
     def expect_start(self, start: float | None, now: float) -> None:
         """That visit should start then. With None it is off, and she will be free as she arrives."""
-        self._joint_start, job = start or -inf, self.state.job
+        self._not_before, job = start or -inf, self.state.job
         minutes = (job and job.minutes_by_nurse[self.nurse.number]) or 0.0
         self.state = self.state._replace(free_at=self.expected_arrival(now) if start is None else start + minutes)
 
@@ -155,7 +168,8 @@ class Standing:
 
     def send_to(self, region: int) -> None:
         """Go and wait in another region."""
-        if region != self._here:
+        to_its_station = self.scenario.has_crews and not self._at_station and region in self.scenario.station_regions
+        if region != self._here or to_its_station or self.way_back:
             self._move_to = region
             self.wake()
 

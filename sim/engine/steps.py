@@ -16,6 +16,7 @@ class Action(Enum):
     REST = auto()
     MOVE = auto()
     GO_HOME = auto()
+    DRIVE_BACK = auto()
     HAND_BACK = auto()
     WAIT_FOR_A_ROAD = auto()
     SIGN_OFF = auto()
@@ -32,7 +33,8 @@ class Step(NamedTuple):
 def step_on_route(timetable: Timetable, state: NurseState, route: Route, now: float) -> Step:
     """Leave for the first job, take the break before it, or hand it back."""
     nurse, job = state.nurse, route[0]
-    stop = timetable.attempt(nurse, state.region, now, state.door, job, state.break_owed)
+    here, door = timetable.opening(state, route)
+    stop = timetable.attempt(nurse, here, now, door, job, state.break_owed)
     if state.break_owed and timetable.may_rest_first(nurse, now, job, stop):
         stops = timetable.forecast_duty(state, route, now)
         stop = next((stop for stop in stops if stop.job), None)
@@ -41,6 +43,13 @@ def step_on_route(timetable: Timetable, state: NurseState, route: Route, now: fl
     if stop is None or stop.job is not job:
         return Step(Action.HAND_BACK, now)
     return Step(Action.VISIT, stop.leave, stop)
+
+
+def has_time_to_drive_back(state: NurseState, arrival: float, now: float) -> bool:
+    """Whether she may set out for her base, to be there at `arrival`. A break that cannot wait so long comes first."""
+    nurse = state.nurse
+    can_wait = not state.break_owed or arrival <= nurse.break_to - nurse.break_minutes + EPSILON
+    return arrival < inf and now < nurse.end - EPSILON and can_wait
 
 
 def step_with_no_jobs(timetable: Timetable, state: NurseState, at_base: bool, now: float) -> Step:

@@ -16,6 +16,7 @@ from ..engine.reasons import Reason
 from .care import continuity, uneven_minutes
 from .groups import Groups, Ints
 from .intervals import moments
+from .stages import STAGES, stage_totals
 from .tally import DAILY, NURSE_SUMS, Tally
 
 _NONE = -1
@@ -39,7 +40,7 @@ class _Jobs(NamedTuple):
 
 
 class _Time(IntEnum):
-    """What a nurse's minutes go on. She is EARLY while she waits at a door."""
+    """What a nurse's minutes go on. She is EARLY while she waits at a door or turns out."""
 
     TRAVEL, EARLY, CARE, DUTY, BREAK, OVERTIME = range(6)
 
@@ -58,6 +59,7 @@ class Tallier:
         self._jobs: list[_Jobs] = []
         self._times: list[tuple[int, int, int, float]] = []
         self._reassigned, self._queue_growth = np.zeros((2, len(days)))
+        self._stages = np.zeros((len(days), len(STAGES)))
         self._extra: list[Sequence[float]] = []
         self._patient_visits: list[tuple[int, str, int]] = []
 
@@ -71,8 +73,10 @@ class Tallier:
         for made in log.assignments:
             if made.taken_from is not None and (day := log.job_days[made.job.number]) in log.days:
                 self._reassigned[day - self.days.start] += 1
+        first = log.days.start - self.days.start
+        if self.scenario.has_crews:
+            self._stages[first : first + len(log.days)] = stage_totals(log)
         if self.scenario.continuous:
-            first = log.days.start - self.days.start
             self._queue_growth[first : first + len(log.days)] = np.diff(_calls_waiting(log))
         self._extra.append(extra)
 
@@ -110,8 +114,14 @@ class Tallier:
         stretches += [(v.nurse, _Time.TRAVEL, v.departed, v.arrived) for v in log.visits]
         stretches += [(v.nurse, _Time.CARE, v.started, v.finished) for v in log.visits]
         stretches += [(v.nurse, _Time.EARLY, v.arrived, v.started) for v in log.visits if v.started > v.arrived]
+        for visit in log.visits if self.scenario.has_crews else ():
+            if visit.turnout:
+                stretches.append((visit.nurse, _Time.EARLY, visit.departed - visit.turnout, visit.departed))
+            if handover := visit.handover:
+                stretches.append((visit.nurse, _Time.TRAVEL, visit.finished, handover.arrived))
+                stretches.append((visit.nurse, _Time.CARE, handover.arrived, handover.cleared))
         if self.scenario.continuous:
-            self._times += [(day, n, use, m) for n, use, start, end in stretches for day, m in log.by_day(start, end)]
+            self._times += _by_day(log, stretches)
         else:
             self._times += [(log.first_day, nurse, use, end - start) for nurse, use, start, end in stretches]
         for span in log.spans:
@@ -136,6 +146,7 @@ class Tallier:
         daily = {name: table.sum(axis=1) for name, table in staff.items()}
         daily |= {name: np.bincount(day - self.days.start, values, len(self.days)) for name, values in of_jobs.items()}
         daily |= {"reassigned": self._reassigned, "queue_growth": self._queue_growth}
+        daily |= dict(zip(STAGES, self._stages.T))
         # A log that is played again within the batch counts anew here, as Sample scales for repeats.
         unit_starts = np.flatnonzero((np.diff(self.units, prepend=self.units[0] - 1) != 0) | self._starts_a_pass())
         daily["continuity"], daily["patients"] = continuity(self._patient_visits, unit_starts, len(self.days))
@@ -193,6 +204,21 @@ _GROUP_RATIOS = (
     ("appointments_missed", "appointments"),
     ("response", "reached"),
 )
+
+
+def _by_day(log: Log, stretches: Sequence[tuple[int, int, float, float]]) -> list[tuple[int, int, int, float]]:
+    """Stretches of (nurse, use, start, end), as the minutes of each that fall in each measured day."""
+    found, day, opens, closes = [], 0, 0.0, 0.0
+    for nurse, use, start, end in stretches:
+        # They come nearly in order, so most lie within the same day as the one before.
+        if not opens <= start < closes:
+            day = log.day_at(start)
+            opens, closes = log.start_of(day), log.start_of(day + 1)
+        if end >= closes:
+            found += [(each, nurse, use, minutes) for each, minutes in log.by_day(start, end)]
+        elif day in log.days:
+            found.append((day, nurse, use, end - start))
+    return found
 
 
 def _calls_waiting(log: Log) -> Ints:

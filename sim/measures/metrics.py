@@ -6,7 +6,7 @@ import numpy as np
 
 from ...scenarios import Scenario
 from ...scenarios.files.toml import raw_settings
-from ..documents.common import FORMAT, Metric, Metrics, Resolved, our_version
+from ..documents.common import FORMAT, RESPONSE_PARTS, Estimate, Metric, Metrics, Resolved, our_version
 from ..documents.runs import Breakdown, GroupRow, Misses, NurseRow, ReasonRow, ResponseCurve, RunDocument
 from ..engine.reasons import Reason
 from ..protocols import Policy
@@ -24,6 +24,7 @@ _DEPEND_ON_THE_QUEUE: tuple[Metric, ...] = (
     "harm",
     "late_minutes",
     "response_mean",
+    "response_waiting",
     "response_median",
     "response_p90",
     "response_p95",
@@ -76,13 +77,20 @@ def measure(sample: Sample) -> Metrics:
         "utilisation": sample.ratio("utilisation"),
     }
     if scenario.has_patients:
-        found = sample.ratio("continuity")
-        metrics["continuity"] = intervals.estimate(found["mean"], found["low"], found["high"] and min(1, found["high"]))
-        metrics["imbalance"] = sample.ratio("imbalance")
+        metrics |= {"continuity": _at_most_one(sample.ratio("continuity")), "imbalance": sample.ratio("imbalance")}
+    if scenario.has_crews:
+        metrics |= {name: sample.ratio(name) for name in RESPONSE_PARTS}
+        metrics["no_unit_free"] = _at_most_one(sample.ratio("no_unit_free"))
+    if scenario.hospitals:
+        metrics |= {"transports": sample.amount("transports"), "hospital_minutes": sample.amount("hospital_minutes")}
     if sample.queue_grows:
         # There is no long-run figure for an interval to hold.
-        metrics |= {name: intervals.estimate(metrics[name]["mean"]) for name in _DEPEND_ON_THE_QUEUE}
+        metrics |= {name: intervals.estimate(metrics[name]["mean"]) for name in _DEPEND_ON_THE_QUEUE if name in metrics}
     return metrics
+
+
+def _at_most_one(found: Estimate) -> Estimate:
+    return intervals.estimate(found["mean"], found["low"], found["high"] and min(1.0, found["high"]))
 
 
 def caveats(sample: Sample) -> list[str]:
@@ -134,9 +142,17 @@ def resolved(scenario: Scenario) -> Resolved:
         "period_days": scenario.periods.length,
         "warm_up_days": scenario.periods.warm_up,
         "logged_days": scenario.periods.logged_days,
+        "has_appointments": scenario.demand.has_appointments,
+        "has_crews": scenario.has_crews,
+        "noun": scenario.noun,
         "has_patients": scenario.has_patients,
         "has_visit_weights": any(row.weight is not None for row in scenario.appointments),
     }
+
+
+def _rest_of(share: Estimate) -> Estimate:
+    mean, low, high = (None if part is None else 1 - part for part in (share["mean"], share["high"], share["low"]))
+    return intervals.estimate(mean, low, high)
 
 
 def _breakdown(sample: Sample, groups: Groups, by: Breakdown) -> list[GroupRow]:
@@ -153,6 +169,8 @@ def _breakdown(sample: Sample, groups: Groups, by: Breakdown) -> list[GroupRow]:
             row["on_duty"] = on_duty[number]
         row["emergencies_missed"], row["emergencies"] = calls[:2].astype(int).tolist()
         row["emergency_miss_rate"] = sample.share_of_group(calls)
+        if by == "priority":
+            row["within_target"] = _rest_of(row["emergency_miss_rate"])
         row["response_mean"] = sample.ratio_of_group(response)
         if by != "priority":
             row["appointments_missed"], row["appointments"] = visits[:2].astype(int).tolist()

@@ -15,12 +15,18 @@ from ..engine.log import Log, SpanKind, Visit
 def replay_document(scenario: Scenario, days: Sequence[ReplayDay]) -> ReplayDocument:
     """Days from `replay_day`, with the map and the nurses that they refer to."""
     points = map_points(scenario).round(4).tolist()
+    regions = [ReplayRegion(id=r.id, name=r.name, x=x, y=y) for r, (x, y) in zip(scenario.regions, points)]
+    for region in scenario.station_regions if scenario.has_crews else ():
+        regions[region]["station"] = True
+    for hospital in scenario.hospitals:
+        regions[hospital.region]["hospital"] = True
     return {
         "format": FORMAT,
         "version": our_version(),
         "kind": "replay",
         "from_coordinates": has_coordinates(scenario),
-        "regions": [ReplayRegion(id=r.id, name=r.name, x=x, y=y) for r, (x, y) in zip(scenario.regions, points)],
+        "regions": regions,
+        "noun": scenario.noun,
         "nurses": [nurse.id for nurse in scenario.nurses],
         "days": list(days),
     }
@@ -78,11 +84,18 @@ def _spans(log: Log) -> list[list[_Span]]:
     spans: list[list[_Span]] = [[] for _ in log.scenario.nurses]
     for visit in log.visits:
         job, own = log.jobs[visit.job], spans[visit.nurse]
+        if visit.turnout:
+            order = visit.departed - visit.turnout
+            own.append(_Span("turnout", order, visit.departed, visit.origin, visit.origin, job.number))
+        if handover := visit.handover:
+            region = log.scenario.hospitals[handover.hospital].region
+            own.append(_Span("transport", visit.finished, handover.arrived, job.region, region, job.number))
+            own.append(_Span("handover", handover.arrived, handover.cleared, region, region, job.number))
         if visit.arrived > visit.departed:
             own.append(_Span("travel", visit.departed, visit.arrived, visit.origin, job.region, job.number))
         own.append(_Span(job.kind.value, visit.arrived, visit.finished, job.region, job.region, job.number))
     for span in (span for span in log.spans if span.kind is not SpanKind.WAIT):
-        kind = span.kind.value if span.kind in (SpanKind.SHIFT, SpanKind.BREAK) else "travel"
+        kind = span.kind.value if span.kind in (SpanKind.SHIFT, SpanKind.BREAK, SpanKind.RETURN) else "travel"
         spans[span.nurse].append(_Span(kind, span.start, span.end, span.origin, span.destination, None))
     return [sorted(own, key=lambda s: (s.kind != SpanKind.SHIFT, round(s.start, 1), round(s.end, 1))) for own in spans]
 

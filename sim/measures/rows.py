@@ -6,16 +6,29 @@ from typing import NamedTuple
 
 from ...scenarios import Job
 from ...scenarios.model import EMERGENCY
-from ..engine.log import Log, Span
+from ..engine.log import Log, Span, SpanKind
 from ..protocols import View
 
 JOB_COLUMNS = (
     *("day", "job", "kind", "region", "nurse", "released", "deadline"),
-    *("departed", "arrived", "started", "finished", "outcome", "reason", "priority", "patient"),
+    *("departed", "arrived", "started", "finished", "outcome", "reason", "priority"),
+    *("hospital", "cleared", "patient"),
 )
 EVENT_COLUMNS = ("day", "time", "event", "nurse", "job", "kind", "region", "detail")
 # Events of the same minute are listed in the order in which they can happen. Any other comes after these.
-_FIRST = ("shift_start", "finished", "break_end", "move_end", "home_end", "diverted_end", "called", "assigned")
+_FIRST = (
+    "shift_start",
+    "finished",
+    "cleared",
+    "return_end",
+    "cut_short_end",
+    "break_end",
+    "move_end",
+    "home_end",
+    "diverted_end",
+    "called",
+    "assigned",
+)
 _RANKS = {event: rank for rank, event in enumerate(_FIRST)}
 _MOST_RIVALS = 12
 
@@ -43,7 +56,9 @@ def job_rows(log: Log, days: range | None = None) -> Iterator[tuple[object, ...]
         cells = [round(time - midnight, 6) for time in times] + [None] * (6 - len(times))
         nurse = nurses[visit.nurse].id if visit else None
         ending = log.outcome(job, bool(visit)), log.reasons.get(job.number)
-        yield day, job.id, job.kind, regions[job.region].id, nurse, *cells, *ending, job.priority, job.terms.patient
+        hospital = log.scenario.hospitals[visit.handover.hospital].id if visit and visit.handover else None
+        after = hospital, round(visit.cleared - midnight, 6) if visit else None, job.terms.patient
+        yield day, job.id, job.kind, regions[job.region].id, nurse, *cells, *ending, job.priority, *after
 
 
 def event_rows(log: Log, days: range | None = None) -> list[tuple[object, ...]]:
@@ -118,6 +133,10 @@ def _visits(log: Log) -> Iterator[_Event]:
         yield _of_job(log, visit.departed, "departed", visit.nurse, job, visit.origin)
         for name, time in (("arrived", visit.arrived), ("started", visit.started), ("finished", visit.finished)):
             yield _of_job(log, time, name, visit.nurse, job, job.region)
+        if handover := visit.handover:
+            hospital = log.scenario.hospitals[handover.hospital]
+            for name, time in (("at_hospital", handover.arrived), ("cleared", handover.cleared)):
+                yield _of_job(log, time, name, visit.nurse, job, hospital.region, hospital.id)
 
 
 def _spans(log: Log) -> Iterator[_Event]:
@@ -130,7 +149,9 @@ def _spans(log: Log) -> Iterator[_Event]:
 
 
 def _end_of(log: Log, span: Span) -> _Event:
-    day, name = log.day_at(span.end), "diverted_end" if span.diverted else f"{span.kind}_end"
+    day, name = log.day_at(span.end), f"{span.kind}_end"
+    if span.diverted:
+        name = "cut_short_end" if span.kind is SpanKind.RETURN else "diverted_end"
     since = f"since {round(span.start - log.midnight(day), 6)} in {log.scenario.regions[span.origin].id}"
     return _Event(day, span.end, name, span.nurse, None, span.destination, since)
 

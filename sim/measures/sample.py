@@ -20,6 +20,11 @@ RATIOS = {
     "utilisation": ("busy", "duty"),
     "continuity": ("continuity", "patients"),
     "imbalance": ("uneven", "duty"),
+    "response_handling": ("handling", "reached"),
+    "response_waiting": ("waiting", "reached"),
+    "response_turnout": ("turnout", "reached"),
+    "response_travel": ("driving", "reached"),
+    "no_unit_free": ("none_free", "staffed"),
 }
 """Figures that are one daily total over another. Any other figure is an amount a day."""
 

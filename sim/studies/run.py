@@ -26,7 +26,19 @@ from .results import Result, frame
 if TYPE_CHECKING:
     import pandas as pd
 
-_TEXT_COLUMNS = ("job", "kind", "region", "nurse", "outcome", "reason", "priority", "patient", "event", "detail")
+_TEXT_COLUMNS = (
+    "job",
+    "kind",
+    "region",
+    "nurse",
+    "outcome",
+    "reason",
+    "priority",
+    "hospital",
+    "patient",
+    "event",
+    "detail",
+)
 
 
 class Run(Result[RunDocument]):

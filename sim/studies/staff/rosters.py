@@ -18,6 +18,8 @@ SHORTEST_SHIFT = 240.0
 LONGEST_NEW_SHIFT = 720.0
 LEAST_REST = 660.0
 """Minutes between two working days of a nurse whose hours change, as European working-time law asks."""
+# The hour at which a unit might start, and for how many hours, if it is not needed round the clock.
+_PARTS_OF_A_DAY = ((7, 16), (8, 12), (11, 12), (15, 16), (19, 12))
 _MOVES = (60, -60, 30, 120, -120, 240, -240)
 
 
@@ -85,9 +87,23 @@ class Changes:
 
     def _bases(self, roster: Roster) -> list[int]:
         """The two most central regions, and the one that brings most calls nearer to some base."""
+        if self.scenario.has_crews and self.scenario.demand.arrivals.exists:
+            return self._stations(roster)
         nearest = self._minutes[[duty.base for *_, duty in _each_duty(roster)]].min(axis=0, initial=1e4)
         most_useful = int((np.minimum(self._minutes, nearest) @ self.demand).argmin())
         return list(dict.fromkeys([*self.central, most_useful]))
+
+    def _stations(self, roster: Roster) -> list[int]:
+        """For crews, the three stations at which one more unit would add most coverage."""
+        stations = self.scenario.station_regions
+        gains = self.scenario.coverage.gains(stations, [nurse.base for nurse in roster])
+        return [stations[place] for place in np.argsort(-gains, kind="stable")[:3]]
+
+    def _is_vehicle(self, nurse: Nurse) -> bool:
+        """A unit that is staffed round the clock today has crews that take turns, and needs no rest itself."""
+        today = [other for other in self.scenario.nurses if other.id == nurse.id] or self.scenario.nurses
+        never_stop = (duty.end - duty.start >= DAY and not duty.days for other in today for duty in other.duties)
+        return self.scenario.has_crews and any(never_stop)
 
     def _at(self, duty: Duty, start: float, length: float) -> Duty:
         """A duty of every day may move round midnight. One of a rota may not, as its days would change."""
@@ -104,7 +120,7 @@ class Changes:
         # Days that stand alone must not come to run on, or the rosters would be judged by different models.
         changed = self.scenario.with_nurses(roster)
         rota = changed.rota
-        rested = rota.shortest_rest(nurse) >= LEAST_REST - EPSILON
+        rested = self._is_vehicle(nurse) or rota.shortest_rest(nurse) >= LEAST_REST - EPSILON
         return rested and not rota.overlaps(nurse) and changed.continuous == self.scenario.continuous
 
     def _rehoured(self, roster: Roster, nurse: Nurse, place: int, duties: Sequence[Duty]) -> Iterator[Change]:
@@ -120,7 +136,8 @@ class Changes:
             yield Change(rested)
         bases = self._bases(roster)
         for nurse, place, duty in _each_duty(roster):
-            moved = [self._at(duty, duty.start + minutes, duty.end - duty.start) for minutes in _MOVES]
+            moves = () if self._is_vehicle(nurse) and duty.end - duty.start >= DAY else _MOVES
+            moved = [self._at(duty, duty.start + minutes, duty.end - duty.start) for minutes in moves]
             yield from self._rehoured(roster, nurse, place, moved)
             for new in (_with_middle_break(duty), *(duty._replace(base=base) for base in bases)):
                 if new != duty:
@@ -135,7 +152,8 @@ class Changes:
         model = max(self.scenario.nurses, key=lambda n: len(n.services), default=Nurse(0, "", 0, 0.0, 480.0, every))
         taken = {nurse.id for nurse in (*roster, *self.scenario.nurses)}
         name = next(name for n in range(1, len(taken) + 2) if (name := f"new-{n}") not in taken)
-        for duty in self._new_duties(model.duties[0], worst_hours):
+        all_day = [model.duties[0]] if self._is_vehicle(model) else []
+        for duty in (*self._new_duties(model.duties[0], worst_hours), *all_day):
             for base in self._bases(roster)[::2]:
                 new = replace(model, id=name, services=every).with_duties([duty._replace(base=base)])
                 if self._is_lawful((*roster, new), new, duty):
@@ -158,11 +176,15 @@ class Changes:
                     yield duty if length > SHORTEST_SHIFT else duty._replace(breaks=())
 
     def trimmed(self, roster: Roster) -> Iterator[Change]:
-        """One duty fewer, or one shorter by an hour or two at either end."""
+        """One duty fewer, or one shorter: by an hour or two at either end, or from all day to a part of it."""
         for nurse, place, duty in _each_duty(roster):
             # The tables of patients and visits must still find the nurses whom they name.
             if nurse.other_duties or nurse.id not in self.scenario.named_nurses:
                 yield Change(_with_nurse(roster, nurse, _with_duty(nurse, place, None)), (nurse.id,))
+            if self._is_vehicle(nurse) and duty.end - duty.start >= DAY:
+                parts = [self._at(duty, start * 60.0, hours * 60.0) for start, hours in _PARTS_OF_A_DAY]
+                yield from self._rehoured(roster, nurse, place, parts)
+                continue
             for less in (60, 120):
                 length = duty.end - duty.start - less
                 if length >= max([SHORTEST_SHIFT, *(rest.minutes for rest in duty.breaks)]):

@@ -16,7 +16,7 @@ _KINDS = {
     "break": "Moving {} breaks",
     "shift": "Moving or shortening {} shifts",
     "base": "Moving {} bases",
-    "add": "Adding {} nurses",
+    "add": "Adding {} {noun}s",
     "outside": "Putting {} shifts outside today's opening hours",
     "remove": "Doing without {} shifts",
 }
@@ -54,18 +54,27 @@ def _rows(scenario: Scenario, roster: Roster) -> Iterator[_Row]:
         old = list(before[name].duties) if name in before else []
         new = list(after[name].duties) if name in after else []
         if not old:
-            yield _Row(nurse, f"nurse {name}", None, new[0])
+            yield _Row(nurse, f"{scenario.noun} {name}", None, new[0])
         pairs = [(_apart(one, other), one, other) for one in old for other in new if one.days == other.days]
         became: dict[Duty, Duty] = {}
         for _, one, other in sorted(pairs, key=lambda pair: pair[0]):
             if one not in became and other not in became.values():
                 became[one] = other
         for duty in old:
-            yield _Row(nurse, f"nurse {name} ({duty})" if len(old) > 1 else f"nurse {name}", duty, became.get(duty))
+            yield _Row(
+                nurse,
+                f"{scenario.noun} {name} ({duty})" if len(old) > 1 else f"{scenario.noun} {name}",
+                duty,
+                became.get(duty),
+            )
 
 
 def _apart(one: Duty, other: Duty) -> float:
     return abs((one.start - other.start + DAY / 2) % DAY - DAY / 2)
+
+
+def _capital(words: str) -> str:
+    return words[0].upper() + words[1:]
 
 
 def _works(duty: Duty) -> str:
@@ -86,12 +95,13 @@ def describe(scenario: Scenario, roster: Roster) -> list[str]:
     lines = []
     for _, who, old, new in sorted(_rows(scenario, roster), key=lambda row: row.new is not None):
         if new is None:
-            lines.append(f"N{who[1:]} is not needed.")
+            lines.append(f"{_capital(who)} is not needed.")
         elif old is None:
             days = f", on {new.days}" if new.days else ""
-            lines.append(f"Add {who}, who offers all services, {', '.join(parts(new))}{days}.")
+            offers = "who offers" if scenario.noun == "nurse" else "which offers"
+            lines.append(f"Add {who}, {offers} all services, {', '.join(parts(new))}{days}.")
         elif changed := [part for part, was in zip(parts(new), parts(old)) if part != was]:
-            lines.append(f"N{who[1:]} {', '.join(changed[:-1])}{' and ' * (len(changed) > 1)}{changed[-1]}.")
+            lines.append(f"{_capital(who)} {', '.join(changed[:-1])}{' and ' * (len(changed) > 1)}{changed[-1]}.")
     return lines
 
 
@@ -106,7 +116,7 @@ def steps(scenario: Scenario, roster: Roster, today: OpeningHours) -> list[Step]
     found = []
     for group in one_by_one if len(one_by_one) <= _MOST_STEPS else by_kind:
         standing |= {edit.row: edit.after for edit in group}
-        change = group[0].change if len(group) == 1 else _KINDS[group[0].kind].format(len(group))
+        change = group[0].change if len(group) == 1 else _KINDS[group[0].kind].format(len(group), noun=scenario.noun)
         names = list(dict.fromkeys(edit.row.nurse.id for edit in group))
         found.append(Step(group[0].kind, change, names, _roster(standing)))
     return found
@@ -138,7 +148,7 @@ def _edits(scenario: Scenario, row: _Row, today: OpeningHours) -> Iterator[_Edit
     if with_hours(old, new.start, new.end).breaks != new.breaks:
         old = with_hours(new, old.start, old.end)._replace(base=old.base)
         yield _Edit("break", f"Letting {who} break {_breaks(old)}", row, old)
-    moved, change = _works(new) != _works(old), f"N{who[1:]} working {_works(new)}"
+    moved, change = _works(new) != _works(old), f"{_capital(who)} working {_works(new)}"
     if moved and inside:
         old = new._replace(base=old.base)
         yield _Edit("shift", change, row, old)
