@@ -6,10 +6,13 @@ from typing import Annotated
 from typer import Argument, Option
 
 POLICY_HELP = "PLANNER+DISPATCHER. See `callout policies`."
-SCENARIO_HELP = "A built-in (attica, attica-live, attica-week, earthquake), a folder or a workbook."
+SCENARIO_HELP = "A built-in (attica, attica-live, attica-week, ambulance, earthquake), a folder or a workbook."
 
 Scenario = Annotated[str, Argument(help=SCENARIO_HELP)]
-OnePolicy = Annotated[str | None, Option("--policy", help=f"{POLICY_HELP}  [default: search+replan]")]
+OnePolicy = Annotated[
+    str | None,
+    Option("--policy", help=f"{POLICY_HELP}  [default: search+replan, or what suits a service with no appointments]"),
+]
 Policies = Annotated[list[str] | None, Option("--policy", help=f"{POLICY_HELP} Repeat it for several.")]
 Days = Annotated[int, Option(help="Days to measure. Any warm-up comes on top.")]
 Seed = Annotated[int, Option(min=0, max=2**63, metavar="N", help="The same seed gives the same days.")]

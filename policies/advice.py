@@ -12,6 +12,7 @@ from ..sim.documents.common import FORMAT, our_version
 from ..sim.documents.plans import Choice, DispatchDocument, Unable
 from ..sim.engine.reasons import REASONS, Reason, diagnose
 from ..sim.links import settled
+from ..sim.state import StateAtStation
 from ..sim.studies.results import Result, frame
 from ..sim.ties import Ties
 from ..sim.timetable import Timetable
@@ -63,6 +64,7 @@ def advise(scenario: Scenario, state: str | Path, day: int | str | None = None) 
         "scenario": scenario.name,
         "time": view.now,
         "call": call.id,
+        "noun": scenario.noun,
         "deadline": call.deadline,
         "ranking": sorted(choices, key=lambda choice: (choice["loss"], choice["arrival"], len(choice["moved"]))),
         "unable": [Unable(nurse=s.id, reason=_why_not(view, s, call)) for s in view.nurses if s.id not in able],
@@ -103,11 +105,16 @@ def _activity(at: Whereabouts, now: float) -> Activity:
     return Activity.ON_A_JOB if at.free_at > now else Activity.WAITING
 
 
+def _state(scenario: Scenario, at: Whereabouts, now: float) -> NurseState:
+    """One who is free in the region of her base or of a station is taken to be at that."""
+    activity = _activity(at, now)
+    at_station = activity == Activity.WAITING and at.region in (at.nurse.base, *scenario.station_regions)
+    kind = StateAtStation if at_station else NurseState
+    return kind(at.nurse, activity, at.region, at.free_at, at.break_owed, at.route)
+
+
 def _view(scenario: Scenario, moment: Moment) -> View:
-    states = [
-        NurseState(at.nurse, _activity(at, moment.now), at.region, at.free_at, at.break_owed, at.route)
-        for at in moment.nurses
-    ]
+    states = [_state(scenario, at, moment.now) for at in moment.nurses]
     timetable, calls = Timetable(scenario.settings, scenario.roads).tied(Ties(moment.started)), (moment.call,)
     timetable = settled(timetable, states, moment.now)
     return View(moment.now, Trigger.CALL, tuple(states), calls, calls, timetable, scenario.foreseeable, moment.day, 0)

@@ -42,6 +42,9 @@ DISPATCHERS = {
     "reserve": Entry(".dispatch.simple:Reserve", "The thesis's rule: two senior nurses a shift take all calls."),
     "nearest": Entry(".dispatch.simple:Nearest", "Whoever can arrive first goes; appointments give way."),
     "insert": Entry(".dispatch.simple:Insert", "The cheapest insertion that breaks no appointment."),
+    "queue": Entry(".dispatch.queue:Queue", "The nearest free unit goes; else calls wait, by priority."),
+    "dmexclp": Entry(".dispatch.dmexclp:Dmexclp", "queue, and a freed unit goes where it adds most coverage."),
+    "cover": Entry(".dispatch.cover:Cover", "dmexclp, and free units move to fill the gaps that others leave."),
 }
 _KINDS = {"planner": (PLANNERS, "plan"), "dispatcher": (DISPATCHERS, "dispatch")}
 _OPTIONS = re.compile(r"(.*?)\((\s*\w+\s*=.*|\s*)\)", re.DOTALL)
@@ -112,9 +115,14 @@ def hindsight() -> Policy:
 
 def default_policies(scenario: Scenario) -> list[str]:
     """A sensible set to compare, with the default policy first."""
-    if scenario.has_severities and not (scenario.appointments or scenario.settings.appointments.windows):
+    if scenario.demand.has_appointments:
+        return ["search+replan", "sched7+reserve", "sched7+nearest", "sched7+insert"]
+    if scenario.has_severities:
         return ["none+auto", "none+sched7+3nmu", "none+greedy", "none+nearest"]
-    return ["search+replan", "sched7+reserve", "sched7+nearest", "sched7+insert"]
+    if scenario.settings.idle != "base":
+        return ["search+replan", "none+nearest", "none+queue"]
+    posting = ["none+cover", "none+dmexclp"] if scenario.demand.arrivals.exists else []
+    return [*posting, "none+queue", "none+nearest"]
 
 
 def _is_plan_file(name: str) -> bool:

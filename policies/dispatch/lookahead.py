@@ -13,6 +13,8 @@ from ..routers import router_for
 from ..routing import variants
 from ..routing.futures import Futures
 from ..routing.router import Draft, Router
+from .cover import LEAST_GAIN, posted
+from .dmexclp import Posts
 from .replan import Replan
 
 _MINUTES_BETWEEN_REVIEWS = 45.0
@@ -30,6 +32,7 @@ class Lookahead(Replan):
 
     futures: int = 256
     _futures: Futures | None = field(default=None, init=False, repr=False)
+    _stations: Posts = field(default_factory=Posts, init=False, repr=False)
     _last_review: float = field(default=-inf, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -49,12 +52,21 @@ class Lookahead(Replan):
         return router_for(view, imagined=self._futures.calls if self._futures else ())
 
     def dispatch(self, view: View) -> Decision | None:
-        """The routes and moves that lose least over the sampled futures."""
+        """The routes and moves that lose least over the sampled futures. `cover` posts units that drive back."""
+        decision = self._judged(view)
+        if view.scenario.settings.idle != "base" or not view.scenario.demand.arrivals.exists:
+            return decision
+        decision = decision or Decision()
+        moves = posted(view, self._stations.free_after(view, decision), self._stations.regions, LEAST_GAIN)
+        self._stations.regions |= moves
+        return decision._replace(moves=moves) if moves or decision.routes or decision.divert else None
+
+    def _judged(self, view: View) -> Decision | None:
         router, futures = self._router_for(view), self._futures
         if futures is None or not futures.have_calls_soon(view.now):
             return super().dispatch(view)
         review = view.trigger == Trigger.CALL or view.now >= self._last_review + _MINUTES_BETWEEN_REVIEWS
-        posts = _posts(router, view)
+        posts = _posts(router, view) if view.scenario.settings.idle == "stay" else []
         if not (review or posts):
             return super().dispatch(view)
         draft, divert = self._search(router, view, self._budget(view))
@@ -89,7 +101,7 @@ class Lookahead(Replan):
 
 
 def _posts(router: Router, view: View) -> list[tuple[str, int]]:
-    """Regions nearer to the calls, for nurses with time to go there: one who has just come free, or any at a call."""
+    """Regions or stations nearer to the calls, for those with time to go: one just come free, or any at a call."""
     reach, roads, found = router.tariff.reach, view.timetable.roads, []
     for state in view.nurses:
         if state.just_freed(view.now) or (state.idle and view.trigger == Trigger.CALL):
@@ -97,6 +109,8 @@ def _posts(router: Router, view: View) -> list[tuple[str, int]]:
             trips = roads.minutes[roads.vehicles[nurse.number], state.region]
             needed = min(nurse.end, stops[0].leave) if stops else nurse.end
             gains = (reach[state.region] - reach) * (min(needed, view.now + DAY) - view.now - trips).clip(0)
+            if view.scenario.stations:
+                gains[np.setdiff1d(np.arange(len(gains)), view.scenario.station_regions)] = 0
             for region in np.argsort(-gains)[:_POSTS_A_NURSE].tolist():
                 if gains[region] > 0 and view.timetable.may_move(state, region, view.now):
                     found.append((-gains[region], state.id, region))

@@ -42,6 +42,8 @@ class Search:
 
     def plan(self, view: View) -> Routes:
         """The best routes found within the budget."""
+        if not view.waiting:
+            return {}
         if self.objective == "lateness" or view.scenario.has_links:
             return self._plan_with_links(view)
         router = Router(view, self.objective)

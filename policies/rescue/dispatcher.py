@@ -60,7 +60,10 @@ def _instance(view: View, states: list[NurseState], jobs: list[Job], able: np.nd
     travel = np.stack(
         [roads.minutes[roads.vehicles[s.nurse.number]][np.ix_([s.region, *places], places)] for s in states]
     )
-    travel[:, 0] += np.array([max(0.0, state.free_at - view.now) for state in states])[:, None]
+    waits = [max(0.0, s.free_at - view.now) + (view.timetable.turnout if s.at_station else 0.0) for s in states]
+    travel[:, 0] += np.array(waits)[:, None]
+    if roads.hospitals:
+        minutes += [[view.timetable.aftercare(state.nurse.number, job) for job in jobs] for state in states]
     return RescueInstance(
         np.array([job.severity for job in jobs]), np.where(able, minutes, np.inf), travel.clip(0, 1e7)
     )

@@ -14,6 +14,8 @@ NEVER = 1e18
 NOWHERE = -1
 ANY_DOOR = -2
 """The `door` of a nurse who may start her duty at her first appointment, whichever that is."""
+AT_STATION = -3
+"""The `door` of a nurse who is at a station. She turns out for a call, as does one with ANY_DOOR."""
 
 JOB = np.dtype(
     [
@@ -90,6 +92,7 @@ class Problem(NamedTuple):
     traffic: Array
     idle_price: Array
     faces: Array
+    turnout: float
     paid: bool
     wait_at_base: bool
     prices: Prices

@@ -2,7 +2,7 @@
 
 from ..compiled import Array, entry, inlined, kernel
 from .anneal import recreate
-from .arrays import ANY_DOOR, NEVER, NOWHERE, Problem, Solution, Workspace
+from .arrays import ANY_DOOR, AT_STATION, NEVER, NOWHERE, Problem, Solution, Workspace
 from .route import cheapest_insertion, copy_all, copy_route, cut, put, refresh
 from .timing import SLACK, drive, free_times, start_time, starts_at_door, trip
 
@@ -26,7 +26,7 @@ def _advance(problem: Problem, solution: Solution, number: int, now: float) -> N
     if route.door == ANY_DOOR:
         first = solution.stops[number, 1]
         at_door = route.length > 0 and starts_at_door(problem, nurse, problem.jobs[first.job])
-        route.door, start.region = (first.job, first.region) if at_door else (NOWHERE, start.region)
+        route.door, start.region = (first.job, first.region) if at_door else (AT_STATION, start.region)
     done = 0
     while done < route.length and _leaves_at(problem, solution, number, done) < now:
         done += 1
@@ -48,7 +48,7 @@ def _force(problem: Problem, solution: Solution, space: Workspace, number: int, 
     place = 0
     while place < route.length and problem.jobs[stops[place + 1].job].is_call:
         place += 1
-    road = trip(problem, nurse, stops[place].region, NOWHERE, call)
+    road = trip(problem, nurse, stops[place].region, route.door if place == 0 else NOWHERE, call)
     reached = free_times(problem, nurse, problem.jobs[call], stops[place], road, problem.minutes[call, number])
     if reached[1] >= NEVER or route.length + 1 == len(stops):
         return -1
@@ -125,9 +125,9 @@ def future_loss(
             called = problem.jobs[call].released
             if called > until:
                 break
-            if called > now:
+            if problem.jobs[call].leave_after > now:
                 for number in range(len(day.routes)):
-                    _advance(problem, day, number, called)
+                    _advance(problem, day, number, problem.jobs[call].leave_after)
                 lost -= _risk_of(day)
                 lost += _answer(problem, day, trial, space, call) + _risk_of(day)
     return lost

@@ -16,7 +16,7 @@ from ...sim.protocols import routes_by_nurse
 from ...sim.state import BEFORE_SHIFT, Route
 from ..compiled import Array, dice
 from .anneal import Effort, anneal
-from .arrays import ANY_DOOR, JOB, NEVER, NOWHERE, NURSE, ROUTE, STOP, Problem, Solution, Workspace
+from .arrays import ANY_DOOR, AT_STATION, JOB, NEVER, NOWHERE, NURSE, ROUTE, STOP, Problem, Solution, Workspace
 from .faces import Faces
 from .pricing import tariff
 from .route import load
@@ -85,6 +85,7 @@ class Router:
         self._traffic = np.array([traffic.times, traffic.factors, traffic.covered]) if traffic else _NO_TRAFFIC
 
     def _job_arrays(self, jobs: Sequence[Job]) -> tuple[Array, Array]:
+        timetable = self.view.timetable
         records, is_call = np.zeros(len(jobs), JOB), np.array([job.kind == EMERGENCY for job in jobs], bool)
         for name in ("released", "deadline", "weight", "region", "by_finish"):
             records[name] = [getattr(job, name) for job in jobs]
@@ -92,10 +93,16 @@ class Router:
         records["start_by"], records["patient"] = NEVER, NOWHERE
         if self.view.scenario.has_patients:
             records["patient"] = [self._faces.number_of(job) for job in jobs]
-        records["leave_after"] = np.where(is_call, records["released"], -NEVER)
+        records["leave_after"] = np.where(is_call, records["released"] + timetable.handling, -NEVER)
         records["haste"] = np.where(is_call, self.tariff.call_haste, self.tariff.visit_haste)
         minutes = np.array([job.minutes_by_nurse for job in jobs], float)
-        return records, minutes.reshape(len(jobs), len(self.view.nurses))
+        minutes = minutes.reshape(len(jobs), len(self.view.nurses))
+        if timetable.roads.hospitals and minutes.size:
+            # She is kept for the transport that is expected, but a deadline is for what happens on scene.
+            aftercare = np.array([[timetable.aftercare(n, job) for n in range(minutes.shape[1])] for job in jobs])
+            minutes += aftercare
+            records["deadline"] += records["by_finish"] * aftercare.min(axis=1)
+        return records, minutes
 
     def _rows_of(self, jobs: Sequence[Job]) -> Array:
         """The row of each job. One that is new gets the next."""
@@ -156,6 +163,7 @@ class Router:
             traffic=self._traffic,
             idle_price=self.tariff.idle,
             faces=self._faces.table().take([nurse.number for nurse in duties], axis=1),
+            turnout=float(timetable.turnout),
             paid=timetable.paid,
             wait_at_base=timetable.wait_at_base,
             prices=self.tariff.prices,
@@ -193,6 +201,8 @@ class Router:
     def _door(self, state: NurseState) -> int:
         if state.activity == BEFORE_SHIFT and not self.view.timetable.paid:
             return ANY_DOOR
+        if state.at_station:
+            return AT_STATION
         return self.rows.get(state.door, NOWHERE) if state.door else NOWHERE
 
     def reload(self, solution: Solution, leave_out: int = NOWHERE) -> None:

@@ -51,10 +51,11 @@ def starts_at_door(problem: Problem, nurse: Record, first: Record) -> bool:
 
 @inlined
 def trip(problem: Problem, nurse: Record, origin: int, door: int, job: int) -> float:
-    """Minutes of open road to a job. `door` is NOWHERE from any stop but the start of a route."""
+    """Minutes of open road to a job, with any turnout. `door` is NOWHERE from any stop but the start of a route."""
     if door == job or (door == ANY_DOOR and starts_at_door(problem, nurse, problem.jobs[job])):
         return 0.0
-    return float(problem.travel[nurse.vehicle, origin, problem.jobs[job].region])
+    turnout = problem.turnout if door <= ANY_DOOR and problem.jobs[job].is_call else 0.0
+    return float(turnout + problem.travel[nurse.vehicle, origin, problem.jobs[job].region])
 
 
 @inlined

@@ -1,0 +1,60 @@
+"""The `dmexclp` dispatcher."""
+
+from ...scenarios import Scenario
+from ...scenarios.clock import DAY
+from ...sim import Decision, NurseState, View
+from .queue import Queue, free_units
+
+
+class Posts:
+    """The stations that free units are at or bound for, which a view does not show. `regions` is by unit id."""
+
+    def __init__(self) -> None:
+        self.regions: dict[str, int] = {}
+
+    def free_after(self, view: View, decision: Decision) -> list[NurseState]:
+        """The units that a decision leaves with nothing ahead. Every other has left its post."""
+        free = [state for state in free_units(view) if not decision.routes.get(state.id, state.route)]
+        bound_for = {state.id: self.regions[state.id] for state in free if state.id in self.regions}
+        self.regions = bound_for | {state.id: state.region for state in free if state.at_station}
+        return free
+
+
+class Dmexclp(Queue):
+    """`queue`, with each freed unit sent to the station where it adds most expected coverage.
+
+    It follows Jagtenberg, Bhulai and van der Mei (2015). A unit on its way counts as being at its station already.
+    """
+
+    def __init__(self) -> None:
+        self.posts = Posts()
+
+    def note(self, scenario: Scenario) -> str | None:
+        """Says so if there is no demand to cover."""
+        if scenario.demand.arrivals.exists:
+            return super().note(scenario)
+        return "No unit is posted here, as in queue: the scenario has no demand model, and listed calls are the future."
+
+    def dispatch(self, view: View) -> Decision | None:
+        """Answer the calls that wait, and then post units that are still free."""
+        decision = super().dispatch(view) or Decision()
+        moves = self._moves(view, self.posts.free_after(view, decision)) if view.scenario.demand.arrivals.exists else {}
+        self.posts.regions |= moves
+        return decision._replace(moves=moves) if moves or decision.routes else None
+
+    def _moves(self, view: View, free: list[NurseState]) -> dict[str, int]:
+        moves: dict[str, int] = {}
+        coverage, stations, posts = view.scenario.coverage, view.scenario.station_regions, self.posts.regions
+        for state in (state for state in free if state.id not in posts):
+            gains = coverage.gains(stations, [*posts.values(), *moves.values()], hour_of(view)).round(12)
+            trips = view.timetable.roads.by_nurse[state.nurse.number][state.region]
+            ranked = sorted(zip((-gains).tolist(), map(trips.__getitem__, stations), stations))
+            allowed = (region for *_, region in ranked if view.timetable.may_move(state, region, view.now))
+            if (best := next(allowed, None)) is not None:
+                moves[state.id] = best
+        return moves
+
+
+def hour_of(view: View) -> int:
+    """The hour of the clock."""
+    return int(view.now % DAY // 60)
