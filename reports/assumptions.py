@@ -1,6 +1,7 @@
 """The rules and assumptions behind a result, in words, for the end of its report."""
 
 from collections.abc import Iterator
+from typing import Any
 
 from ..sim.documents import Document
 from ..sim.documents.common import Resolved
@@ -9,7 +10,7 @@ from .formats import count, listing
 
 def assumptions(summary: Document) -> list[str]:
     """The lines for the end of a report."""
-    lines = [line for resolved in _scenarios(summary) for line in _scenario(resolved)]
+    lines = [line for resolved in scenarios_of(summary) for line in _scenario(resolved)]
     if summary["kind"].startswith("rescue"):
         lines.append("Harm is the sum, over incidents, of severity times the minutes until it is finished.")
     if days := simulated_days(summary):
@@ -35,13 +36,42 @@ def simulated_days(summary: Document) -> int:
     return 0
 
 
-def _scenarios(summary: Document) -> list[Resolved]:
+def scenarios_of(summary: Document) -> list[Resolved]:
+    """The scenarios that a study played."""
     match summary["kind"]:
         case "compare":
             return [run["resolved"] for run in summary["policies"]]
         case "run" | "stress" | "staff" | "plan":
             return [summary["resolved"]]
     return []
+
+
+def noun_of(summary: Document) -> str:
+    """What a study's staff are called: "nurse" or "unit"."""
+    if summary["kind"] == "dispatch":
+        return summary.get("noun", "nurse")
+    nouns = {resolved.get("noun", "nurse") for resolved in scenarios_of(summary)}
+    return "unit" if nouns == {"unit"} else "nurse"
+
+
+def _stages(settings: dict[str, Any], noun: str) -> Iterator[str]:
+    yield (
+        f"A call takes {settings['dispatch_minutes']:g} minutes to handle, "
+        f"and a {noun} at a station {settings['turnout_minutes']:g} more to turn out."
+    )
+    if settings["idle"] == "base":
+        yield f"With nothing ahead, a {noun} drives back to a station, and can be sent on while driving."
+    transport = settings["transport"]
+    if transport["share"] or transport["handover_minutes"]:
+        own = (
+            ", or as their priority says"
+            if any("transport_share" in p for p in settings["priorities"].values())
+            else ""
+        )
+        yield (
+            f"{transport['share']:.0%} of drawn calls go to the nearest hospital{own}. A handover takes "
+            f"{transport['handover_minutes']:g} minutes on average, however many are waiting there."
+        )
 
 
 def _periods(resolved: Resolved) -> str:
@@ -56,34 +86,37 @@ def _periods(resolved: Resolved) -> str:
 
 
 def _scenario(resolved: Resolved) -> Iterator[str]:
-    settings = resolved["settings"]
-    chance = settings["uncertainty"]
+    settings, noun = resolved["settings"], resolved.get("noun", "nurse")
+    chance, she = settings["uncertainty"], "she" if noun == "nurse" else "it"
     sizes = [
-        count(resolved["nurses"], "nurse"),
+        count(resolved["nurses"], noun),
         count(resolved["regions"], "region"),
         count(resolved["services"], "service"),
     ]
     yield f"{settings['name']} has {listing(sizes)}. {settings['notes']}".strip()
     if resolved.get("continuous"):
         yield _periods(resolved)
+    if resolved.get("has_crews"):
+        yield from _stages(settings, noun)
     if settings["commute"] == "paid":
         yield "Shifts run from base to base."
+    elif not resolved.get("has_appointments", True):
+        yield "Travel home is outside the shift."
     elif settings.get("wait_at_base"):
         yield "Travel home is outside the shift, and so is that to a first appointment which opens as it starts."
     else:
         yield "Travel to a first appointment, and home, is outside the shift."
     yield (
-        "A nurse sets out if she expects to be at most "
+        f"A {noun} sets out if {she} expects to be at most "
         f"{settings['late_limit_minutes']:g} minutes late and to need at most "
         f"{settings['overtime_minutes']:g} minutes of overtime. "
-        f"She {'may' if settings['diversion'] else 'cannot'} be diverted on her way."
+        f"{she.capitalize()} {'may' if settings['diversion'] else 'cannot'} be diverted on the way to a job."
     )
     own = ", or its priority's own weight," if any("weight" in p for p in settings["priorities"].values()) else ""
     its_own = ", or its own weight," if resolved.get("has_visit_weights") else ""
-    yield (
-        f"Loss counts {settings['emergency_weight']:g}{own} for a missed emergency and "
-        f"{settings['appointment_weight']:g}{its_own} for a missed appointment."
-    )
+    booked = f" and {settings['appointment_weight']:g}{its_own} for a missed appointment"
+    booked = booked if resolved.get("has_appointments", True) else ""
+    yield f"Loss counts {settings['emergency_weight']:g}{own} for a missed emergency{booked}."
     if resolved.get("has_patients"):
         yield (
             "Continuity is Bice and Boxerman's index, for patients with two visits or more in a period of "

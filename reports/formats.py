@@ -21,6 +21,13 @@ METRICS: dict[Metric, tuple[str, str]] = {
     "overtime_minutes": ("Overtime, min a day", "tenths"),
     "reassigned": ("Jobs moved to another nurse, a day", "tenths"),
     "utilisation": ("Duty time spent on travel and care", "share"),
+    "response_handling": ("Response: call handling, min", "tenths"),
+    "response_waiting": ("Response: waiting for a nurse, min", "tenths"),
+    "response_turnout": ("Response: turnout, min", "tenths"),
+    "response_travel": ("Response: travel, min", "tenths"),
+    "transports": ("Taken to hospital, a day", "tenths"),
+    "hospital_minutes": ("Time at hospitals, min a day", "whole"),
+    "no_unit_free": ("Time with no nurse free", "share"),
     "continuity": ("Continuity of care, 0 to 1", "hundredths"),
     "imbalance": ("A nurse's busy share differs from the team's by", "share"),
 }
@@ -34,6 +41,11 @@ _PATTERNS = {
     "ratio": ".3f",
     "plain": ".4g",
 }
+
+
+def said_of(noun: str, words: str) -> str:
+    """Our own words about nurses, with "unit" where that is the `noun`. Users' text never comes here."""
+    return words.replace("nurse", noun).replace("Nurse", noun.capitalize())
 
 
 def printable(text: str) -> str:

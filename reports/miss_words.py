@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 from ..sim.documents.common import Metrics, MissRate, Resolved
 from ..sim.documents.runs import Misses
 from ..sim.engine.reasons import REASONS
-from .formats import count, listing, number
+from .formats import count, listing, number, said_of
 
 
 class Kind(NamedTuple):
@@ -40,14 +40,14 @@ def queue_grows(resolved: Resolved) -> str:
     )
 
 
-def why_where_when(misses: Misses, whose: str = "") -> Iterator[str]:
+def why_where_when(misses: Misses, whose: str = "", noun: str = "nurse") -> Iterator[str]:
     """Of missed calls, or else of missed appointments. `whose` is such as " under sched7+nearest"."""
     if not misses["reasons"]:
         return
     kind = next(kind for kind in KINDS if any(row[kind.jobs] for row in misses["reasons"]))
     counts = {row["reason"]: row[kind.jobs] for row in misses["reasons"] if row[kind.jobs]}
     total, main = sum(counts.values()), sorted(counts, key=lambda reason: -counts[reason])[:2]
-    causes = listing([f"“{REASONS[reason]}” ({counts[reason] / total:.0%})" for reason in main])
+    causes = listing([f"“{said_of(noun, REASONS[reason])}” ({counts[reason] / total:.0%})" for reason in main])
     plural, verb = ("s", "are") if len(main) > 1 else ("", "is")
     yield f"The main reason{plural} for missed {kind.noun}{whose} {verb} {causes}."
     region = max(misses["by"]["region"], key=lambda row: row[kind.missed])

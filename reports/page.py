@@ -13,7 +13,7 @@ from ..sim.documents.runs import ReplayDocument
 from ..sim.engine.reasons import REASONS
 from .assumptions import assumptions
 from .canvas import NARROW, picture
-from .formats import METRICS, interval, number
+from .formats import METRICS, interval, number, said_of
 from .study_charts import charts
 from .study_tables import VISIT_COLUMNS, Table, tables, visit_rows
 from .words import answer, title
@@ -71,9 +71,10 @@ def report_page(summary: Document, replay: ReplayDocument | None = None, command
 def _fitted(replay: ReplayDocument | None) -> dict[str, object] | None:
     """The replay with as many of its days as a page has room for."""
     days = [day for day in replay["days"] if day["jobs"]] if replay else []
+    reasons = {reason: said_of((replay and replay.get("noun")) or "nurse", words) for reason, words in REASONS.items()}
     while len(str(days).replace(" ", "")) > _MOST_REPLAY_BYTES:
         days.pop(0)
-    return {**replay, "days": days, "reasons": REASONS} if replay and days else None
+    return {**replay, "days": days, "reasons": reasons} if replay and days else None
 
 
 def day_sheets(summary: PlanDocument) -> str:

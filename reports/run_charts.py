@@ -15,7 +15,9 @@ from ..sim.documents.common import MISS_RATES
 from ..sim.documents.runs import GroupRow, NurseRow, ReplayDocument, ResponseCurve, RunDocument
 from ..sim.engine.reasons import REASONS
 from . import canvas
+from .assumptions import noun_of
 from .canvas import BLUE, GREEN, GREY, PALE, RED, WIDE, Chart, new_axes
+from .formats import said_of
 
 SPANS = {
     "shift": ("Free", PALE),
@@ -23,12 +25,17 @@ SPANS = {
     "appointment": ("Appointment", BLUE),
     "emergency": ("Emergency", RED),
     "break": ("Break", GREEN),
+    "turnout": ("Turnout", "#f0c419"),
+    "transport": ("To hospital", "#56b4e9"),
+    "handover": ("Handover", "#cc79a7"),
+    "return": ("Driving back, free", "#c4c4c4"),
 }
 Bar = tuple[int, float, float]
 
 
 def run_charts(summary: RunDocument, replay: ReplayDocument | None) -> Iterator[Chart]:
     """The figures of a run. The map and the typical day need its `replay`."""
+    noun = noun_of(summary)
     if summary["reached_within"] and summary["reached_within"]["share"][-1]:
         yield Chart("response", "Share of all calls reached within a time", _response(summary["reached_within"]))
     if summary["reasons"]:
@@ -40,7 +47,7 @@ def run_charts(summary: RunDocument, replay: ReplayDocument | None) -> Iterator[
             where = "" if replay["from_coordinates"] else " (laid out from travel times)"
             yield Chart("map", f"Where jobs are missed{where}", _map(summary, replay))
     if any(nurse["travel_minutes"] or nurse["care_minutes"] for nurse in summary["nurses"]):
-        yield Chart("workload", "Each nurse's work on an average day", _workload(summary["nurses"]))
+        yield Chart("workload", f"Each {noun}'s work on an average day", _workload(summary["nurses"], noun))
         if replay:
             day = replay["days"][0]
             weekday = f", a {day['weekday']}" if "weekday" in day else ""
@@ -48,7 +55,9 @@ def run_charts(summary: RunDocument, replay: ReplayDocument | None) -> Iterator[
                 kind: [(n, s[1], s[2]) for n, row in enumerate(day["spans"]) for s in row if s[0] == kind]
                 for kind in SPANS
             }
-            yield Chart("timeline", f"A typical day (day {day['day']}{weekday})", timeline(replay["nurses"], bars))
+            figure = timeline(replay["nurses"], bars)
+            figure.axes[0].set_ylabel(noun.capitalize())
+            yield Chart("timeline", f"A typical day (day {day['day']}{weekday})", figure)
 
 
 def _response(curve: ResponseCurve) -> Figure:
@@ -96,7 +105,9 @@ def _reasons(summary: RunDocument) -> Figure:
     figure, axes = new_axes(max(2.2, 1.2 + 0.42 * len(rows)))
     missed = [(row["emergencies"], row["appointments"]) for row in rows]
     _legend(figure, _stacked(axes, _both_kinds(missed, summary["days"])))
-    axes.set_yticks(range(len(rows)), [fill(REASONS[row["reason"]].capitalize(), 22) for row in rows])
+    axes.set_yticks(
+        range(len(rows)), [fill(said_of(noun_of(summary), REASONS[row["reason"]]).capitalize(), 22) for row in rows]
+    )
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     axes.set(xlabel="Missed a day", ylim=(len(rows) - 0.4, -0.6))
     return figure
@@ -113,10 +124,13 @@ def _hours(summary: RunDocument) -> Figure:
     bars = _stacked(axes, _both_kinds(missed, summary["days"]), across=False)
     step = 1 + len(hours) // 10
     axes.set_xticks(range(0, len(hours), step), [f"{hour:02d}" for hour in hours[::step]])
-    axes.set(xlabel="Hour of the call, or when the window opens", ylabel="Missed a day")
+    axes.set(
+        xlabel="Hour of the call" + ", or when the window opens" * summary["resolved"].get("has_appointments", True),
+        ylabel="Missed a day",
+    )
     staff, on_duty = axes.twinx(), [row.get("on_duty", 0.0) for row in rows]
     line = staff.stairs(on_duty, np.arange(len(hours) + 1) - 0.5, baseline=None, color="black", label="On duty")
-    staff.set(ylim=(0, 1.1 * max(*on_duty, 1)), ylabel="Nurses on duty")
+    staff.set(ylim=(0, 1.1 * max(*on_duty, 1)), ylabel=said_of(noun_of(summary), "Nurses on duty"))
     staff.spines["right"].set_visible(True)
     _legend(figure, [*bars, line])
     return figure
@@ -166,7 +180,7 @@ def _map(summary: RunDocument, replay: ReplayDocument) -> Figure:
     return figure
 
 
-def _workload(nurses: list[NurseRow]) -> Figure:
+def _workload(nurses: list[NurseRow], noun: str) -> Figure:
     figure, axes = new_axes(canvas.rows_height(len(nurses), 25))
     parts = [
         ("Care", BLUE, [nurse["care_minutes"] / 60 for nurse in nurses]),
@@ -174,7 +188,7 @@ def _workload(nurses: list[NurseRow]) -> Figure:
     ]
     _legend(figure, _stacked(axes, parts))
     canvas.name_rows(axes, [nurse["nurse"] for nurse in nurses], 25)
-    axes.set(xlabel="Hours", ylabel="Nurse")
+    axes.set(xlabel="Hours", ylabel=noun.capitalize())
     return figure
 
 
@@ -199,5 +213,5 @@ def timeline(
         axes.xaxis.set_major_locator(MultipleLocator(60 * (1 + np.ptp(axes.get_xlim()) // 780)))
         axes.xaxis.set_major_formatter(FuncFormatter(lambda minutes, _: show_time(minutes)))
     axes.set(xlabel="" if clock else "Minutes", ylabel="Nurse" if clock else "Unit")
-    canvas.legend(figure, [Patch(color=styles[kind][1]) for kind in shown], [styles[kind][0] for kind in shown], 6)
+    canvas.legend(figure, [Patch(color=styles[kind][1]) for kind in shown], [styles[kind][0] for kind in shown], 8)
     return figure

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from ..sim.documents.studies import Lesson, RosterReport, StaffDocument, StepGain
+from .assumptions import noun_of
 from .formats import count, listing, number, with_interval
 from .miss_words import KINDS, NOUNS, queue_grows, why_where_when
 
@@ -12,18 +13,19 @@ def staff(summary: StaffDocument) -> Iterator[str]:
     now, same, best = summary["current"], summary["same_hours"], summary["best"]
     yield from _the_best(summary)
     yield from _what_gave_what(summary, best)
-    yield f"Today's roster, with {_size(now)}, misses {_rate(summary, now)}."
-    yield from why_where_when(now, " today")
+    yield f"Today's roster, with {_size(summary, now)}, misses {_rate(summary, now)}."
+    yield from why_where_when(now, " today", noun_of(summary))
     if now.get("queue_grows"):
         yield f"Today the {queue_grows(summary['resolved'])}"
     if not same["changes"] or not _is_clear_gain(same):
         yield "Moving starts, breaks or bases alone brought no clear gain."
     else:
-        yield f"With the same nurses and hours, moving starts, breaks and bases gives {_rate(summary, same)}."
+        noun = noun_of(summary)
+        yield f"With the same {noun}s and hours, moving starts, breaks and bases gives {_rate(summary, same)}."
         if same["changes"] != best["changes"]:
             yield from _what_gave_what(summary, same)
     if summary["teach"]:
-        yield _lesson(summary["teach"])
+        yield _lesson(summary["teach"], noun_of(summary))
     hours = summary.get("opening_hours")
     if hours and hours["allowed"] == hours["today"] != "round the clock":
         yield f"Every shift stays within today's opening hours, {hours['today']}. --opening-hours widens them."
@@ -45,8 +47,8 @@ def _rate(summary: StaffDocument, roster: RosterReport) -> str:
     return f"{with_interval(roster['metrics'][summary['metric']], 'share')} of {NOUNS[summary['metric']]}"
 
 
-def _size(roster: RosterReport) -> str:
-    return f"{count(roster['nurses'], 'nurse')} and {count(roster['nurse_hours'], 'hour')}"
+def _size(summary: StaffDocument, roster: RosterReport) -> str:
+    return f"{count(roster['nurses'], noun_of(summary))} and {count(roster['nurse_hours'], 'hour')}"
 
 
 def _the_best(summary: StaffDocument) -> Iterator[str]:
@@ -57,14 +59,14 @@ def _the_best(summary: StaffDocument) -> Iterator[str]:
     if not best["met"]:
         yield (
             f"No roster that was tried reaches the target of {target}. "
-            f"The best, with {_size(best)}, misses {_rate(summary, best)}."
+            f"The best, with {_size(summary, best)}, misses {_rate(summary, best)}."
         )
         return
     cost = "the same hours as today"
     if extra := best["nurse_hours"] - summary["current"]["nurse_hours"]:
         cost = f"{count(abs(extra), 'hour')} {'more' if extra > 0 else 'less'} than today"
     yield (
-        f"The leanest roster found for the target of {target} has {_size(best)} a day, "
+        f"The leanest roster found for the target of {target} has {_size(summary, best)} a day, "
         f"{cost}. It misses {_rate(summary, best)}."
     )
     other = next(kind for kind in KINDS if kind.rate != summary["metric"])
@@ -82,7 +84,7 @@ def _what_gave_what(summary: StaffDocument, roster: RosterReport) -> Iterator[st
         yield f"Against today{', step by step' * (len(steps) > 1)}: {'; '.join(map(_step, steps))}."
     if outside := roster.get("outside_hours"):
         today = summary["opening_hours"]["today"]
-        yield f"That has nurse(s) {listing(outside)} working outside today's opening hours, {today}."
+        yield f"That has {noun_of(summary)}(s) {listing(outside)} working outside today's opening hours, {today}."
 
 
 def _step(step: StepGain) -> str:
@@ -95,10 +97,10 @@ def _step(step: StepGain) -> str:
     return f"{change} makes no clear difference"
 
 
-def _lesson(lesson: Lesson) -> str:
+def _lesson(lesson: Lesson, noun: str) -> str:
     if not lesson["clear"]:
-        return f"No single new skill clearly helps. The likeliest is {lesson['name']}, for nurse {lesson['nurse']}."
+        return f"No single new skill clearly helps. The likeliest is {lesson['name']}, for {noun} {lesson['nurse']}."
     return (
-        f"The one skill to teach is {lesson['name']}, to nurse {lesson['nurse']}: "
+        f"The one skill to teach is {lesson['name']}, to {noun} {lesson['nurse']}: "
         f"on today's roster it saves {with_interval(lesson['loss_saved'], 'hundredths')} in loss a day."
     )

@@ -18,7 +18,8 @@ from ..sim.documents.studies import (
 from ..sim.engine.reasons import REASONS
 from ..sim.studies.results import with_figures
 from ..sim.studies.stress import SCALE
-from .formats import METRICS, interval, number
+from .assumptions import noun_of, scenarios_of
+from .formats import METRICS, interval, number, said_of
 
 
 class Table(NamedTuple):
@@ -51,14 +52,23 @@ def _text(cell: Any, kind: str) -> tuple[str, str]:
 
 def tables(summary: Document) -> list[Table]:
     """The tables of any study, without those that would be empty."""
-    return [_without_empty_columns(table) for table in _TABLES[summary["kind"]](summary) if table.rows]
+    scenarios, noun = scenarios_of(summary), noun_of(summary)
+    only_calls = bool(scenarios) and not any(resolved.get("has_appointments", True) for resolved in scenarios)
+    found = [_without_empty_columns(table, only_calls) for table in _TABLES[summary["kind"]](summary) if table.rows]
+    return [
+        table._replace(
+            title=said_of(noun, table.title), columns=[(said_of(noun, h), kind) for h, kind in table.columns]
+        )
+        for table in found
+    ]
 
 
-def _without_empty_columns(table: Table) -> Table:
+def _without_empty_columns(table: Table, only_calls: bool) -> Table:
     def filled(cell: Any) -> bool:
         return (cell["mean"] if isinstance(cell, dict) else cell) not in (None, "")
 
     keep = [c for c in range(len(table.columns)) if any(filled(row[c]) for row in table.rows)]
+    keep = [c for c in keep if not (only_calls and "appointments" in table.columns[c][0].lower())]
     return table._replace(columns=[table.columns[c] for c in keep], rows=[[row[c] for c in keep] for row in table.rows])
 
 
@@ -78,11 +88,14 @@ _COUNTS = {"emergencies": ("Emergencies", "whole"), "appointments": ("Appointmen
 
 def _run(summary: RunDocument) -> Iterator[Table]:
     shown = [name for name in METRICS if name in summary["metrics"] and summary["metrics"][name]["mean"] is not None]
-    rows = [[METRICS[name][0], summary["metrics"][name]] for name in shown]
+    rows = [[said_of(noun_of(summary), METRICS[name][0]), summary["metrics"][name]] for name in shown]
     yield Table("Figures", [("Figure", "text"), ("Value", "")], rows, True, [METRICS[name][1] for name in shown])
-    reasons = [{**row, "reason": REASONS[row["reason"]].capitalize()} for row in summary["reasons"]]
+    reasons = [
+        {**row, "reason": said_of(noun_of(summary), REASONS[row["reason"]]).capitalize()} for row in summary["reasons"]
+    ]
     yield _from("Misses by reason, all days", reasons, {"reason": ("Reason", "text"), **_COUNTS}, True)
     rates = {**_COUNTS, **_metric_columns("emergency_miss_rate", "appointment_miss_rate", "response_mean")}
+    rates["within_target"] = "Within the target", "share"
     for by, groups in summary["by"].items():
         key = "name" if by == "region" else by
         if any(row.get(key) for row in groups):
@@ -103,6 +116,9 @@ def _compare(summary: CompareDocument) -> Iterator[Table]:
     if any("continuity" in row for row in rows):
         care = _metric_columns("continuity", "imbalance", "travel_minutes", "late_minutes")
         yield _from("Continuity, balance and travel", rows, {"label": ("Policy", "text"), **care}, True)
+    if any("no_unit_free" in row for row in rows):
+        stages = _metric_columns("response_waiting", "response_travel", "no_unit_free", "travel_minutes")
+        yield _from("Waiting and driving", rows, {"label": ("Policy", "text"), **stages}, True)
     gaps = [d for d in summary["differences"] if d["mean"] is not None]
     yield Table(
         "Paired differences",
@@ -141,7 +157,15 @@ def _stress(summary: StressDocument) -> Iterator[Table]:
         for p in c["points"]
     ]
     yield _from(
-        "Curves", rows, {"policy": ("Policy", "text"), "value": (setting_name(summary), "plain"), **_HEADLINE}, True
+        "Curves",
+        rows,
+        {
+            "policy": ("Policy", "text"),
+            "value": (setting_name(summary), "plain"),
+            **_HEADLINE,
+            **_metric_columns("no_unit_free"),
+        },
+        True,
     )
     words = {
         "breaks": "breaks",

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..sim.documents.common import Estimate, Metric
+from ..sim.documents.common import RESPONSE_PARTS, Estimate, Metric
 from ..sim.documents.runs import RunDocument
 from ..sim.documents.studies import BreakingPoint, CompareDocument, Curve, Hindsight, ReproduceDocument, StressDocument
 from ..sim.studies.stress import SCALE
+from .assumptions import noun_of
 from .formats import METRICS, count, interval, listing, number, with_interval
 from .miss_words import KINDS, NOUNS, queue_grows, rates, why_where_when
 
@@ -19,7 +20,8 @@ def run(summary: RunDocument) -> Iterator[str]:
     for kind in sorted(KINDS, key=lambda kind: metrics[kind.rate]["mean"] is None):
         rate = metrics[kind.rate]
         if rate["mean"] is None:
-            yield f"There are no {kind.noun}."
+            if kind.jobs == "emergencies" or noun_of(summary) == "nurse":
+                yield f"There are no {kind.noun}."
             continue
         amounts = f"{metrics[kind.missed]['mean']:,.1f} of {metrics[kind.jobs]['mean']:,.1f} a day"
         how_sure = f" With 95% confidence the rate is {interval(rate, 'share')}." if rate["low"] != rate["high"] else ""
@@ -27,10 +29,12 @@ def run(summary: RunDocument) -> Iterator[str]:
     if metrics["response_mean"]["mean"] is not None:
         mean, slow = number(metrics["response_mean"]["mean"], "whole"), number(metrics["response_p90"]["mean"], "whole")
         yield f"Calls that are served wait {mean} minutes on average, and nine in ten wait at most {slow}."
+    if "no_unit_free" in metrics:
+        yield from _stages(summary)
     if metrics["harm"]["mean"] is not None:
         harm = with_interval(metrics["harm"], "whole")
         yield f"Harm, severity times minutes until an incident is dealt with, is {harm} a day."
-    yield from why_where_when(summary)
+    yield from why_where_when(summary, noun=noun_of(summary))
     if "continuity" in metrics and (same := metrics["continuity"]["mean"]) is not None:
         yield (
             f"Continuity of care is {with_interval(metrics['continuity'], 'hundredths')}: "
@@ -39,6 +43,24 @@ def run(summary: RunDocument) -> Iterator[str]:
     if summary["days"] == 1:
         yield "This is a single day, so nothing can be said about how sure the figures are."
     yield from summary["notes"]
+
+
+def _stages(summary: RunDocument) -> Iterator[str]:
+    """What a response is made of, who is reached in time, and what keeps units from being free."""
+    metrics, noun = summary["metrics"], noun_of(summary)
+    stages = zip(RESPONSE_PARTS, ("handling the call", f"waiting for a {noun}", "turning out", "on the road"))
+    if parts := [
+        f"{number(metrics[part]['mean'], 'tenths')} {words}" for part, words in stages if metrics[part]["mean"]
+    ]:
+        yield f"In minutes, the mean response is {listing(parts)}."
+    classes = [row for row in summary["by"]["priority"] if row["priority"] and row["emergencies"]]
+    if shares := [f"{with_interval(row['within_target'], 'share')} of {row['priority']} calls" for row in classes]:
+        yield f"Within their targets are {listing(shares)}."
+    if metrics["no_unit_free"]["mean"] is not None:
+        yield f"No {noun} on duty is free for {with_interval(metrics['no_unit_free'], 'share')} of the time."
+    if "hospital_minutes" in metrics and (minutes := metrics["hospital_minutes"]["mean"]):
+        patients = number(metrics["transports"]["mean"], "tenths")
+        yield f"{patients} patients a day are taken to hospital, where handovers take {minutes / 60:,.1f} hours in all."
 
 
 def compare(summary: CompareDocument) -> Iterator[str]:
@@ -60,7 +82,7 @@ def compare(summary: CompareDocument) -> Iterator[str]:
             yield f"{run['label']} is worse by {size} a day, and misses {rates(run['metrics'])}."
         else:
             yield f"Against {run['label']} it is too close to call after {count(summary['days'], 'day')}."
-    yield from why_where_when(best, f" under {best['label']}")
+    yield from why_where_when(best, f" under {best['label']}", noun_of(summary))
     yield from map(_hindsight, summary.get("hindsight", ()))
     if (precision := summary.get("precision")) and not precision["met"]:
         remedy = "It takes a longer log of calls." if precision.get("log_is_spent") else "Raise --max-days."
@@ -96,7 +118,7 @@ def stress(summary: StressDocument) -> Iterator[str]:
     best = min(summary["curves"], key=lambda curve: curve["points"][-1]["metrics"]["loss"]["mean"] or 0)
     last, least = best["points"][-1], " loses least. It" if len(summary["curves"]) > 1 else ""
     yield f"At {_at(summary, last['value'])}, {best['policy']}{least} misses {rates(last['metrics'])}."
-    yield from why_where_when({"reasons": last["reasons"], "by": last["by"]}, " there")
+    yield from why_where_when({"reasons": last["reasons"], "by": last["by"]}, " there", noun_of(summary))
 
 
 def _at(summary: StressDocument, value: Any) -> str:

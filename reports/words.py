@@ -9,7 +9,8 @@ from ..sim.documents.plans import DispatchDocument, PlanDocument
 from ..sim.documents.rescue import ExperimentDocument, RescueDocument
 from ..sim.engine.reasons import REASONS
 from . import staff_words, study_words
-from .formats import count, listing, number
+from .assumptions import noun_of
+from .formats import count, listing, number, said_of
 
 
 def answer(summary: Document) -> list[str]:
@@ -42,28 +43,31 @@ def _plan(summary: PlanDocument) -> Iterator[str]:
 
 
 def _dispatch(summary: DispatchDocument) -> Iterator[str]:
+    noun = noun_of(summary)
     if reason := summary["reason"]:
-        yield f"Nobody can take this call by {show_time(summary['deadline'])}: {REASONS[reason]}."
+        yield f"Nobody can take this call by {show_time(summary['deadline'])}: {said_of(noun, REASONS[reason])}."
     for best in summary["ranking"][:1]:
+        she = "She" if noun == "nurse" else "It"
         late = "" if best["on_time"] else ", which is late"
         yield (
-            f"Send nurse {best['nurse']}. She arrives at {show_time(best['arrival'])}, "
+            f"Send {noun} {best['nurse']}. {she} arrives at {show_time(best['arrival'])}, "
             f"{best['response_minutes']:.0f} minutes after the call{late}."
         )
-        moved = [f"{move['job']} moves to nurse {move['to']}" for move in best["moved"]] + [
+        moved = [f"{move['job']} moves to {noun} {move['to']}" for move in best["moved"]] + [
             f"{job} is lost" for job in best["lost"]
         ]
-        yield f"As a result, {listing(moved)}." if moved else "No appointment changes nurse or is lost."
+        if moved or noun == "nurse":
+            yield f"As a result, {listing(moved)}." if moved else "No appointment changes nurse or is lost."
     if summary["assumed_at_base"]:
         yield (
-            f"The file leaves out nurse(s) {listing(summary['assumed_at_base'])}, "
+            f"The file leaves out {noun}(s) {listing(summary['assumed_at_base'])}, "
             "who are taken to be free at their bases."
         )
     if weekday := summary.get("assumed_day"):
         yield f"No day was given, so this is for day 1 of the rota, a {weekday}. Give another with --day."
     if summary.get("overdue"):
         yield (
-            f"The `free_at` of nurse(s) {listing(summary['overdue'])} has passed, so they are taken to be free. "
+            f"The `free_at` of {noun}(s) {listing(summary['overdue'])} has passed, so they are taken to be free. "
             "For one who is still busy, give the time at which you now expect her to finish."
         )
 

@@ -8,6 +8,7 @@
   const MARGIN = 48;
   const GUTTER = 56;
   const crowded = data.nurses.length > 30;
+  const [Who, her] = data.noun === "unit" ? ["Unit", "its"] : ["Nurse", "her"];
   let day, now, chosen, markers, names, covered, calls, cursor, frame, lastTick;
 
   function draw(parent, tag, attributes, text) {
@@ -44,6 +45,8 @@
       const name = clip(region.name, 16);
       const half = 3 * name.length + 3;
       draw(draw(map, "circle", { cx: x, cy: y, r: 2.5, fill: "#777" }), "title", {}, region.name);
+      if (region.station) draw(map, "rect", { x: x - 12, y: y - 12, width: 24, height: 24, rx: 4, class: "station" });
+      if (region.hospital) draw(map, "text", { x: x + 14, y: y - 6, class: "hospital" }, "H");
       const box = [x, y + 20, half, 6];
       if (names.length < 30 && !names.some((other) => overlap(box, other.box))) {
         names.push({ box, node: draw(map, "text", { x, y: y + 24, class: "place" }, name) });
@@ -93,15 +96,23 @@
     const region = span ? span[4] : shift[3];
     if (!span || now >= span[2]) {
       const next = spans.find((item) => item[1] > now);
-      const last = runsOn ? "for the rest of the day" : `until her shift ends at ${clock(shift[2])}`;
+      const last = runsOn ? "for the rest of the day" : `until ${her} shift ends at ${clock(shift[2])}`;
       const until = next ? `until ${clock(next[1])}` : last;
       return { kind: "free", at: point(region), words: `free in ${placeName(region)} ${until}` };
     }
     const [kind, start, end, origin, , number] = span;
-    const job = number === null ? "" : `${day.jobs[number].kind} ${day.jobs[number].id} in `;
+    const job = number === null ? "" : `${day.jobs[number].kind} ${day.jobs[number].id}${kind === "transport" ? ", to" : " in"} `;
     const done = (now - start) / (end - start || 1);
     const at = point(origin).map((value, axis) => value + done * (point(region)[axis] - value));
-    const verb = { travel: "on her way to ", break: "on her break in " }[kind] || "at ";
+    const verbs = {
+      travel: `on ${her} way to `,
+      break: `on ${her} break in `,
+      return: "free, and driving back to ",
+      turnout: "turning out for ",
+      transport: "on the way to hospital with ",
+      handover: "handing over ",
+    };
+    const verb = verbs[kind] || "at ";
     return { kind, at, words: `${verb}${job}${placeName(region)} until ${clock(end)}` };
   }
 
@@ -184,7 +195,7 @@
     part("why").textContent = "";
     if (chosen) {
       const when = chosen.kind === "emergency" ? "Emergency " + chosen.id + " was called" : "Appointment " + chosen.id + " opened";
-      const result = chosen.outcome === "late" ? `Nurse ${data.nurses[chosen.nurse]} came at ${clock(chosen.arrived)}, too late` : "Nobody came";
+      const result = chosen.outcome === "late" ? `${Who} ${data.nurses[chosen.nurse]} came at ${clock(chosen.arrived)}, too late` : "Nobody came";
       part("why").textContent =
         `${when} at ${clock(chosen.released)} in ${placeName(chosen.region)}, due by ${clock(chosen.deadline)}. ` +
         `${result}. The reason: ${data.reasons[chosen.reason]}.`;
