@@ -167,3 +167,19 @@ def with_patients(draw, odds, links=(0, 1, 2, 3), terms=True):
         tables["travel-walk"] = draw(roads(sorted({line[0] for line in odd.tables["travel"].splitlines()[1:]})))
     weights = draw(one_of("", "continuity_weight = 20\nbalance_weight = 20\n"))
     return Odd(weights + odd.toml, tables, odd.seed)
+
+
+@st.composite
+def with_crews(draw, odds):
+    """Adds each stage of a rescue service to an odd scenario, or leaves it out."""
+    odd, tables = draw(odds), {"stations": "station,region\nS,A\nT,B\n"}
+    regions = sorted({line[0] for line in odd.tables["travel"].splitlines()[1:]})
+    tables["regions"] = "region,x,y\n" + "".join(f"{name},{n * 900},{n % 2 * 400}\n" for n, name in enumerate(regions))
+    stages = "dispatch_minutes = 2", "turnout_minutes = 3", 'idle = "base"', 'en_route = "line"', "return_factor = 1.25"
+    toml = "".join(f"{stage}\n" for stage in stages if draw(one_of(True, True, False))) + odd.toml
+    if draw(st.booleans()):
+        tables["hospitals"] = f"hospital,region\nH,A\nK,{regions[-1]}\n"
+        toml += "[transport]\nshare = 0.5\nhandover_minutes = 15\nhandover_cv = 0.3\n"
+    if draw(st.booleans()):
+        tables["appointments"] = None
+    return Odd(toml, odd.tables | tables, odd.seed)

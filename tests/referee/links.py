@@ -5,9 +5,7 @@ from .record import TINY
 
 def listed_for(record, row):
     """The row of the table behind a row of jobs.csv, if it has one."""
-    day, name = row["job"]
-    own = (visit for visit in record.scenario.appointments if visit.id == name and record.recurs(visit.days, day))
-    return next(own, None) if row["kind"] == "appointment" else None
+    return record.listed.get(row["job"]) if row["kind"] == "appointment" else None
 
 
 def is_allowed(record, row, nurse):
@@ -18,19 +16,18 @@ def is_allowed(record, row, nurse):
 
 def party(record, row):
     """The rows that must start with this one, itself among them."""
-    day_rows = [other for other in record.rows if other["day"] == row["day"] and listed_for(record, other)]
-    pairs = [{visit.id, visit.together} for other in day_rows if (visit := listed_for(record, other)).together]
+    pairs = [{v.id, v.together} for (day, _), v in record.listed.items() if v.together and day == row["day"]]
     names = {row["job"][1]}
     for _ in pairs:
         names = names.union(*(pair for pair in pairs if pair & names))
-    return [other for other in day_rows if other["job"][1] in names] or [row]
+    return [record.row_of[row["day"], name] for name in sorted(names)]
 
 
 def gaps(record, row):
     """Each row that it follows, with the least and the most minutes from that one's start."""
     for member in party(record, row):
         if (visit := listed_for(record, member)) and visit.after:
-            first = next(other for other in record.rows if other["job"] == (row["day"], visit.after))
+            first = record.row_of[row["day"], visit.after]
             unset = visit.min_gap is None and visit.max_gap is None
             least = record.jobs[first["job"]].minutes if unset else visit.min_gap or 0
             yield first, least, float("inf") if visit.max_gap is None else visit.max_gap

@@ -2,6 +2,7 @@
 
 import math
 
+from .crews import aftercare, judge_no_transport, judge_order, judge_return, judge_transport
 from .record import TINY
 
 
@@ -47,11 +48,25 @@ def _may_start_at(record, duty, order):
 def _judge_duty(record, duty, shift, doings):
     nurse, unpaid, owed = duty.nurse, record.settings.commute == "unpaid", list(duty.breaks)
     here, free, travelled = shift.origin, shift.start, False
+    stations = {duty.base, *(record.regions[region] for region in record.scenario.station_regions)}
+    # At the door of a first appointment in her base's own region, the rows cannot tell where she is.
+    at_station = None if unpaid and record.find("assigned", nurse=nurse.id, kind="appointment") else True
     for doing in doings:
         assert doing.start >= free - TINY, "nobody is in two places"
         assert doing.origin == here, "she leaves from where she is"
-        assert doing.start <= duty.sick_from + TINY, "a sick nurse starts nothing"
-        if doing.what == "visit":
+        ordered = doing.start - (doing.row["turnout"] if doing.row else record.settings.turnout_minutes)
+        assert ordered <= duty.sick_from + TINY or doing.what == "transport", "a sick nurse starts nothing"
+        if doing.what == "transport":
+            judge_transport(record, nurse, doing)
+        elif doing.what in ("return", "cut_short"):
+            judge_return(record, nurse, doing)
+        elif doing.what == "visit":
+            if doing.row["kind"] == "emergency":
+                judge_order(
+                    record, nurse, doing, free, bool(doing.row["turnout"]) if at_station is None else at_station
+                )
+            if not doing.row["hospital"]:
+                judge_no_transport(record, nurse, doing.row)
             at_door = unpaid and not travelled and doing.row["kind"] == "appointment" and here == doing.destination
             _judge_visit(record, nurse, doing, at_door)
             _judge_setting_out(record, duty, doing, owed)
@@ -60,6 +75,8 @@ def _judge_duty(record, duty, shift, doings):
             _judge_break(record, owed.pop(0), doing, free, started_late=shift.start > duty.start)
         else:
             _judge_trip(record, nurse, doing)
+        if doing.what != "break":
+            at_station = doing.what in ("return", "move", "home") and doing.destination in stations
         here, free, travelled = doing.destination, doing.end, travelled or doing.what != "break"
     if shift.end > record.last_minute - TINY and duty.end > record.last_minute:
         assert all(closes > record.last_minute - 240 for *_, closes in owed), "her breaks are taken"
@@ -71,16 +88,19 @@ def _judge_duty(record, duty, shift, doings):
 
 def _judge_visit(record, nurse, doing, at_door):
     row, job = doing.row, record.jobs[doing.row["job"]]
-    travel_luck, service_luck, no_show = record.luck.get(job.number, (1, 1, False))
+    travel_luck, service_luck, no_show, *_ = record.luck.get(job.number, (1, 1, False))
     assert set(job.services) <= nurse.services, "she has every skill"
     covered = record.covered(row["departed"], row["arrived"])
-    needed = record.road(nurse, doing.origin, doing.destination, doing.start) * travel_luck
+    needed = record.road(nurse, doing.origin, doing.destination, doing.start - row["turnout"]) * travel_luck
     if not (at_door and covered == 0):
         assert covered >= needed - TINY, "no travel is skipped"
         assert covered <= needed + TINY, "she does not dawdle"
     minutes = job.minutes_by_nurse[nurse.number]
     assert record.settings.uncertainty.nurse_cv or abs(minutes - job.minutes * nurse.service_factor) < TINY
     stayed = min(minutes, record.settings.uncertainty.no_show_minutes) if no_show else minutes * service_luck
+    listed = record.scenario.demand.listed_calls(row["day"]) if record.scenario.has_crews else ()
+    recorded = (call.minutes for call in listed if call.id == row["job"][1] and call.minutes is not None)
+    stayed = next((minutes * nurse.service_factor for minutes in recorded), stayed)
     assert abs(row["finished"] - row["started"] - stayed) < TINY, "a visit takes its time"
 
 
@@ -89,7 +109,9 @@ def _judge_setting_out(record, duty, doing, owed):
     settings, (start, finish) = record.settings, record.expected(duty.nurse, doing)
     late = record.lateness(record.jobs[doing.row["job"]], start, finish)
     assert late <= settings.late_limit_minutes + TINY, "she expects to be within the late limit"
-    back = record.back_by(duty, doing.destination, finish, doing.start)
+    ordered = doing.start - doing.row["turnout"]
+    finish += aftercare(record, duty.nurse, record.jobs[doing.row["job"]], ordered)
+    back = record.back_by(duty, doing.destination, finish, ordered)
     assert back <= duty.end + settings.overtime_minutes + TINY, "she expects to finish within her shift"
     assert all(finish + minutes <= closes + TINY for minutes, _, closes in owed), "she expects to fit her break in"
 
@@ -122,7 +144,10 @@ def _judge_end(record, duty, shift, doings):
     assert abs(shift.end - last) < TINY, "her shift ends on time"
     reopenings, free = [event["time"] for event in record.find("reopened")], shift.start
     for doing in doings:
-        waited = doing.start > max(free, duty.end + record.settings.overtime_minutes) + TINY
+        waited = (
+            doing.start - record.settings.turnout_minutes
+            > max(free, duty.end + record.settings.overtime_minutes) + TINY
+        )
         assert not waited or any(abs(doing.start - time) < TINY for time in reopenings), "she does not linger"
         free = doing.end
     kept_from_home = record.settings.commute == "paid" and (

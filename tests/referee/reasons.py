@@ -3,6 +3,7 @@
 import itertools
 import math
 
+from .crews import aftercare
 from .links import gaps, is_allowed, party
 from .record import TINY
 
@@ -15,7 +16,7 @@ def true_reasons(record, row):
     of_link = "no_partner" if len(party(record, row)) > 1 else "gap_not_kept" if before else None
     if row["nurse"] and not job.meeting:
         nurse = next(nurse for nurse in record.scenario.nurses if nurse.id == row["nurse"])
-        visit = next(doing for doing in record.doings(nurse) if doing.row is row)
+        visit = next(doing for doing in record.doings(nurse) if doing.row is row and doing.what == "visit")
         if record.lateness(job, *record.expected(nurse, visit)) < TINY / 10:
             return {"ran_late"}
     causes = _causes(record, row["job"])
@@ -65,13 +66,17 @@ def _was_lost_to_a_call(record, row):
 def _judged(record, job, row):
     """The reason as things stood when the policy had heard of the job."""
     nurses = record.scenario.nurses
-    now = job.released if job.kind == "emergency" else record.midnight(row["day"]) - 240
+    now = (
+        job.released + record.settings.dispatch_minutes
+        if job.kind == "emergency"
+        else record.midnight(row["day"]) - 240
+    )
     trained = [nurse for nurse in nurses if set(job.services) <= nurse.services]
     skilled = [nurse for nurse in trained if is_allowed(record, row, nurse)]
     quickest = min((job.minutes_by_nurse[nurse.number] for nurse in skilled), default=0)
     if record.lateness(job, job.released, job.released + quickest) > TINY:
         return {"window_too_short"}
-    rostered = [duty for duty in record.duties if _covers(duty, job, now)]
+    rostered = [duty for duty in record.duties if _covers(record, duty, job, now)]
     capable = [duty for duty in rostered if duty.nurse in skilled]
     if not capable and any(duty.nurse in trained for duty in rostered):
         return {"not_allowed"}
@@ -81,21 +86,40 @@ def _judged(record, job, row):
     if not present:
         return {"nurse_sick"}
     found = set()
-    for roads in itertools.product(*(_roads(record, duty, job, now) for duty in present)):
+    choices = [_roads(record, duty, job, now) for duty in present]
+    ways = itertools.product(*choices)
+    if math.prod(map(len, choices)) > 64:
+        # There are too many ways to try them all, so one unit at a time is taken to be anywhere.
+        far = list(map(max, choices))
+        ways = [[*far[:n], road, *far[n + 1 :]] for n, roads in enumerate(choices) for road in roads]
+        ways.append(list(map(min, choices)))
+    for roads in ways:
         found |= _judged_from(record, job, now, dict(zip(present, roads)))
     return found
 
 
-def _covers(duty, job, now):
+def _covers(record, duty, job, now):
     """Until she goes off sick, her duty is known to run on, and no duty is known to follow her return."""
     end = min(duty.end, duty.back) if duty.sick_from <= now else duty.end
-    return duty.start <= job.deadline + TINY and job.released < end - TINY
+    # A plan leaves out the duties that start only as its last window closes.
+    starts_by = job.deadline + TINY
+    if record.continuous and job.kind == "appointment" and abs(duty.start - job.deadline) < TINY:
+        day = next(key[0] for key, other in record.jobs.items() if other is job)
+        ends = [other.deadline for key, other in record.jobs.items() if key[0] == day and other.kind == job.kind]
+        starts_by -= 2 * TINY * (duty.start >= max(record.midnight(day + 1) + record.scenario.day_starts, *ends))
+    return duty.start <= starts_by and max(now, job.released) < end - TINY
 
 
 def _roads(record, duty, job, now):
     """Her trip from where she was bound at `now`. Where the rows leave that open, each trip that it could be."""
     nurse, region = duty.nurse, record.regions[job.region]
     places = _places(record, duty, now)
+    if job.kind == "emergency" and record.scenario.has_crews:
+        is_out = any(
+            d.start - record.settings.turnout_minutes <= now + TINY <= d.end + 2 * TINY for d in record.doings(nurse)
+        )
+        trips = [record.road(nurse, place, region, now) for place in (record.regions if is_out else places)]
+        return {*trips, *(trip + record.settings.turnout_minutes for trip in trips)}
     if job.kind == "appointment" and record.continuous:
         return {0, max(record.road(nurse, place, region, -math.inf) for place in record.regions)}
     if job.kind == "appointment" and record.settings.commute == "unpaid":
@@ -128,7 +152,7 @@ def _judged_from(record, job, now, roads):
         start = max(record.arrival(max(now, duty.start), road), job.released)
         finish = start + job.minutes_by_nurse[duty.nurse.number]
         if record.lateness(job, start, finish) < TINY / 10:
-            finishes[duty] = finish
+            finishes[duty] = finish + aftercare(record, duty.nurse, job, now)
     if not finishes:
         return {"too_far" if any(duty.start <= job.released for duty in roads) else "nobody_on_duty"}
     back = {duty: record.back_by(duty, region, finish, now) for duty, finish in finishes.items()}
@@ -138,12 +162,17 @@ def _judged_from(record, job, now, roads):
         duty for duty in able if all(c < duty.end or back[duty] + m < c - TINY for m, _, c in _owed(record, duty, now))
     ]
     found = set() if sure else {"shift_ends"}
-    idle = [duty for duty in able if not any(d.start < now - TINY / 100 < d.end for d in record.doings(duty.nurse))]
+    idle = [duty for duty in able if not any(d.start < now - TINY / 100 < d.end for d in _work(record, duty))]
     if idle or (able and job.kind == "appointment"):
         found.add("held_back")
     if able and not any(duty in idle and _had_nothing_else(record, duty, now) for duty in able):
         found.add("all_busy")
     return found
+
+
+def _work(record, duty):
+    """On the drive back she is free."""
+    return [doing for doing in record.doings(duty.nurse) if doing.what not in ("return", "cut_short")]
 
 
 def _owed(record, duty, now):
@@ -154,7 +183,10 @@ def _owed(record, duty, now):
 def _had_nothing_else(record, duty, now):
     """Whether she owed no break, held no job, not even this one, and had not just come off another duty."""
     just_off = any(duty.start - 120 < shift.end <= duty.start + 120 for shift in record.spans(duty.nurse, "shift"))
-    if _owed(record, duty, now) or just_off or now > record.last_minute:
+    on_the_road = (
+        any(d.start - TINY <= now <= d.end + TINY for d in record.doings(duty.nurse)) and record.scenario.has_crews
+    )
+    if _owed(record, duty, now) or just_off or on_the_road or now > record.last_minute:
         return False
     for order in record.find("assigned", nurse=duty.nurse.id):
         if order["time"] <= max(now, 0) + TINY and not any(t <= now for t in _times(record, order["job"], "finished")):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from callout.sim.measures.rows import EVENT_COLUMNS, JOB_COLUMNS, event_rows, job_rows
 
 TINY = 1e-4
-TIMES = ("time", "released", "deadline", "departed", "arrived", "started", "finished")
+TIMES = ("cleared", "time", "released", "deadline", "departed", "arrived", "started", "finished")
 
 
 class Doing(NamedTuple):
@@ -45,6 +45,12 @@ class Record:
         self.jobs = {(day, job.id): job for day, job in zip(log.job_days, log.jobs)}
         self.rows = [self._on_one_clock(JOB_COLUMNS, row) for row in job_rows(log, self.played)]
         self.events = [self._on_one_clock(EVENT_COLUMNS, row) for row in event_rows(log, self.played)]
+        turnouts = {visit.job: visit.turnout for visit in log.visits}
+        for row in self.rows:
+            row["turnout"] = turnouts.get(self.jobs[row["job"]].number, 0)
+        self.row_of = {row["job"]: row for row in self.rows}
+        visits = self.scenario.appointments
+        self.listed = {(day, v.id): v for day in self.played for v in visits if self.recurs(v.days, day)}
         self.foresight = any(job.kind == "emergency" for plan in log.plans.values() for job in plan.waiting)
         self.regions = [region.id for region in log.scenario.regions]
         self.last_minute = self.midnight(log.days.stop) + log.scenario.day_starts if self.continuous else math.inf
@@ -78,7 +84,8 @@ class Record:
                 whole = whole._replace(sick_from=time, back=later[0][0].start if later else math.inf)
                 yield whole
                 # Her other duties of that day fall away too.
-                yield from (whole._replace(start=d.start, end=d.end) for d, own in rows if own <= day)
+                for d in (duty for duty, own in rows if own <= day):
+                    yield whole._replace(start=d.start, end=d.end, base=self.regions[d.base], breaks=d.breaks)
                 rows = later
             else:
                 yield whole
@@ -101,13 +108,16 @@ class Record:
     def _doings(self, nurse):
         found = [
             span
-            for what in ("break", "move", "home", "diverted", "in_vain", "wait")
+            for what in ("break", "move", "home", "diverted", "in_vain", "wait", "return", "cut_short")
             for span in self.spans(nurse, what)
         ]
         for row in self.rows:
             if row["nurse"] == nurse.id:
                 left = self.find("departed", nurse=nurse.id, job=row["job"])[-1]
                 found.append(Doing(row["departed"], row["finished"], "visit", left["region"], row["region"], row))
+                if row["hospital"]:
+                    (end,) = self.find("cleared", job=row["job"])
+                    found.append(Doing(row["finished"], end["time"], "transport", row["region"], end["region"], row))
         return sorted(found, key=lambda doing: doing[:2])
 
     def road(self, nurse, origin, destination, time):
@@ -166,6 +176,6 @@ class Record:
         """The start and finish of a visit as she expected them when she left."""
         job = self.jobs[doing.row["job"]]
         at_door = doing.row["arrived"] == doing.start
-        road = 0 if at_door else self.road(nurse, doing.origin, doing.destination, doing.start)
+        road = 0 if at_door else self.road(nurse, doing.origin, doing.destination, doing.start - doing.row["turnout"])
         start = max(self.arrival(doing.start, road), job.released)
         return start, start + job.minutes_by_nurse[nurse.number]

@@ -129,6 +129,20 @@ def test_the_replay_begins_with_what_is_left_of_the_night(report, folder):
     assert "emergency E1 in C" in page.inner_text("#replay-nurses")
 
 
+def test_the_replay_shows_stations_hospitals_and_a_transport(report, folder):
+    calls = "emergency,region,services,called,hospital,handover_minutes\nE1,C,jab,09:00,nearest,15\n"
+    page, _ = report("run", folder('idle = "base"', emergencies=calls, hospitals="hospital,region\nH,B"), "--days", "1")
+    assert [page.locator(f"#replay-map .{kind}").count() for kind in ("station", "hospital")] == [1, 1]
+    for minute, words in (
+        (600, "to hospital with emergency E1, to B"),
+        (615, "handing over"),
+        (630, "driving back to A"),
+    ):
+        page.fill("#replay-time", str(minute))
+        assert words in page.inner_text("#replay-nurses")
+    assert "nurse" not in page.inner_text("main").lower()
+
+
 def test_users_text_is_harmless_and_legible(report, folder):
     nurses = [f"{name},A,08:00,16:00,,,,1,all" for name in HOSTILE]
     regions = f"region,name\nA,{HOSTILE[0]}\nB,{HOSTILE[1]}\nC,{HOSTILE[3]}\n"

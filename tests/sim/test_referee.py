@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from kit import QUEUE
-from odd import odd_scenarios, with_patients
+from odd import odd_scenarios, with_crews, with_patients
 from referee import referee
 
 from callout.policies import hindsight, load_planner, load_policy
@@ -67,10 +67,18 @@ def test_no_policy_breaks_a_rule_of_patients_or_links(policy, odd):
         referee(log)
 
 
-@pytest.mark.parametrize("name", ["attica", "attica-live", "attica-week", "earthquake"])
-@pytest.mark.parametrize("policy", ["sched7+nearest", "search+lookahead", "none+auto"])
+@pytest.mark.parametrize("policy", [*POLICIES[:8], "search+greedy", "hindsight", "meddler"])
+@settings(max_examples=40)
+@given(odd=with_crews(odd_scenarios() | odd_scenarios(rotas=True)))
+def test_no_policy_breaks_a_rule_of_crews(policy, odd):
+    for log in logs(odd.load(), policy, odd.seed, days=2):
+        referee(log)
+
+
+@pytest.mark.parametrize("name", ["attica", "attica-live", "attica-week", "ambulance", "earthquake"])
+@pytest.mark.parametrize("policy", ["sched7+nearest", "search+lookahead", "none+cover"])
 def test_built_in_scenarios_keep_the_rules(name, policy):
-    referee(*logs(load_scenario(name), policy))
+    referee(*logs(load_scenario(name, {"warm_up_days": 0}), policy))
 
 
 @pytest.mark.parametrize(
@@ -153,7 +161,7 @@ def test_changing_later_calls_never_changes_an_earlier_decision(name, dispatcher
     assert event_rows(both[0]) != event_rows(both[1])
 
 
-@pytest.mark.parametrize("dispatcher", EVERY_DISPATCHER, ids=lambda name: name[-12:])
+@pytest.mark.parametrize("dispatcher", [*DISPATCHERS, QUEUE], ids=lambda name: name[-12:])
 def test_nor_does_changing_the_calls_of_the_late_evening_and_the_next_day(dispatcher):
     # By 21:00 on day 2, day 3 has been drawn and planned.
     scenario, cut = load_scenario("attica-week"), 21 * 60
