@@ -122,7 +122,12 @@ def default_policies(scenario: Scenario) -> list[str]:
     if scenario.settings.idle != "base":
         return ["search+replan", "none+nearest", "none+queue"]
     posting = ["none+cover", "none+dmexclp"] if scenario.demand.arrivals.exists else []
-    return [*posting, "none+queue", "none+nearest"]
+    # A model of a service as it is starts from the rule that most services follow.
+    return (
+        ["none+queue", *posting, "none+nearest"]
+        if scenario.settings.fitted_days
+        else [*posting, "none+queue", "none+nearest"]
+    )
 
 
 def _is_plan_file(name: str) -> bool:

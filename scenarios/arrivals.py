@@ -12,13 +12,14 @@ import numpy as np
 from .clock import DAY, place_window
 from .roads import Floats
 from .settings import Batch, Emergencies, Surge
-from .streams import Purpose, Urn
+from .streams import Purpose, Urn, lognormal
 
 Row = list[float]
 """The uniform numbers that decide everything about one job. The constants below name its columns."""
 TIME, REGION, PRIORITY, TRAVEL, SERVICE, NO_SHOW, OWN_TIMES, EXTRAS, FIRST_SERVICE = range(9)
 ROW_WIDTH = FIRST_SERVICE + 8
 
+_BUSIEST_DAY = 20.0
 Streams = Callable[[Purpose, int], np.random.Generator]
 
 
@@ -72,6 +73,8 @@ class Arrivals:
     def draw(self, streams: Streams, weekday: int) -> list[Arrival]:
         """The calls of a day, in no order. Monday is weekday 0."""
         scale = self.model.scale * (self.model.weekdays[weekday] if self.model.weekdays else 1.0)
+        if self.model.day_cv:
+            scale *= min(_BUSIEST_DAY, lognormal(streams(Purpose.DAY_FACTOR, 0).random(), self.model.day_cv))
         calls = self._layer(streams, 0, scale)
         for part, surge in enumerate(self.model.surges, 1):
             extra = self._layer(streams, part, scale * (surge.factor - 1))

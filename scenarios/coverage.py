@@ -6,6 +6,7 @@ from math import log1p, sqrt
 import numpy as np
 
 from .roads import Floats, Roads
+from .settings import Priority, Settings
 from .workload import Workload
 
 _BUSIEST = 0.9
@@ -23,7 +24,6 @@ class Coverage:
     def __init__(self, workload: Workload, roads: Roads) -> None:
         inputs, settings = workload.inputs, workload.inputs.settings
         classes = list(settings.priorities.values())
-        targets = [settings.target_of(each) for each in classes] or [settings.emergencies.target_minutes]
         weights = [each.share * settings.weight_of(each) for each in classes] or [1.0]
         calls = workload.demand.arrivals.expected()
         self.demand: Floats = np.hstack([calls * weight for weight in weights])
@@ -31,15 +31,20 @@ class Coverage:
         nearest = trips[list(inputs.station_regions)].min(axis=0, initial=np.inf)
         driving = float(calls.sum(axis=0) @ np.nan_to_num(nearest + settings.turnout_minutes, posinf=0.0))
         self.busy_fraction = min(_BUSIEST, (workload.call_minutes + driving) / (workload.rostered_minutes or 1.0))
-        before_leaving = settings.dispatch_minutes + settings.turnout_minutes
         cv = settings.uncertainty.travel_cv
-        reached = np.hstack([_within(trips, target - before_leaving, cv) for target in targets])
+        reached = np.hstack([_within(trips, _minutes_of_road(settings, each), cv) for each in classes or [Priority()]])
         self.missed: Floats = 1 - (1 - max(self.busy_fraction, 1e-3)) * reached
 
     def gains(self, stations: Sequence[int], others: Sequence[int], hour: int | None = None) -> Floats:
         """What one more unit adds at each of these stations, with `others` in their regions, in an hour or all day."""
         demand = self.demand.sum(axis=0) if hour is None else self.demand[hour]
         return np.asarray((1 - self.missed[list(stations)]) @ (demand * self.missed[list(others)].prod(axis=0)))
+
+
+def _minutes_of_road(settings: Settings, priority: Priority) -> float:
+    """The longest listed trip that meets a class's target."""
+    handling = settings.dispatch_minutes if priority.dispatch_minutes is None else priority.dispatch_minutes
+    return (settings.target_of(priority) - handling - settings.turnout_minutes) / (priority.travel_factor or 1.0)
 
 
 def _within(trips: Floats, minutes: float, cv: float) -> Floats:

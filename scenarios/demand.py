@@ -17,7 +17,7 @@ from .luck import luck_of_job, share_worked_before_sick, shared_by_meetings, wit
 from .model import APPOINTMENT, EMERGENCY, Day, Disruption, DisruptionKind, Job, Listed
 from .needs import Need, Needs, ServiceMix
 from .settings import Priority
-from .streams import Purpose, Urn, own_row, stream
+from .streams import Purpose, Urn, lognormal, own_row, own_uniform, stream
 from .terms import NO_TERMS, Meeting, Patient, Terms
 
 _NO_PRIORITY = Priority()
@@ -97,7 +97,8 @@ class Demand:
             drawn.append((self._emergency(len(drawn), name, call), call.row))
         if chance.nurse_cv:
             drawn = [(with_own_minutes(chance, self.inputs.nurses, job, row), row) for job, row in drawn]
-        luck = {job.number: luck_of_job(chance, job, row) for job, row in drawn} if self.inputs.has_surprises else {}
+        spreads, with_luck = self.inputs.service_cvs, drawn if self.inputs.has_surprises else ()
+        luck = {job.number: luck_of_job(chance, job, row, spreads.get(job.services[0])) for job, row in with_luck}
         jobs = tuple(job for job, _ in drawn)
         for job, call in zip(jobs[booked:], calls) if luck and self.inputs.has_crews else ():
             luck[job.number] = with_transport(luck[job.number], self.inputs, job, call.row, call.listed)
@@ -212,7 +213,7 @@ class Demand:
         settings = self.settings
         priority = settings.priorities.get(call.priority, _NO_PRIORITY)
         target = call.listed.limit if call.listed and call.listed.limit is not None else settings.target_of(priority)
-        return Job(
+        job = Job(
             number=number,
             id=name,
             kind=EMERGENCY,
@@ -227,6 +228,12 @@ class Demand:
             priority=call.priority,
             severity=priority.severity or 1.0,
         )
+        if not self.inputs.calls_have_terms:
+            return job
+        handling = settings.dispatch_minutes if priority.dispatch_minutes is None else priority.dispatch_minutes
+        if call.row:
+            handling *= lognormal(own_uniform(f"handling {call.row[column.TRAVEL]!r}"), settings.dispatch_cv)
+        return job.with_terms(Terms(handling=handling, pace=priority.travel_factor or 1.0))
 
     def _sicknesses(self, seed: int, day: int) -> Iterator[Disruption]:
         chance = self.settings.uncertainty

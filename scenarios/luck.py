@@ -11,9 +11,11 @@ from .settings import Uncertainty
 from .streams import Purpose, lognormal, own_row, own_uniform
 
 
-def luck_of_job(chance: Uncertainty, job: Job, row: Row) -> Luck:
-    """The factors on a job's trip and visit, and whether anyone is home."""
-    if chance.service_distribution == "exponential":
+def luck_of_job(chance: Uncertainty, job: Job, row: Row, own_cv: float | None = None) -> Luck:
+    """The factors on a job's trip and visit, and whether anyone is home. Its service may have its `own_cv`."""
+    if own_cv is not None:
+        service = lognormal(row[column.SERVICE], own_cv)
+    elif chance.service_distribution == "exponential":
         service = -log1p(-row[column.SERVICE])
     else:
         service = lognormal(row[column.SERVICE], chance.service_cv)

@@ -40,11 +40,12 @@ class Site(NamedTuple):
 
 
 class Service(NamedTuple):
-    """A kind of care, and the minutes that it takes."""
+    """A kind of care, and the minutes that it takes. It may have a spread of its own, as `cv`."""
 
     id: str
     name: str
     minutes: float
+    cv: float | None = None
 
 
 class Break(NamedTuple):

@@ -96,6 +96,8 @@ class Priority(Section):
     weight: Weight | None = None
     severity: float | None = Field(default=None, gt=0, le=1000)
     transport_share: Chance | None = None
+    dispatch_minutes: Minutes | None = None
+    travel_factor: float | None = Field(default=None, ge=0.01, le=100)
 
 
 class Mix(Section):
@@ -135,6 +137,7 @@ class Emergencies(Mix):
     weekdays: list[Annotated[float, Field(ge=0, le=7)]] | None = Field(
         default=None, min_length=7, max_length=7, description="Seven factors on the calls, from Monday on."
     )
+    day_cv: Spread = Field(default=0.0, description="How much the rate of drawn calls differs from day to day.")
     surges: list[Surge] = Field(
         default=[], description='More calls: { from = "18:00", to = "20:00", factor = 3, regions = ["1"] }.'
     )
@@ -176,6 +179,7 @@ class Travel(Section):
     within_region_minutes: Minutes | None = Field(
         default=None, description="The trip between two addresses in a region for which the table lists none, or 0."
     )
+    unit: Literal["minutes", "seconds"] = Field(default="minutes", description="Of the numbers in the travel tables.")
     one_way: bool = Field(default=False, description="true: a road listed with no way back really has none.")
 
 
@@ -197,6 +201,7 @@ class Settings(Section):
     overtime_minutes: Minutes = Field(default=0.0, description="She may plan to finish this long after her shift.")
     diversion: bool = Field(default=False, description="true: a nurse on her way may be sent elsewhere.")
     dispatch_minutes: Minutes = Field(default=0.0, description="From a call until anyone can be sent to it.")
+    dispatch_cv: Spread = Field(default=0.0, description="Its standard deviation, as a share of the mean.")
     turnout_minutes: Minutes = Field(default=0.0, description="From the order to leaving, for a call from a station.")
     idle: Literal["stay", "base"] = Field(
         default="stay",
@@ -235,6 +240,9 @@ class Settings(Section):
         default=7, ge=1, le=LONGEST_CYCLE, description="After how many days numbered `days` repeat."
     )
     starts_on: Weekday = Field(default="Monday", description="The weekday of day 1.")
+    fitted_days: list[str] = Field(
+        default=[], max_length=2, description="The first and last date of the log that it was fitted to, if any."
+    )
     encoding: str | None = Field(default=None, description='Code page of CSV files that are not Unicode, as "cp1253".')
     rush_hours: list[RushHour] = Field(
         default=[], description='Slow traffic: { from = "07:30", to = "09:30", factor = 1.3 }.'

@@ -26,6 +26,7 @@ class Purpose(IntEnum):
     NURSE_TIMES = 8
     EMPTY_TRIPS = 9
     RESCUE_INSTANCE = 10
+    DAY_FACTOR = 11
 
 
 def stream(seed: int, day: int, purpose: Purpose, part: int = 0) -> np.random.Generator:

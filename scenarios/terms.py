@@ -36,7 +36,7 @@ class Meeting:
 
 
 class Terms(NamedTuple):
-    """What an appointment asks beyond a skill and a window. Nurses are named by number.
+    """What a job asks beyond a skill and a window. Nurses are named by number.
 
     Attributes:
         patient: Whose visit it is, or "".
@@ -44,6 +44,8 @@ class Terms(NamedTuple):
         barred: Nurses who have the skills and may not go: the patient refuses them, or it is pinned to another.
         meeting: The visits that it is linked to, if any.
         seen_by: How many of the patient's visits each nurse has made so far in this period.
+        handling: The minutes that a call took to handle, where that differs from call to call.
+        pace: Multiplies the trip to a call, where its priority says so.
     """
 
     patient: str = ""
@@ -51,6 +53,8 @@ class Terms(NamedTuple):
     barred: frozenset[int] = frozenset()
     meeting: Meeting | None = None
     seen_by: Mapping[int, int] | None = None
+    handling: float | None = None
+    pace: float = 1.0
 
 
 NO_TERMS = Terms()

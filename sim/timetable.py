@@ -74,6 +74,11 @@ class Timetable:
             return route[0].region, route[0]
         return state.region, STATION if self.turnout and state.at_station else state.door
 
+    def heard_at(self, call: Job) -> float:
+        """When a call has been handled, so that somebody can be sent."""
+        own = call.terms.handling
+        return call.released + (self.handling if own is None else own)
+
     def aftercare(self, nurse: int, job: Job) -> float:
         """The minutes that a job is expected to keep her after the scene: a trip to hospital and a handover, if any."""
         if not self.roads.hospitals or job.kind != EMERGENCY:
@@ -126,9 +131,8 @@ class Timetable:
         return Stop(job, leave, start, finish, max(late, self.ties.lateness(meeting, start)) if meeting else late)
 
     def _expect_call(self, nurse: int, here: int, free: float, at_station: bool, call: Job, minutes: float) -> Stop:
-        order = max(free, call.released + self.handling)
-        start = self.roads.arrival(nurse, here, call.region, order + self.turnout if at_station else order)
-        start = max(start, call.released)
+        order, trip = max(free, self.heard_at(call)), self.roads.by_nurse[nurse][here][call.region] * call.terms.pace
+        start = max(self.roads.after(order + self.turnout if at_station else order, trip), call.released)
         late = call.lateness(start, start + minutes)
         return Stop(call, order, start, start + minutes + self.aftercare(nurse, call), late)
 
@@ -145,7 +149,8 @@ class Timetable:
 
     def may_move(self, state: NurseState, region: int, now: float) -> bool:
         """Whether an idle nurse can go to another region, and still take her break and end her duty in time."""
-        arrival = self.roads.arrival(state.nurse.number, state.region, region, now)
+        pace = self._settings.return_factor if self._settings.idle == "base" else 1.0
+        arrival = self.roads.after(now, pace * self.roads.by_nurse[state.nurse.number][state.region][region])
         return arrival <= self.latest_finish(state.nurse, region, state.break_owed) + EPSILON
 
     def may_rest_first(self, nurse: Nurse, free: float, job: Job, direct: Stop | None) -> bool:

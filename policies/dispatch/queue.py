@@ -58,7 +58,7 @@ def _nearest(view: View, free: Sequence[NurseState], call: Job) -> NurseState | 
     roads, soonest, best = view.timetable.roads, (inf, -1), None
     trips = sorted([(roads.by_nurse[s.nurse.number][s.region][call.region], n) for n, s in enumerate(free)])
     for minutes, place in trips:
-        if (roads.after(view.now, minutes), place) > soonest:
+        if (roads.after(view.now, minutes * call.terms.pace), place) > soonest:
             break
         if (found := (view.arrival(free[place], call), place)) < soonest:
             soonest, best = found, free[place]

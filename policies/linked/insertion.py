@@ -3,7 +3,7 @@
 from ..compiled import Array, inlined, kernel, uniform
 from ..routing.arrays import NEVER, NOWHERE, Problem
 from ..routing.route import added_load, fixed_cost, way_home
-from ..routing.timing import SLACK, Record, due, start_time
+from ..routing.timing import SLACK, Record, due, road_to_job, start_time
 from .arrays import BREAK, IN_HAND, Net, Scratch
 from .chains import RISE, cut, delay_cost, earliest, face_cost, finish, join, last_place, last_start, opens, road_to
 
@@ -78,7 +78,7 @@ def _detour(problem: Problem, net: Net, nodes: Array, origin: int, task: Record,
     if after == NOWHERE:
         saved = way_home(problem, nurse, nodes[origin].region, origin != nodes[origin].route)
         return way_home(problem, nurse, task.region, True), saved
-    return problem.travel[nurse.vehicle, task.region, nodes[after].region], nodes[after].road
+    return road_to_job(problem, nurse, task.region, net.tasks[after]), nodes[after].road
 
 
 @inlined

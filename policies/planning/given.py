@@ -15,7 +15,7 @@ from ...sim import Routes, View
 from ...sim.engine.evening import evening_view, make_plan
 from .review import impossible, upsets
 
-COLUMNS = Columns(("job", "nurse"), ("started", "days"))
+COLUMNS = Columns(("job", "nurse"), ("started", "days"), unused=("finished", "departed", "region", "services"))
 _MOST_WARNINGS = 8
 
 
@@ -39,9 +39,14 @@ class PlanFile:
     """Reads job, nurse and optionally `started`, which sets the order, and `days`. She still leaves just in time."""
 
     def __init__(self, path: Path) -> None:
+        self._path = path
+        self._read(None)
+
+    def _read(self, code_page: str | None) -> None:
         findings, any_cycle = Findings(), Settings(cycle_days=LONGEST_CYCLE)
         seen: dict[str, list[tuple[int, Days | None]]] = {}
-        table = Table(read_grid(path, findings, COLUMNS.names), COLUMNS, findings)
+        grid = read_grid(self._path, findings, COLUMNS.names, code_page)
+        table = Table(grid, COLUMNS, findings)
         self.file, rows = table.file, []
         for record in table:
             started = 0.0
@@ -52,12 +57,19 @@ class PlanFile:
             rows.append(_Row(started, record.row, job, record.id("nurse"), days))
         findings.raise_faults()
         self.rows, self._warnings = tuple(rows), findings.warnings
+        # A file that is not Unicode is read again in the scenario's own code page, once that is known.
+        self._is_guessed = any("not Unicode" in warning.problem for warning in findings.warnings)
+
+    def _mind_encoding(self, scenario: Scenario) -> None:
+        if self._is_guessed and scenario.settings.encoding:
+            self._read(scenario.settings.encoding)
 
     def __deepcopy__(self, _: object) -> "PlanFile":
         return self
 
     def note(self, scenario: Scenario) -> str:
         """What was doubtful as the file was read, and what will not go as the plan says."""
+        self._mind_encoding(scenario)
         found = list(self._warnings)
         if scenario.settings.appointments.windows:
             found.append(Fault(self.file, "visits are drawn anew each day", "See the results for any that are late."))
@@ -79,6 +91,7 @@ class PlanFile:
 
     def plan(self, view: View) -> Routes:
         """The file's routes, however late they run. Raises InputError, which names each row that is impossible."""
+        self._mind_encoding(view.scenario)
         jobs = {job.id: job for job in view.waiting}
         routes: dict[str, list[Job]] = defaultdict(list)
         faults = []

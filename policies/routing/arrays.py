@@ -23,6 +23,7 @@ JOB = np.dtype(
         ("deadline", "f8"),
         ("leave_after", "f8"),  # nobody leaves for a call before it is made
         ("start_by", "f8"),  # NEVER, unless the job is pinned to the time at which its links start it
+        ("pace", "f8"),  # multiplies the trip to it
         ("weight", "f8"),
         ("haste", "f8"),  # cost of each minute by which it starts after its release
         ("region", "i4"),

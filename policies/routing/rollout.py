@@ -57,7 +57,7 @@ def _force(problem: Problem, solution: Solution, space: Workspace, number: int, 
     count, place = 0, place + 2
     while place <= route.length:
         before, stop = stops[place - 1], stops[place]
-        road, minutes = problem.travel[nurse.vehicle, before.region, stop.region], problem.minutes[stop.job, number]
+        road, minutes = trip(problem, nurse, before.region, NOWHERE, stop.job), problem.minutes[stop.job, number]
         stop.free_owed, stop.free_rested = free_times(problem, nurse, problem.jobs[stop.job], before, road, minutes)
         if stop.free_rested < NEVER:
             place += 1

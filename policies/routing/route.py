@@ -4,7 +4,7 @@ from math import sqrt
 
 from ..compiled import Array, entry, inlined, kernel, uniform
 from .arrays import NEVER, NOWHERE, Problem, Solution
-from .timing import SLACK, Record, due, free_times, latest_finishes, latest_leave, start_time, trip
+from .timing import SLACK, Record, due, free_times, latest_finishes, latest_leave, road_to_job, start_time, trip
 
 # Skipping a place now and then keeps greedy insertion from rebuilding the same routes.
 BLINK = 0.01
@@ -114,7 +114,7 @@ def _look_back(problem: Problem, solution: Solution, number: int) -> None:
             leave_owed = max(leave_owed, leave_rested - nurse.break_minutes)
         stop.latest_owed = min(due(job, minutes), min(limit_owed, leave_owed) - minutes)
         stop.latest_rested = min(due(job, minutes), min(limit_rested, leave_rested) - minutes)
-        road = problem.travel[nurse.vehicle, stops[place - 1].region, job.region]
+        road = road_to_job(problem, nurse, stops[place - 1].region, job)
         leave_owed = latest_leave(problem, job, stop.latest_owed, road)
         leave_rested = latest_leave(problem, job, stop.latest_rested, road)
 
@@ -152,7 +152,7 @@ def cheapest_place(
             onward = way_home(problem, nurse, job.region, True)
             saved = way_home(problem, nurse, before.region, place > 0)
         else:
-            onward = problem.travel[nurse.vehicle, job.region, after.region]
+            onward = road_to_job(problem, nurse, job.region, problem.jobs[after.job])
             saved = trip(problem, nurse, before.region, door, after.job)
         cost = fixed + (road + onward - saved) * nurse.travel_price
         if not cost < bound:

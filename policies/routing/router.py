@@ -94,6 +94,10 @@ class Router:
         if self.view.scenario.has_patients:
             records["patient"] = [self._faces.number_of(job) for job in jobs]
         records["leave_after"] = np.where(is_call, records["released"] + timetable.handling, -NEVER)
+        records["pace"] = 1.0
+        if self.view.scenario.calls_have_terms:
+            records["pace"] = [job.terms.pace for job in jobs]
+            records["leave_after"] = np.where(is_call, list(map(timetable.heard_at, jobs)), -NEVER)
         records["haste"] = np.where(is_call, self.tariff.call_haste, self.tariff.visit_haste)
         minutes = np.array([job.minutes_by_nurse for job in jobs], float)
         minutes = minutes.reshape(len(jobs), len(self.view.nurses))

@@ -50,12 +50,18 @@ def starts_at_door(problem: Problem, nurse: Record, first: Record) -> bool:
 
 
 @inlined
+def road_to_job(problem: Problem, nurse: Record, origin: int, job: Record) -> float:
+    """Minutes of open road from a region, at the job's pace."""
+    return float(problem.travel[nurse.vehicle, origin, job.region] * job.pace)
+
+
+@inlined
 def trip(problem: Problem, nurse: Record, origin: int, door: int, job: int) -> float:
     """Minutes of open road to a job, with any turnout. `door` is NOWHERE from any stop but the start of a route."""
     if door == job or (door == ANY_DOOR and starts_at_door(problem, nurse, problem.jobs[job])):
         return 0.0
     turnout = problem.turnout if door <= ANY_DOOR and problem.jobs[job].is_call else 0.0
-    return float(turnout + problem.travel[nurse.vehicle, origin, problem.jobs[job].region])
+    return float(turnout + road_to_job(problem, nurse, origin, problem.jobs[job]))
 
 
 @inlined

@@ -121,6 +121,7 @@ class Driver(Standing):
         """Shows her on the way to a region, and to the `stop` there if any. Gives when she really arrives."""
         roads = self.control.timetable.roads
         minutes = roads.by_nurse[self.nurse.number][self._here][region]
+        minutes *= stop.job.terms.pace if stop and stop.job else 1.0
         expected = stop.start if stop else roads.after(left, minutes)
         trip = self._divertible_trip(region, left, expected) if self.scenario.settings.diversion else None
         drive = Drive(left, minutes, roads.traffic)

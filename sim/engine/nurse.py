@@ -127,7 +127,7 @@ class WorkingNurse(Driver):
             drifts = self.scenario.has_random_times and _is_linked(step.stop)
             return step._replace(time=now) if drifts and step.time < now + _LEAST_WAIT else step
         is_out = self._drives_back and not self._is_posted
-        if is_out and has_time_to_drive_back(self.state, self._back_at(self.nurse.base), now):
+        if is_out and has_time_to_drive_back(timetable, self.state, self._back_at(self.nurse.base), now):
             return Step(Action.DRIVE_BACK, now)
         step = step_with_no_jobs(timetable, self.state, self._at_base, now)
         if step.action is Action.WAIT_FOR_A_ROAD and self.scenario.minutes[self._here, self.nurse.base] == inf:
@@ -251,7 +251,7 @@ class WorkingNurse(Driver):
         """Shows when she expects to be free, after `minutes` on scene. Gives when she will really leave the scene."""
         aftercare = self.control.timetable.aftercare(self.nurse.number, job)
         self._show(ON_A_JOB, job.region, started + minutes + aftercare, job)
-        self._follow(Treatment(started, minutes), then=aftercare)
+        self._follow(Treatment(started, minutes, self.scenario.service_cvs.get(job.services[0])), then=aftercare)
         if luck.minutes is not None:
             return started + luck.minutes * self.nurse.service_factor
         if not luck.no_show:

@@ -5,7 +5,6 @@ from copy import deepcopy
 from dataclasses import replace
 from itertools import count, groupby
 from math import ceil
-from operator import attrgetter
 
 from simpy import Environment, Timeout
 
@@ -156,8 +155,9 @@ class _Operation:
         return job
 
     def _calls(self, day: Day, foreseen: dict[Job, Job]) -> Process:
-        for called, together in groupby(day.calls, attrgetter("released")):
-            time = called + self.log.midnight(day.number) + self.scenario.settings.dispatch_minutes
+        heard_at = self.control.timetable.heard_at
+        for heard, together in groupby(sorted(day.calls, key=heard_at), heard_at):
+            time = heard + self.log.midnight(day.number)
             yield News(self.env, time)
             calls = tuple(foreseen.get(call) or self._enter(call, day) for call in together)
             self._calls_to_come[day.number] -= len(calls)

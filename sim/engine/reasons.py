@@ -67,7 +67,7 @@ def diagnose(job: Job, view: View) -> Reason:
     quickest = min((minutes for minutes in job.minutes_by_nurse if minutes is not None), default=0)
     if job.lateness(job.released, job.released + quickest):
         return Reason.WINDOW_TOO_SHORT
-    opens = job.released + (view.timetable.handling if job.kind == EMERGENCY else 0.0)
+    opens = view.timetable.heard_at(job) if job.kind == EMERGENCY else job.released
     rostered = [s for s in view.duties(job.deadline) if s.nurse.start <= job.deadline and opens < s.nurse.end]
     capable = [state for state in rostered if job.suits(state.nurse)]
     if not capable and any(state.nurse.number in job.terms.barred for state in rostered):

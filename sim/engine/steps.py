@@ -45,11 +45,12 @@ def step_on_route(timetable: Timetable, state: NurseState, route: Route, now: fl
     return Step(Action.VISIT, stop.leave, stop)
 
 
-def has_time_to_drive_back(state: NurseState, arrival: float, now: float) -> bool:
+def has_time_to_drive_back(timetable: Timetable, state: NurseState, arrival: float, now: float) -> bool:
     """Whether she may set out for her base, to be there at `arrival`. A break that cannot wait so long comes first."""
     nurse = state.nurse
     can_wait = not state.break_owed or arrival <= nurse.break_to - nurse.break_minutes + EPSILON
-    return arrival < inf and now < nurse.end - EPSILON and can_wait
+    in_her_duty = arrival <= nurse.end + EPSILON if timetable.paid else now < nurse.end - EPSILON
+    return arrival < inf and in_her_duty and can_wait
 
 
 def step_with_no_jobs(timetable: Timetable, state: NurseState, at_base: bool, now: float) -> Step:

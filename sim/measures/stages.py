@@ -12,11 +12,12 @@ STAGES = ("handling", "waiting", "turnout", "driving", "transports", "hospital_m
 
 def stage_totals(log: Log) -> Floats:
     """A row of STAGES for each measured day."""
-    handling, totals = log.scenario.settings.dispatch_minutes, np.zeros((len(log.days), len(STAGES)))
+    usual, totals = log.scenario.settings.dispatch_minutes, np.zeros((len(log.days), len(STAGES)))
     days, rows = [], []
     for visit in log.visits:
         call, day = log.jobs[visit.job], log.job_days[visit.job]
         if call.kind is EMERGENCY and day in log.days:
+            handling = usual if call.terms.handling is None else call.terms.handling
             waiting = max(0.0, round(visit.departed - visit.turnout - call.released - handling, 9))
             at_hospital = visit.handover.cleared - visit.handover.arrived if visit.handover else 0.0
             days.append(day - log.days.start)

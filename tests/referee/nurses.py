@@ -151,7 +151,7 @@ def _judge_end(record, duty, shift, doings):
         assert not waited or any(abs(doing.start - time) < TINY for time in reopenings), "she does not linger"
         free = doing.end
     kept_from_home = record.settings.commute == "paid" and (
-        record.find("closed") or record.spans(duty.nurse, "diverted")
+        record.find("closed") or record.spans(duty.nurse, "diverted") or record.spans(duty.nurse, "cut_short")
     )
     excused = record.scenario.has_random_times or kept_from_home
     assert excused or last <= duty.end + record.settings.overtime_minutes + TINY, "overtime has its limit"

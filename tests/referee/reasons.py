@@ -176,7 +176,7 @@ def _work(record, duty):
 
 
 def _owed(record, duty, now):
-    taken = [rest for rest in record.spans(duty.nurse, "break") if duty.start - TINY <= rest.start < now]
+    taken = [rest for rest in record.spans(duty.nurse, "break") if duty.start - TINY <= rest.start < now - TINY]
     return duty.breaks[len(taken) :]
 
 

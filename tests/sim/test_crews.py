@@ -320,3 +320,9 @@ def test_the_referee_holds_the_stages(village, forged, complaint):
 def test_a_shift_that_ends_while_a_call_is_handled_leaves_nobody_on_duty(village):
     result = play(village("dispatch_minutes = 2", emergencies=["E1,A,jab,15:59,60"]), "none+queue")
     assert result.jobs.reason.tolist() == ["nobody_on_duty"]
+
+
+def test_a_slow_drive_back_gives_way_to_the_end_of_a_paid_shift(village):
+    toml = BASE + 'commute = "paid"\nreturn_factor = 2'
+    result = play(village(toml, emergencies=["E1,C,jab,14:20,60"]), "none+queue")
+    assert (result.jobs.outcome[0], result.metrics["mean"]["overtime_minutes"]) == ("on_time", 0)
