@@ -1,31 +1,48 @@
 """`callout fit`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from . import log_options as flags
 from . import options as o
 
+if TYPE_CHECKING:
+    from ..scenarios import Scenario
+    from ..scenarios.logs.fit import Fit
 
-def _column(what: str) -> typer.models.OptionInfo:
-    option: typer.models.OptionInfo = typer.Option(metavar="COLUMN", help=f"{what}  [default: proposed]")
-    return option
+
+# A quick look at the model beside the records takes only the log's last calls.
+_CALLS_FOR_A_LOOK = 2500
 
 
 def fit(
     context: typer.Context,
-    log: Annotated[Path, typer.Argument(help="A CSV file or a workbook, with a row for each call or response.")],
-    time: Annotated[str | None, _column("When a call came, with or without its date.")] = None,
-    date: Annotated[str | None, _column("Its date, if that stands apart.")] = None,
-    region: Annotated[str | None, _column("Where, or `none`.")] = None,
-    kind: Annotated[str | None, typer.Option("--type", metavar="COLUMN", help="What kind of call, or `none`.")] = None,
-    priority: Annotated[str | None, _column("How urgent, or `none`.")] = None,
-    call_id: Annotated[
-        str | None, typer.Option("--id", metavar="COLUMN", help="What marks rows as one call, or `none`.")
-    ] = None,
-    dayfirst: Annotated[bool | None, typer.Option("--dayfirst/--monthfirst", help="How to read 01/02/2024.")] = None,
-    encoding: Annotated[str | None, typer.Option(help="The code page of a log that is not Unicode.")] = None,
+    log: flags.Log,
+    time: flags.Time = None,
+    date: flags.Date = None,
+    region: flags.Region = None,
+    kind: flags.Type = None,
+    priority: flags.Priority = None,
+    call_id: flags.Id = None,
+    dispatched: flags.Dispatched = None,
+    departed: flags.Departed = None,
+    arrived: flags.Arrived = None,
+    left_scene: flags.LeftScene = None,
+    at_hospital: flags.AtHospital = None,
+    cleared: flags.Cleared = None,
+    minutes: flags.Minutes = None,
+    unit: flags.Unit = None,
+    latitude: flags.Latitude = None,
+    longitude: flags.Longitude = None,
+    first_day: flags.FirstDay = None,
+    last_day: flags.LastDay = None,
+    where: flags.Where = None,
+    timezone: flags.Timezone = None,
+    skip_gaps: flags.SkipGaps = False,
+    dayfirst: flags.Dayfirst = None,
+    encoding: flags.Encoding = None,
     scenario: Annotated[str | None, typer.Option(help="Put the demand into a copy of this scenario.")] = None,
     replay: Annotated[bool, typer.Option("--replay", help="List the log's own days instead of fitted rates.")] = False,
     settings: o.Settings = None,
@@ -34,10 +51,10 @@ def fit(
     ] = None,
     as_json: o.Json = False,
 ) -> None:
-    """Turn a call log into a demand model."""
+    """Turn a call log into a model of the service, or of its demand."""
     from ..reports.folder import require_empty
     from ..reports.saving import save_fit
-    from ..scenarios import fit_log, with_settings
+    from ..scenarios import with_settings
     from ..sim.documents import FitDocument
     from ..sim.documents.common import FORMAT, our_version
     from .output import present, warn
@@ -46,20 +63,19 @@ def fit(
     if out:
         require_empty(out)
     base = open_scenario(scenario, None) if scenario else None
-    columns = {"time": time, "date": date, "region": region, "type": kind, "priority": priority, "id": call_id}
-    fitted = fit_log(log, dayfirst=dayfirst, encoding=encoding, **columns)
+    fitted = flags.read_records(context)
     summary: FitDocument = {"format": FORMAT, "version": our_version(), "kind": "fit", **fitted.summary}
     if out:
-        save_fit(summary, with_settings(fitted.scenario(base, replay), overrides(settings)), out, command_line(context))
+        model = with_settings(fitted.scenario(base, replay), overrides(settings))
+        if not base:
+            summary["measured"], summary["assumed"] = fitted.service.measured, fitted.service.assumed
+            summary |= _simulated_response(fitted, model)  # type: ignore[typeddict-item]
+        save_fit(summary, model, out, command_line(context))
     present(summary, as_json)
     for warning in summary["warnings"]:
         warn(warning)
-    if out and not base:
-        warn(
-            "Travel times, job minutes and the roster are placeholders. "
-            "Edit them, or fit into your own with --scenario.",
-            "note",
-        )
+    if any("placeholder" in part for part in summary.get("assumed", ())):
+        warn("The log lacks some of the model. Edit its placeholders, or fit into your own with --scenario.", "note")
     days = f" --days {summary['days']}" if replay else ""
     warn(
         f"\nPlots: {out / 'fit.html'}\nNext: callout run {out}{days}"
@@ -67,3 +83,16 @@ def fit(
         else "\nWith --out DIR, this becomes a scenario that runs.",
         "",
     )
+
+
+def _simulated_response(fitted: "Fit", model: "Scenario") -> dict[str, float]:
+    from .. import sim
+    from ..policies import load_policy
+    from ..scenarios.logs.fit import Fit
+
+    log = fitted.service.log
+    log = log.part(int(log.dates[max(0, len(log.dates) - _CALLS_FOR_A_LOOK)]), int(log.days[-1]))
+    if not log.has("arrived"):
+        return {}
+    found = sim.validate(model, Fit(log, fitted.summary), load_policy("none+queue"), runner=sim.Runner(1))
+    return {"simulated_response_mean": found.summary["simulated"]["response_mean"]}

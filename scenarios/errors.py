@@ -1,9 +1,12 @@
 """What is wrong with an input, where, and how to mend it."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from itertools import islice
 from typing import NamedTuple
+
+_FEW = 3
 
 
 class Fault(NamedTuple):
@@ -50,7 +53,23 @@ class Findings:
     def raise_faults(self) -> None:
         """Raise one InputError with all the faults, if there are any."""
         if self.faults:
-            raise InputError(*self.faults)
+            raise InputError(*by_cause(self.faults))
+
+
+def by_cause(faults: Sequence[Fault]) -> list[Fault]:
+    """The faults, with many of one kind in one column told once: by the first, and the rows of the others."""
+    kinds: dict[object, list[int]] = {}
+    for place, fault in enumerate(faults):
+        kind = fault.file, fault.column, re.sub(r"'.*?'|[\d.:,]+", "", fault.problem)
+        kinds.setdefault(kind if fault.row else place, []).append(place)
+    kept = dict(enumerate(faults))
+    for first, *others in (places for places in kinds.values() if len(places) > _FEW):
+        rows = ", ".join(str(faults[other].row) for other in others[:8]) + (", …" if len(others) > 8 else "")
+        problem = f"{faults[first].problem}, and the like in {len(others):,} more rows ({rows})"
+        kept[first] = faults[first]._replace(problem=problem)
+        for other in others:
+            del kept[other]
+    return list(kept.values())
 
 
 def suggest(word: str, known: Iterable[str]) -> str:

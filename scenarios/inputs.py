@@ -124,12 +124,26 @@ class Inputs:
         """Whether the same jobs can turn out differently from one day to another."""
         chance, handovers_vary = self.settings.uncertainty, self.hospitals and self.settings.transport.handover_cv
         upsets = chance.no_show_probability or chance.sick_probability or self.settings.closures
-        return bool(self._times_vary or handovers_vary or upsets)
+        return bool(self._times_vary or handovers_vary or upsets or self.settings.dispatch_cv)
 
     @property
     def _times_vary(self) -> bool:
         chance = self.settings.uncertainty
-        return bool(chance.travel_cv or chance.service_cv or chance.service_distribution == "exponential")
+        visits_vary = (
+            chance.service_cv or chance.service_distribution == "exponential" or any(self.service_cvs.values())
+        )
+        return bool(chance.travel_cv or visits_vary)
+
+    @cached_property
+    def service_cvs(self) -> dict[str, float]:
+        """The spread of each service that has its own. A job has that of its first service."""
+        return {service.id: service.cv for service in self.services if service.cv is not None}
+
+    @cached_property
+    def calls_have_terms(self) -> bool:
+        """Whether calls differ in how long they take to handle, or in how fast a unit drives to them."""
+        own = any(p.dispatch_minutes is not None or p.travel_factor for p in self.settings.priorities.values())
+        return own or bool(self.settings.dispatch_cv)
 
     @cached_property
     def has_random_times(self) -> bool:
@@ -146,7 +160,7 @@ class Inputs:
         """Whether any stage of a rescue service is in use: call handling, stations, or hospitals."""
         settings = self.settings
         stages = settings.dispatch_minutes or settings.turnout_minutes or settings.idle == "base"
-        return bool(stages or self.hospitals or self.stations)
+        return bool(stages or self.hospitals or self.stations or self.calls_have_terms)
 
     @cached_property
     def has_recorded_minutes(self) -> bool:

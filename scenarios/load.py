@@ -8,10 +8,11 @@ from typing import Any, TypeVar
 import numpy as np
 
 from . import limits
-from .errors import Fault, Findings, InputError, refuse, suggest
+from .errors import Fault, Findings, InputError, by_cause, refuse, suggest
 from .files import records, toml, travel, visits
 from .files.records import COLUMNS, Known
 from .files.roster import read_nurses
+from .files.routers import read_reply
 from .files.source import Source, locate
 from .files.table import Columns, Table
 from .files.text import read_text
@@ -52,10 +53,12 @@ def load_scenario(source: str | Path = "attica", overrides: Mapping[str, Any] | 
             return None
         return attempt(lambda: read(table) if (table := files.table(name, columns or COLUMNS[name])) else [])
 
-    settings = attempt(lambda: _read_settings(files, overrides or {})) or Settings()
+    written = attempt(lambda: _read_settings(files, overrides or {}))
+    settings = written or Settings()
     files.code_page = settings.encoding
     regions = rows("regions", records.read_regions) or []
-    network = attempt(lambda: _read_network(files, regions, settings))
+    # With no table, the travel times may follow from settings that could not be read.
+    network = attempt(lambda: _read_network(files, regions, settings)) if written or "travel" in files.parts else None
     services = rows("services", records.read_services, required=True)
     known = Known(
         {region.id: number for number, region in enumerate(network.regions)} if network else None,
@@ -66,7 +69,7 @@ def load_scenario(source: str | Path = "attica", overrides: Mapping[str, Any] | 
     nurses = rows("nurses", lambda table: read_nurses(table, known), required=True)
     modes = sorted({nurse.mode for nurse in nurses or ()}.intersection(files.modes)) if network else []
     mode_travel = attempt(lambda: {mode: _read_mode(files, mode, network, settings) for mode in modes})
-    files.warn_of_near_names(["travel", *COLUMNS, *(f"travel_{mode}" for mode in modes)])
+    files.warn_of_near_names(["travel", "settings", *COLUMNS, *(f"travel_{mode}" for mode in modes)])
     known = known._replace(nurses=None if nurses is None else {nurse.id: nurse.number for nurse in nurses})
     patients = rows("patients", lambda table: visits.read_patients(table, known))
     known = known._replace(patients=None if patients is None else {patient.id: patient for patient in patients})
@@ -90,9 +93,20 @@ def load_scenario(source: str | Path = "attica", overrides: Mapping[str, Any] | 
             )
     assert network is not None
     listed = travel.settle_gaps(network, settings.travel, findings)
+    if (
+        (drawn or emergencies)
+        and settings.travel.within_region_minutes is None
+        and (network.minutes.diagonal() == 0).any()
+    ):
+        problem = "a trip within a region takes 0 minutes, so a call in a nurse's own region is reached at once"
+        findings.warnings.append(
+            Fault(network.file, problem, "Set travel.within_region_minutes, to 0 if that is meant.")
+        )
+    # From here on all times are minutes, and so are those of any copy that is written.
+    settings = settings.model_copy(update={"travel": settings.travel.model_copy(update={"unit": "minutes"})})
     jobs = tuple(appointments or ()), tuple(emergencies or ())
     staff = tuple(services or ()), tuple(nurses or ())
-    scenario = Scenario(settings, tuple(network.regions), listed, *staff, *jobs, tuple(findings.warnings))
+    scenario = Scenario(settings, tuple(network.regions), listed, *staff, *jobs, tuple(by_cause(findings.warnings)))
     scenario = replace(scenario, patients=tuple(patients or ()), mode_travel=mode_travel or {})
     scenario = replace(scenario, hospitals=tuple(hospitals or ()), stations=tuple(stations or ()))
     return _within_limits(with_calendar_days(scenario, str(files.path)), _settings_file(files))
@@ -134,9 +148,9 @@ def _read_settings(files: Source, overrides: Mapping[str, Any]) -> Settings:
 def _read_network(files: Source, regions: Sequence[Region], settings: Settings) -> travel.Network:
     part = files.find("travel")
     if isinstance(part, Path) and part.suffix.lower() == ".json":
-        network = travel.read_osrm(part, regions, files.findings)
+        network = read_reply(part, regions, files.findings)
     elif grid := files.grid("travel", travel.EDGES):
-        network = _with_details(travel.read_network(grid, files.findings), regions, files.findings)
+        network = _with_details(travel.read_network(grid, files.findings, settings.travel), regions, files.findings)
     elif settings.travel.speed_kmh and regions:
         network = travel.network_from_coordinates(str(files.path), regions, settings.travel.speed_kmh)
     else:
@@ -150,7 +164,7 @@ def _read_network(files: Source, regions: Sequence[Region], settings: Settings) 
 def _read_mode(files: Source, mode: str, main: travel.Network | None, settings: Settings) -> Floats:
     grid = files.grid(f"travel_{mode}", travel.EDGES)
     assert grid and main
-    own = travel.read_network(grid, files.findings)
+    own = travel.read_network(grid, files.findings, settings.travel)
     own = own._replace(minutes=travel.settle_gaps(own, settings.travel, files.findings))
     listed = travel.on_regions(own, main.regions)
     np.fill_diagonal(listed, np.nan_to_num(listed.diagonal(), nan=settings.travel.within_region_minutes or 0.0))

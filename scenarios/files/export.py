@@ -187,11 +187,13 @@ def _tables(scenario: Scenario) -> dict[str, Sheet]:
         place = job.id, ids[job.region], _service_list(job.services)
         calls.append([*place, write_time(job.time), job.limit, job.priority, job.minutes, job.day])
         calls[-1] += [job.hospital, job.handover_minutes]
+    services: Sheet = [["service", "name", "minutes", "cv"]]
+    services += [[*service] for service in scenario.services]
     regions: Sheet = [["region", "name", "latitude", "longitude", "x", "y"]]
     regions += [[*region] for region in scenario.regions]
     return {
         "nurses": nurse_rows(scenario),
-        "services": [[*row] for row in (("service", "name", "minutes"), *scenario.services)],
+        "services": _without_plain_columns(services, {"cv": None}),
         "regions": _without_plain_columns(regions, {"x": None, "y": None}),
         **({} if _follows_from_coordinates(scenario) else {"travel": _travel_rows(scenario.travel, ids)}),
         **{f"travel-{mode}": _travel_rows(listed, ids) for mode, listed in scenario.mode_travel.items()},

@@ -1,10 +1,8 @@
 """A CSV file or a sheet as numbered rows of text."""
 
 import csv
-import datetime as dt
 import io
 import re
-import zipfile
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
@@ -13,13 +11,14 @@ from pathlib import Path
 from typing import NamedTuple
 
 from .. import limits
-from ..clock import write_time
 from ..errors import Fault, Findings, InputError, refuse
+from .sheets import Workbook
 from .text import find_encoding, read_bytes
 
 WORKBOOKS = (".xlsx", ".xlsm", ".xls", ".ods")
 TEXT_FILES = (".csv", ".tsv", ".txt")
 HEAD_ROWS = 60
+_BLANK = " \t\xa0\x1a"
 
 Line = tuple[int, list[str]]
 
@@ -62,6 +61,7 @@ def read_grid(
         if len(sheets) > 1:
             findings.warnings.append(Fault(best.file, "only this sheet was read", "Keep one table a file."))
         return best
+    limits.at_most(raw.count(b"\n") - 1, limits.ROWS, "rows", path)
     encoding = find_encoding(raw, str(path), findings, code_page)
     lines = partial(_csv_lines, raw, encoding, str(path))
     delimiter = max("\t;,|", key=lambda mark: _fitness(list(islice(lines(mark, False), HEAD_ROWS)), names))
@@ -74,7 +74,8 @@ def _csv_lines(raw: bytes, encoding: str, file: str, delimiter: str, strict: boo
     try:
         reader = csv.reader(text, delimiter=delimiter, skipinitialspace=True, strict=strict)
         for number, cells in enumerate(reader, 1):
-            if "".join(cells).strip(" \t\xa0\x1a") and not (number == 1 and cells[0].startswith("sep=")):
+            is_filled = cells and (cells[0].strip(_BLANK) or "".join(cells).strip(_BLANK))
+            if is_filled and not (number == 1 and cells[0].startswith("sep=")):
                 yield number, cells
     except csv.Error as error:
         if strict:
@@ -93,43 +94,6 @@ def _fitness(lines: list[Line], names: Collection[str]) -> tuple[int, int]:
 
 
 def read_sheets(path: Path, raw: bytes) -> dict[str, Grid]:
-    """Every sheet of a workbook, by name. A formula gives its saved value, and is never run."""
-    from python_calamine import CalamineError, CalamineWorkbook
-
-    try:
-        if zipfile.is_zipfile(io.BytesIO(raw)):
-            unpacked = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(raw)).infolist())
-            limits.at_most(unpacked, limits.LOG_BYTES, "bytes when unpacked", path)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(raw))
-        grids = {}
-        for name in book.sheet_names:
-            sheet = book.get_sheet_by_name(name)
-            limits.at_most(sheet.total_height * sheet.total_width, limits.SHEET_CELLS, "cells", path)
-            rows = sheet.to_python(skip_empty_area=False)
-            grids[name] = Grid(f"{path}, sheet {name}", "", partial(_sheet_lines, rows))
-    except (CalamineError, zipfile.BadZipFile) as error:
-        remedy = "Open it in a spreadsheet program, remove any password, and save it as .xlsx."
-        raise refuse(path, f"it is not a workbook that can be read ({error})", remedy) from None
-    return grids
-
-
-def _sheet_lines(rows: Iterable[Iterable[object]]) -> Iterator[Line]:
-    for number, row in enumerate(rows, 1):
-        cells = [_cell_text(cell) for cell in row]
-        if "".join(cells).strip():
-            yield number, cells
-
-
-def _cell_text(cell: object) -> str:
-    if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() else repr(cell)
-    if isinstance(cell, dt.timedelta):
-        return write_time(round(cell.total_seconds()) / 60)
-    if isinstance(cell, dt.time):
-        return _cell_text(dt.datetime.combine(dt.date.min, cell) - dt.datetime.min)
-    if isinstance(cell, dt.date) and cell.year <= 1900:
-        # Excel holds 24:00 and later as a time on the first day of its calendar.
-        clock = cell.time() if isinstance(cell, dt.datetime) else dt.time()
-        days = dt.timedelta(days=1 if cell >= type(cell)(1899, 12, 31) else 0)
-        return _cell_text(dt.datetime.combine(dt.date.min, clock) - dt.datetime.min + days)
-    return str(cell)
+    """Every visible sheet of a workbook, by name. None is loaded until its lines are asked for."""
+    book = Workbook(path, raw)
+    return {name: Grid(f"{path}, sheet {name}", "", partial(book.lines, name)) for name in book.names}

@@ -81,7 +81,10 @@ class Moment(NamedTuple):
 def read_moment(path: Path, scenario: Scenario, day: int | str | None = None) -> Moment:
     """Read TOML, or JSON of the same shape. A `day`, by number or weekday, takes the place of the file's."""
     findings = Findings()
-    text, file = read_text(path, findings).replace("\r\n", "\n").replace("\r", "\n"), str(path)
+    text, file = (
+        read_text(path, findings, scenario.settings.encoding).replace("\r\n", "\n").replace("\r", "\n"),
+        str(path),
+    )
     try:
         data = json.loads(text) if text.lstrip().startswith("{") else parse_toml(text, file)
     except (json.JSONDecodeError, RecursionError) as error:

@@ -18,7 +18,7 @@ COLUMNS = {
     "regions": Columns(("region",), ("name", "latitude", "longitude", "x", "y")),
     "hospitals": Columns(("hospital", "region")),
     "stations": Columns(("station", "region")),
-    "services": Columns(("service", "minutes"), ("name",)),
+    "services": Columns(("service", "minutes"), ("name", "cv")),
     "nurses": Columns(
         ("nurse", "base", "start", "end", "services"),
         ("break_minutes", "break_from", "break_to", "weight", "travel_factor", "service_factor", "days", "mode"),
@@ -75,7 +75,9 @@ def read_services(table: Table) -> list[Service]:
         name = record.new_id("service", seen)
         if name.casefold() == "all":
             record.fault("service", "'all' stands for every service in the nurses table", "Use another id.")
-        services.append(Service(name, record.label("name") or name, record.number("minutes")))
+        services.append(
+            Service(name, record.label("name") or name, record.number("minutes"), record.optional_number("cv", high=5))
+        )
     return services
 
 

@@ -90,7 +90,7 @@ def _read_tables(files: Source) -> RescueInstance:
             *(files.missing(name, f"columns {', '.join(c.required)}") for name, found, c in wanted if not found)
         )
     limits.at_most(len(units.lines) * len(incidents.lines) ** 2, limits.RESCUE_TRAVEL_CELLS, "travel times", files.path)
-    network = travel.read_network(grid, findings)
+    network = travel.read_network(grid, findings, Travel())
     regions = {region.id: number for number, region in enumerate(network.regions)}
     unit_rows, incident_rows = dict[str, int](), dict[str, int]()
     fleet = [

@@ -84,7 +84,7 @@ class Source:
 
     def warn_of_near_names(self, names: list[str]) -> None:
         """Warn of each file that was not read, and whose name is nearly one of these."""
-        absent = [name for name in names if name not in self.parts]
+        absent = [name for name in names if name not in self.parts and name != "settings"]
         for other in sorted(self.parts.keys() - {*names}):
             if close := get_close_matches(other, absent, n=1, cutoff=0.7):
                 remedy = f"Did you mean {close[0]!r}? Rename it."

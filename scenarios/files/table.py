@@ -12,8 +12,11 @@ from .. import limits
 from ..errors import Fault, Findings, InputError, refuse, suggest
 from . import cells
 from .grid import HEAD_ROWS, Grid, Line, header_key, used_width
+from .sheets import UNSAVED_FORMULA
 
 _TIME_COLUMNS = ("start", "end", "break_from", "break_to", "earliest", "latest", "called")
+_STARTS = ("start", "earliest", "called", "started")
+_DATED = re.compile(r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d(?::[\d.]+)?) ?(?:Z|[+-]\d\d(?::?\d\d)?)?")
 _TOTALS = ("total", "totals", "grand_total", "sum", "σύνολο", "συνολο")
 _TEXT_COLUMNS = (
     *("services", "name", "region", "base", "nurse", "service", "appointment", "emergency", "days", "mode"),
@@ -21,11 +24,31 @@ _TEXT_COLUMNS = (
 )
 
 
+_SYNONYMS = {
+    "latitude": ("lat",),
+    "longitude": ("lon", "lng", "long"),
+    "from": ("from_id", "origin", "origin_id", "source"),
+    "to": ("to_id", "destination", "destination_id", "target"),
+    "minutes": ("duration", "duration_minutes", "travel_time", "travel_minutes", "mins"),
+}
+_SPREADSHEET_ERROR = re.compile(r"#(REF!|N/A|DIV/0!|VALUE!|NAME\?|NUM!|NULL!|SPILL!|CALC!|NO_VALUE!)")
+
+
+def keys_of(header: Sequence[str], names: Collection[str]) -> list[str]:
+    """A header's cells as column names. A usual synonym stands for one of `names` that is not there itself."""
+    keys = [header_key(cell) for cell in header]
+    for name in names:
+        if name not in keys and (other := next((key for key in _SYNONYMS.get(name, ()) if key in keys), None)):
+            keys[keys.index(other)] = name
+    return keys
+
+
 class Columns(NamedTuple):
-    """The columns that a table must have, and those that it may."""
+    """The columns that a table must have, those that it may, and those that it is known to have for readers alone."""
 
     required: Sequence[str]
     optional: Sequence[str] = ()
+    unused: Sequence[str] = ()
 
     @property
     def names(self) -> list[str]:
@@ -39,7 +62,7 @@ def find_header(grid: Grid, names: Collection[str] = ()) -> Line:
     if not head:
         raise refuse(grid.file, "it is empty", "Start it with a row of column names.")
     if names:
-        return max(head, key=lambda line: len({header_key(cell) for cell in line[1]} & {*names}))
+        return max(head, key=lambda line: len({*keys_of(line[1], names)} & {*names}))
     widths = Counter(used_width(row) for _, row in head)
     usual = max(widths, key=lambda width: (width > 1 or widths[width] > 3, widths[width], width))
     return next(line for line in head if used_width(line[1]) >= usual)
@@ -59,15 +82,27 @@ class Table:
         self.grid, self.file, self.findings = grid, grid.file, findings
         self.header_row, header = find_header(grid, columns.names)
         self.width = used_width(header)
-        self.places = self._match([header_key(cell) for cell in header], columns)
-        self.lines = [line for line in grid.lines() if line[0] > self.header_row]
+        self.places = self._match(keys_of(header, columns.names), columns)
+        self.dates: dict[str, set[str]] = {}
         for number, row in islice(grid.lines(), HEAD_ROWS):
             if number < self.header_row and sum(bool(cell.strip()) for cell in row) >= max(3, self.width):
                 problem = "it is above the header, so it was not read"
                 findings.warnings.append(Fault(self.file, problem, "If it is data, move it down.", number))
 
+    @cached_property
+    def lines(self) -> list[Line]:
+        """The rows below the header."""
+        lines = list(islice(self.body(), limits.LISTED_ROWS + 1))
+        if len(lines) > limits.LISTED_ROWS:
+            raise refuse(self.file, f"it has over {limits.LISTED_ROWS:,} rows", "Split the study into smaller ones.")
+        return lines
+
+    def body(self) -> Iterator[Line]:
+        """The same, one by one."""
+        return (line for line in self.grid.lines() if line[0] > self.header_row)
+
     def _match(self, keys: list[str], columns: Columns) -> dict[str, int]:
-        spare = [key for key in keys if key and key not in columns.names]
+        spare = [key for key in keys if key and key not in (*columns.names, *columns.unused)]
         faults = []
         for name in columns.names:
             close = get_close_matches(name, spare, n=1, cutoff=0.6 if name in columns.required else 0.8)
@@ -80,8 +115,13 @@ class Table:
             elif name not in keys and close:
                 problem = f"it is not a known column, so it was ignored. Did you mean {name!r}"
                 self.findings.warnings.append(Fault(self.file, problem, "If so, rename it.", self.header_row, close[0]))
+                spare.remove(close[0])
         if faults:
             raise InputError(*faults)
+        if spare:
+            problem = f"the column(s) {', '.join(spare[:20])} are not known, so they were ignored"
+            remedy = f"If one is meant as a rule, rename it. Known: {', '.join(columns.names)}."
+            self.findings.warnings.append(Fault(self.file, problem, remedy, self.header_row))
         return {name: keys.index(name) for name in columns.names if name in keys}
 
     def _cells(self, names: Collection[str]) -> Iterator[str]:
@@ -114,11 +154,13 @@ class Record:
 
     def __init__(self, table: Table, row: int, values: list[str]) -> None:
         self.table, self.row, self.values, self.sound = table, row, values, True
+        self._errors: set[str] = set()
 
     def fault(self, column: str, problem: str, remedy: str) -> None:
         """Note what is wrong with a cell."""
         self.sound = False
-        self.table.findings.faults.append(Fault(self.table.file, problem, remedy, self.row, column))
+        if column not in self._errors:
+            self.table.findings.faults.append(Fault(self.table.file, problem, remedy, self.row, column))
 
     def warn(self, column: str, problem: str, remedy: str) -> None:
         """Note what is doubtful about a cell."""
@@ -127,7 +169,16 @@ class Record:
     def label(self, column: str) -> str:
         """A cell's text, which is empty if the table lacks the column."""
         place = self.table.places.get(column, len(self.values))
-        return cells.read_label(self.values[place]) if place < len(self.values) else ""
+        text = cells.read_label(self.values[place]) if place < len(self.values) else ""
+        if text.startswith("#") and _SPREADSHEET_ERROR.fullmatch(text) and column not in self._errors:
+            if text == UNSAVED_FORMULA:
+                self.fault(
+                    column, "its formula has no saved value", "Open the workbook in a spreadsheet program and save it."
+                )
+            else:
+                self.fault(column, f"it holds the spreadsheet error {text}", "Mend the formula, or write the value.")
+            self._errors.add(column)
+        return text
 
     def _filled(self, column: str) -> str:
         if not (text := self.label(column)):
@@ -168,11 +219,22 @@ class Record:
     def time(self, column: str) -> float:
         """A cell that must hold a time of day, as minutes after midnight."""
         try:
-            text = self._filled(column)
+            text = self._without_date(column, self._filled(column))
             return cells.read_time(text, self.table.day_fractions) if text else 0.0
         except cells.CellError as error:
             self.fault(column, error.problem, error.remedy)
             return 0.0
+
+    def _without_date(self, column: str, text: str) -> str:
+        """The clock of an ISO date and time, as written. The starts of a table must all have one date."""
+        if not (found := _DATED.fullmatch(text)):
+            return text
+        dates = self.table.dates.setdefault(column, set())
+        if column in _STARTS and len(dates) == 1 and found[1] not in dates:
+            problem = f"it has several dates, such as {min(dates)} and {found[1]}, but a row holds for every day"
+            self.fault(column, problem, "Write times of day, and say which days in a column `days` or `day`.")
+        dates.add(found[1])
+        return found[2]
 
     def services(self, column: str, known: Collection[str] | None) -> tuple[str, ...]:
         """Ids split by comma, semicolon or space. An id that itself holds one of those is kept whole."""

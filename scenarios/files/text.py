@@ -14,6 +14,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PIECE = 1 << 22
 _SAVE_AGAIN = 'Save it again as "CSV UTF-8" or as an .xlsx workbook.'
 
 
@@ -28,10 +29,11 @@ def read_bytes(path: Path, limit: int = limits.TABLE_BYTES) -> bytes:
         raise refuse(path, f"it cannot be read ({error.strerror})", "Close it in other programs.") from None
 
 
-def read_text(path: Path, findings: Findings) -> str:
-    """A whole file as text, in whichever encoding it has."""
+def read_text(path: Path, findings: Findings, code_page: str | None = None) -> str:
+    """A whole file as text, in whichever encoding it has. A line of its own may say which, as in scenario.toml."""
     raw = read_bytes(path)
-    return raw.decode(find_encoding(raw, str(path), findings))
+    own = re.search(rb"""^\s*encoding\s*=\s*["']([\w-]+)["']""", raw, re.MULTILINE)
+    return raw.decode(find_encoding(raw, str(path), findings, own[1].decode() if own else code_page))
 
 
 def find_encoding(raw: bytes, file: str, findings: Findings, code_page: str | None = None) -> str:
@@ -53,7 +55,7 @@ def find_encoding(raw: bytes, file: str, findings: Findings, code_page: str | No
     guess = _western_or_greek(raw)
     if guess is None:
         raise refuse(file, "its encoding is not UTF-8, UTF-16, Windows-1252 or Windows-1253", _SAVE_AGAIN)
-    word = re.search(rb"\w*[\x80-\xff][\w\x80-\xff]*", raw[max(0, _first_high_byte(raw) - 20) :])
+    word = re.search(rb"\w*[\x80-\xff][\w\x80-\xff]*", raw[max(0, _first_high_byte(raw) - 20) :][:200])
     sample = word[0][:30].decode(guess) if word else ""
     problem = f"it is not Unicode, so it was read as Windows-{guess[2:]} (as in {sample!r})"
     findings.warnings.append(Fault(file, problem, f"If that looks wrong, set `encoding`. Or: {_SAVE_AGAIN}"))
@@ -62,9 +64,9 @@ def find_encoding(raw: bytes, file: str, findings: Findings, code_page: str | No
 
 def _refuse_mixed(raw: bytes, file: str) -> None:
     """UTF-8 with a few bytes pasted in from elsewhere is no code page, and reading it as one would garble it."""
-    text = raw.decode(errors="replace")
+    text = raw[: 16 * _PIECE].decode(errors="replace")
     stray = text.count("\ufffd")
-    if len(text) - len(text.encode("ascii", "ignore")) - stray > 2 * stray:
+    if stray and len(text) - len(text.encode("ascii", "ignore")) - stray > 2 * stray:
         row = text.count("\n", 0, text.index("\ufffd")) + 1
         raise InputError(Fault(file, "the file is UTF-8, but a character here is not", "Type it again.", row))
 
@@ -76,7 +78,10 @@ def _first_high_byte(raw: bytes) -> int:
 
 def _decodes(raw: bytes, encoding: str) -> bool:
     try:
-        raw.decode(encoding)
+        # In pieces, as the text of a large log could take four times its bytes.
+        decoder = codecs.getincrementaldecoder(encoding)()
+        for start in range(0, len(raw), _PIECE):
+            decoder.decode(raw[start : start + _PIECE], final=start + _PIECE >= len(raw))
     except (UnicodeError, LookupError):
         return False
     return True

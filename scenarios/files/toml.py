@@ -13,7 +13,7 @@ from ..settings import FORMAT, Settings
 from .table import Columns, Table
 
 Model = TypeVar("Model", bound=BaseModel)
-SHEET = Columns(("key", "value"))
+SHEET = Columns(("key", "value"), unused=("about",))
 _TEXT_KEYS = ("name", "notes", "encoding")
 
 
@@ -41,7 +41,8 @@ def parse_value(key: str, text: str) -> Any:
 def read_settings_sheet(table: Table) -> dict[str, Any]:
     """The same from a workbook's sheet of dotted keys."""
     seen: dict[str, int] = {}
-    pairs = [(record.new_id("key", seen), record.label("value")) for record in table]
+    cells = [(record.new_id("key", seen), record.label("value"), record) for record in table]
+    pairs = [(key, text) for key, text, record in cells if record.sound]
     return override({}, {key: parse_value(key, text) for key, text in pairs if key and text}, table.file)
 
 

@@ -1,11 +1,9 @@
-"""Travel times from a matrix, an edge list, an OSRM table reply, or coordinates and a speed."""
+"""Travel times from a matrix, an edge list, or coordinates and a speed."""
 
-import json
 from collections.abc import Sequence
 from functools import cache
 from itertools import islice
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,11 +14,13 @@ from ..plane import EARTH_RADIUS_KM
 from ..roads import Floats, shortest_paths
 from ..settings import Travel
 from . import cells
+from .chunks import Coder, Codes, chunks
 from .grid import HEAD_ROWS, Grid, Line, header_key, used_width
-from .table import Columns, Table, find_header, overflow_fault
-from .text import read_text
+from .table import Columns, Table, find_header, keys_of, overflow_fault
 
 EDGES = Columns(("from", "to", "minutes"))
+_LONG_TRIP = 180.0
+_MOST_FAULTS = 10_000
 _MATRIX = "Give a square matrix with region ids along the top and the left, or columns from, to, minutes."
 
 
@@ -32,34 +32,74 @@ class Network(NamedTuple):
     minutes: Floats
 
 
-def read_network(grid: Grid, findings: Findings) -> Network:
-    """A square matrix of minutes, or a list of roads."""
-    head = [{header_key(cell) for cell in row} for _, row in islice(grid.lines(), HEAD_ROWS)]
+def read_network(grid: Grid, findings: Findings, options: Travel) -> Network:
+    """A square matrix, or a list of roads, in the unit that `options` give."""
+    head = [{*keys_of(row, EDGES.names)} for _, row in islice(grid.lines(), HEAD_ROWS)]
     is_list = any(len(keys & {*EDGES.names}) >= 2 for keys in head)
-    return _read_edges(Table(grid, EDGES, findings)) if is_list else _read_matrix(grid, findings)
+    network = _read_edges(Table(grid, EDGES, findings)) if is_list else _read_matrix(grid, findings)
+    if options.unit == "seconds":
+        return network._replace(minutes=network.minutes / 60)
+    trips = network.minutes[network.minutes > 0]
+    if len(trips) and (usual := float(np.median(trips))) >= _LONG_TRIP:
+        problem = f"the usual trip takes {usual:,.0f} minutes, which looks like a table of seconds"
+        findings.warnings.append(Fault(grid.file, problem, 'If so, set unit = "seconds" under [travel].'))
+    return network
 
 
 def _read_edges(table: Table) -> Network:
-    numbers: dict[str, int] = {}
-    edges: dict[tuple[int, int], tuple[float, int]] = {}
-    for record in table:
-        ends, minutes = (record.id("from"), record.id("to")), record.number("minutes")
-        if all(ends):
-            a, b = (numbers.setdefault(end, len(numbers)) for end in ends)
-            if (first := edges.setdefault((a, b), (minutes, record.row))[1]) != record.row:
-                record.fault("to", f"{ends[0]} to {ends[1]} is already listed in row {first}", "Keep one.")
-    limits.at_most(len(numbers), limits.REGIONS, "regions", table.file)
-    listed = np.full((len(numbers), len(numbers)), np.nan)
-    for pair, (minutes, _) in edges.items():
-        listed[pair] = minutes
-    return Network(table.file, [Region(name, name) for name in numbers], listed)
+    """A list may have millions of rows, so each different text is read once."""
+    ends, times, numbers, overflowing = Coder(), Coder(), [], list[Line]()
+    for rows, columns in chunks(table.body(), table.width, overflowing):
+        ends.add([end for pair in zip(columns[table.places["from"]], columns[table.places["to"]]) for end in pair])
+        times.add(columns[table.places["minutes"]])
+        numbers.append(rows)
+        limits.at_most(len(ends), 4 * limits.REGIONS, "names of regions", table.file)
+    faults, rows = table.findings.faults, np.concatenate([np.zeros(0, np.int32), *numbers])
+    faults += [overflow_fault(table.file, number, row, table.width) for number, row in overflowing]
+    names = [cells.read_id(text) for text in ends.texts]
+    ids = {name: number for number, name in enumerate(dict.fromkeys(filter(None, names)))}
+    limits.at_most(len(ids), limits.REGIONS, "regions", table.file)
+    pairs = np.array([ids.get(name, -1) for name in names], np.int32)[ends.codes()].reshape(-1, 2)
+    for place, end in np.argwhere(pairs < 0)[:_MOST_FAULTS].tolist():
+        faults.append(
+            Fault(table.file, "it is empty", "Fill it in, or delete the row.", int(rows[place]), EDGES.names[end])
+        )
+    minutes, whole = _minutes_of(times, rows, table), (pairs >= 0).all(axis=1)
+    places, rows = (pairs[:, 0] * len(ids) + pairs[:, 1])[whole], rows[whole]
+    first_rows, listed = np.zeros(len(ids) ** 2, np.int32), np.full(len(ids) ** 2, np.nan)
+    first_rows[places[::-1]], listed[places[::-1]] = rows[::-1], minutes[whole][::-1]
+    regions = [Region(name, name) for name in ids]
+    for again in np.flatnonzero(first_rows[places] != rows)[:_MOST_FAULTS].tolist():
+        origin, destination = (regions[number].id for number in divmod(int(places[again]), len(ids)))
+        problem = f"{origin!r} to {destination!r} is already listed in row {first_rows[places[again]]}"
+        faults.append(Fault(table.file, problem, "Keep one.", int(rows[again]), "to"))
+    return Network(table.file, regions, listed.reshape(len(ids), len(ids)))
+
+
+def _minutes_of(times: Coder, rows: Codes, table: Table) -> Floats:
+    texts, codes = times.texts, times.codes()
+    mark, values, errors = cells.decimal_mark(texts, table.grid.delimiter), np.zeros(len(texts)), {}
+    for code, text in enumerate(texts):
+        try:
+            values[code] = cells.read_number(text, mark, 0, limits.MINUTES)
+        except cells.CellError as error:
+            errors[code] = (
+                (error.problem, error.remedy) if text.strip() else ("it is empty", "Fill it in, or delete the row.")
+            )
+    for place in np.flatnonzero(np.isin(codes, list(errors)))[:_MOST_FAULTS].tolist():
+        table.findings.faults.append(Fault(table.file, *errors[int(codes[place])], int(rows[place]), "minutes"))
+    return values[codes]
 
 
 def _read_matrix(grid: Grid, findings: Findings) -> Network:
     header_row, header = find_header(grid)
     header = [cells.read_id(cell) for cell in header[: used_width(header)]]
     limits.at_most(len(header) - 1, limits.REGIONS, "regions", grid.file)
-    lines = [line for line in grid.lines() if line[0] > header_row]
+    lines = list(islice((line for line in grid.lines() if line[0] > header_row), 2 * limits.REGIONS))
+    names = [row[0] for _, row in lines]
+    if len(header) <= 5 and len(lines) > len(header) and 2 * len(set(names)) <= len(names):
+        problem = f"it looks like a list of roads, but its header is {','.join(header)}"
+        raise InputError(Fault(grid.file, problem, "Name the columns from, to and minutes.", header_row))
     for number, row in lines:
         if used_width(row) > len(header):
             findings.faults.append(overflow_fault(grid.file, number, row, len(header)))
@@ -120,46 +160,6 @@ def _matrix_columns(file: str, header: Line, lines: list[Line], findings: Findin
     if not places:
         raise InputError(Fault(file, "the header names no region", _MATRIX, row_number))
     return names_at, places
-
-
-def read_osrm(path: Path, regions: Sequence[Region], findings: Findings) -> Network:
-    """The reply of OSRM's table service. Its points are the rows of the regions table, or else 1, 2, 3."""
-    remedy = "Save the whole reply of OSRM's table service, asked with no `sources` or `destinations`."
-    try:
-        reply = json.loads(read_text(path, findings))
-        rows = [list(row) for row in reply["durations"]]
-    except InputError:
-        raise
-    except (ValueError, KeyError, TypeError, RecursionError):
-        raise refuse(path, "it is not JSON with a table of `durations`", remedy) from None
-    limits.at_most(len(rows), limits.REGIONS, "regions", path)
-    if odd := {len(row) for row in rows} - {len(rows)}:
-        raise refuse(path, f"the table is {len(rows)} by {odd.pop()}, and not square", remedy)
-    points = _osrm_points(reply.get("sources"))
-    if points and _osrm_points(reply.get("destinations")) not in ([], points):
-        raise refuse(path, "its sources are not its destinations", remedy)
-    if regions and len(regions) != len(rows):
-        problem = f"it has {len(rows)} points but the regions table has {len(regions)} rows"
-        raise refuse(path, problem, "List one region for each point, in the order of the request.")
-    for a, row in enumerate(rows, 1):
-        for b, seconds in enumerate(row, 1):
-            if seconds is not None and not (type(seconds) in (int, float) and 0 <= seconds <= 60 * limits.MINUTES):
-                raise InputError(
-                    Fault(str(path), f"{seconds!r} is not a duration", "Give seconds, or null.", a, str(b))
-                )
-    named = regions or [Region(str(n), str(n)) for n in range(1, len(rows) + 1)]
-    if len(points) == len(named):
-        named = [
-            r if r.latitude is not None else r._replace(latitude=at[0], longitude=at[1]) for r, at in zip(named, points)
-        ]
-    return Network(str(path), named, np.array(rows, dtype=float).reshape(len(rows), len(rows)) / 60)
-
-
-def _osrm_points(waypoints: Any) -> list[tuple[float, float]]:
-    try:
-        return [(float(point["location"][1]), float(point["location"][0])) for point in waypoints]
-    except (TypeError, KeyError, IndexError, ValueError):
-        return []
 
 
 def network_from_coordinates(file: str, regions: Sequence[Region], speed_kmh: float) -> Network:

@@ -1,7 +1,8 @@
 """A demand model from a call log."""
 
-import datetime as dt
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,15 @@ import numpy as np
 from .. import limits
 from ..errors import refuse
 from ..scenario import Scenario
+from .calls import CallLog, labels_of, shares_of
 from .columns import LogColumns
-from .reading import CallLog, labels_of, read_log, shares_of
-from .scenario import scenario_from
+from .logged_days import doubts, iso
+from .reading import Reading, read_log
+from .scenario import replay_of, with_demand
+from .service import FittedService, service_of
 from .summary import FitSummary, Profile
 
-_MOST = {"region": limits.REGIONS, "type": limits.SERVICES, "priority": 100}
+_MOST = {"region": limits.REGIONS, "type": limits.SERVICES, "priority": 100, "unit": limits.DUTIES}
 
 
 @dataclass(frozen=True)
@@ -25,35 +29,56 @@ class Fit:
     log: CallLog
     summary: FitSummary
 
+    @cached_property
+    def service(self) -> FittedService:
+        """The map, fleet and times that the log gives, with what was measured and what was assumed."""
+        return service_of(self.log, self.summary)
+
     def scenario(self, base: Scenario | None = None, replay: bool = False) -> Scenario:
-        """The fitted demand, or with `replay` the log's own days, in `base` or in a placeholder service."""
-        return scenario_from(self.log, self.summary, base, replay)
+        """The fitted demand, or with `replay` the log's own days, in `base` or in the service that the log gives."""
+        log, service = (self.log, base) if base else (self.service.log, self.service.scenario)
+        return replay_of(log, service) if replay else with_demand(log, self.summary, service)
 
 
 def fit_log(
-    path: str | Path, *, dayfirst: bool | None = None, encoding: str | None = None, **columns: str | None
+    path: str | Path,
+    *,
+    dayfirst: bool | None = None,
+    encoding: str | None = None,
+    first_day: str | None = None,
+    last_day: str | None = None,
+    where: Mapping[str, Sequence[str]] | None = None,
+    timezone: str | None = None,
+    skip_gaps: bool = False,
+    **columns: str | None,
 ) -> Fit:
-    """Fit rates by hour, weekday and region, and the mix of types and priorities.
+    """Read a call log, and fit rates by hour, weekday and region, and the mix of types and priorities.
 
     Args:
         path: A CSV file or a workbook, with a row for each call or response.
         dayfirst: How to read 01/02/2024, if no date in the log tells.
         encoding: The code page of a log that is not Unicode.
-        **columns: The log's `time`, `date`, `region`, `type`, `priority` and `id` columns. The rest are proposed.
+        first_day: The first date to keep, as YYYY-MM-DD.
+        last_day: The last.
+        where: Keeps only the rows that have one of these values in each of these columns.
+        timezone: The service's zone, such as "Europe/Athens", for stamps that are in UTC or give their offset.
+        skip_gaps: Whether long runs of days with no calls were not logged.
+        **columns: The log's column for any role of `LogColumns`, such as `time` or `arrived`. The rest are proposed.
 
     Returns:
-        The fit, with its `summary`. Its `scenario()` runs.
+        The fit, with its `summary`. Its `scenario()` runs, and `validate` takes it as the record.
     """
-    log = read_log(Path(path), LogColumns(**columns), dayfirst, encoding)
+    how = Reading(LogColumns(**columns), dayfirst, encoding, first_day, last_day, where, timezone, skip_gaps)
+    log = read_log(Path(path), how)
     for role, labels in log.labels.items():
         if len(labels.names) > _MOST[role]:
             problem = (
                 f"column {log.columns[role]!r} has {len(labels.names):,} values, past the limit of {_MOST[role]:,}"
             )
             raise refuse(log.file, problem, f"Name a coarser column with --{role}, or give --{role} none.")
-    days, hours = log.dates - log.dates[0], (log.minutes // 60).astype(np.int64)
-    counts = np.bincount(days * 24 + hours, minlength=(days[-1] + 1) * 24).reshape(-1, 24)
-    weekday = (log.dates[0] - 1 + np.arange(len(counts))) % 7
+    days, hours = np.searchsorted(log.days, log.dates), (log.minutes // 60).astype(np.int64)
+    counts = np.bincount(days * 24 + hours, minlength=len(log.days) * 24).reshape(-1, 24)
+    weekday = (log.days - 1) % 7
     factors = _weekday_factors(counts, weekday)
     per_hour = counts.sum(axis=0) / factors[weekday].sum()
     fitted = np.outer(factors[weekday], per_hour)
@@ -66,8 +91,8 @@ def fit_log(
         "calls": len(days),
         "repeated_rows": log.repeated_rows,
         "left_out": [{"cause": cause, "count": len(rows), "rows": rows[:20]} for cause, rows in log.left_out.items()],
-        "first_day": dt.date.fromordinal(log.dates[0]).isoformat(),
-        "last_day": dt.date.fromordinal(log.dates[-1]).isoformat(),
+        "first_day": iso(log.days[0]),
+        "last_day": iso(log.days[-1]),
         "days": len(counts),
         "days_without_calls": int((counts.sum(axis=1) == 0).sum()),
         "calls_per_day": len(days) / len(counts),
@@ -81,8 +106,15 @@ def fit_log(
         "types": _shares(log, "type"),
         "priorities": _shares(log, "priority"),
         "warnings": [str(warning) for warning in log.warnings],
+        "chosen": log.chosen,
+        "ignored": log.ignored,
+        "day_cv": 0.0 if (about_days := list(doubts(log))) else _day_cv(counts.sum(axis=1), fitted.sum(axis=1)),
     }
-    summary["warnings"] += _cautions(summary, counts.sum(axis=1))
+    if log.has("arrived"):
+        summary["response_mean"] = round(float(np.nanmean(log.between("call", "arrived"))), 4)
+    # What is left once each day has its own rate is burstiness within days, which the model does not have.
+    own_rates = fitted * (counts.sum(axis=1) / fitted.sum(axis=1).clip(1e-9))[:, None] if summary["day_cv"] else fitted
+    summary["warnings"] += [*_cautions(summary, counts, *_dispersion(counts, own_rates)), *about_days]
     return Fit(log, summary)
 
 
@@ -97,7 +129,7 @@ def _weekday_factors(counts: Any, weekday: Any) -> Any:
     """With under two weeks of days, a weekday's factor would be one day's luck."""
     if len(counts) < 14:
         return np.ones(7)
-    means = np.bincount(weekday, counts.sum(axis=1)) / np.bincount(weekday)
+    means = np.bincount(weekday, counts.sum(axis=1), 7) / np.bincount(weekday, minlength=7).clip(1)
     return np.minimum(7.0, means / means.mean())
 
 
@@ -112,6 +144,17 @@ def _dispersion(counts: Any, fitted: Any) -> tuple[float | None, bool]:
     return round(dispersion, 4), bool(dispersion > max(1.1, 1 + 3 * noise))
 
 
+def _day_cv(daily: Any, fitted: Any) -> float:
+    """How much days differ beyond Poisson's chance, as a share of their mean. It is 0 unless that is clear."""
+    freedom = len(daily) - (7 if len(daily) >= 14 else 1)
+    if freedom < 5:
+        return 0.0
+    ratio = float(((daily - fitted) ** 2 / fitted.clip(1e-9)).sum() / freedom)
+    return (
+        round(min(2.0, float(np.sqrt((ratio - 1) / fitted.mean()))), 3) if ratio > 1 + 3 * np.sqrt(2 / freedom) else 0.0
+    )
+
+
 def _against(counts: Any, weekday: Any) -> Profile:
     daily = counts.sum(axis=1)
     by_weekday = np.bincount(weekday, daily, 7) / np.bincount(weekday, minlength=7).clip(1)
@@ -122,24 +165,24 @@ def _against(counts: Any, weekday: Any) -> Profile:
     }
 
 
-def _cautions(summary: FitSummary, daily: Any) -> list[str]:
+def _cautions(summary: FitSummary, counts: Any, dispersion: float | None, bursty: bool) -> list[str]:
     found = [
         f"{cut['count']:,} row(s) were left out, as {cut['cause']}: "
         f"row {', '.join(map(str, cut['rows'][:5]))}{' and more' * (cut['count'] > 5)}."
         for cut in summary["left_out"]
     ]
-    if summary["bursty"]:
+    if bursty:
         found.append(
             "Calls are burstier than Poisson: hourly counts vary "
-            f"{summary['dispersion']:.1f} times as much as the model's. "
-            "It will understate bad days, so also replay the log (--replay) or add surges."
+            f"{dispersion:.1f} times as much as the model's. "
+            "It will understate bad hours, so also replay the log (--replay) or add surges."
         )
-    gap = int(np.diff(np.flatnonzero(daily)).max(initial=1)) - 1
-    if gap * daily[daily > 0].mean() > 20 + 3 * np.log(len(daily)) and gap > 2:
+    by_hour = counts.sum(axis=0)
+    if by_hour.sum() >= 20 and by_hour.max() > 0.8 * by_hour.sum():
         found.append(
-            f"The log has no calls for {gap:,} days in a row. "
-            "They count as quiet days: check for a gap or a wrong date."
+            f"Nearly all calls fall in the hour from {by_hour.argmax():02d}:00, so {summary['columns']['time']!r} "
+            "may be a duration or a date. Name the time of the call with --time."
         )
-    if len(daily) < 14:
+    if len(counts) < 14:
         found.append("The log covers under two weeks, so all weekdays are taken to be alike.")
     return found

@@ -1,9 +1,6 @@
-"""A scenario that runs a log's demand: as fitted rates, or day by day as it happened."""
+"""A log's demand in a scenario: as fitted rates, or day by day as it happened."""
 
-import re
 from dataclasses import replace
-from math import ceil
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,72 +8,88 @@ import numpy as np
 from .. import limits
 from ..days import WEEKDAYS
 from ..errors import refuse, suggest
+from ..files.records import NEAREST
 from ..load import with_settings
-from ..model import Listed, Nurse, Region, Service
+from ..model import Listed, Region, Service
+from ..roads import Floats
 from ..scenario import Scenario
-from ..settings import Settings
-from .reading import CallLog, Labels, labels_of, shares_of
+from .calls import CallLog, Labels, labels_of, shares_of
+from .logged_days import iso
+from .places import placed_in
 from .summary import FitSummary
 
-_PLACEHOLDER = (
-    "The calls come from the log {file}. All else is a placeholder to replace: 15 minutes between regions and "
-    "10 within one, 30 minutes a job, and a roster sized to the calls."
-)
 
-
-def scenario_from(log: CallLog, summary: FitSummary, base: Scenario | None, replay: bool) -> Scenario:
-    """A log's fitted rates, or with `replay` its own days, in `base` or in a placeholder service."""
-    labels = {role: labels_of(log, role) for role in ("region", "type")}
-    base = base or _placeholder(log, labels, summary["per_hour"])
-    regions = _match(labels["region"], base.regions, "region", "region" in log.labels)
-    services = _match(labels["type"], base.services, "type", "type" in log.labels)
-    priorities = summary["priorities"] or {n: p.share for n, p in base.settings.priorities.items()}
-    known = {name: p.model_dump(exclude_none=True) for name, p in base.settings.priorities.items()}
-    changes: dict[str, Any] = {
-        "priorities": {n: known.get(n, {}) | {"share": share} for n, share in priorities.items()}
-    }
-    changes["emergencies"] = {"target_minutes": base.settings.emergencies.target_minutes}
-    if replay:
-        if not (regions and services):
-            raise refuse(log.file, "a replay needs each call's region and type", "Name them with --region and --type.")
-        numbers = [base.region_numbers.get(name, 0) for name in regions]
-        # The calls themselves may make the days run on, and that moves where a day starts.
-        day_starts = with_settings(
-            replace(base, emergencies=_listed(log, labels, numbers, services, 0)), changes
-        ).day_starts
-        calls = _listed(log, labels, numbers, services, day_starts)
-        changes["starts_on"] = WEEKDAYS[(log.dates[0] - (log.minutes[0] < day_starts) - 1) % 7]
-        return with_settings(replace(base, emergencies=calls), changes)
-    usual = base.settings.emergencies
-    changes["emergencies"] |= {
+def with_demand(log: CallLog, summary: FitSummary, base: Scenario) -> Scenario:
+    """A scenario whose calls are drawn at a log's fitted rates."""
+    log, usual = placed_in(log, base.regions), base.settings.emergencies
+    regions, services = _ids(log, base)
+    calls: dict[str, Any] = {
+        "target_minutes": usual.target_minutes,
         "weekdays": summary["weekdays"],
-        "services": shares_of(labels["type"], services) or usual.services,
+        "day_cv": summary.get("day_cv", 0.0),
+        "services": shares_of(labels_of(log, "type"), services) or usual.services,
     }
     if regions:
         rates: dict[str, Any] = {}
-        for name, row in zip(regions, _rates(log, labels["region"], summary["weekdays"])):
+        for name, row in zip(regions, _rates(log, labels_of(log, "region"), summary["weekdays"])):
             rates[name] = rates.get(name, 0) + row
-        changes["emergencies"]["per_hour_by_region"] = {
-            name: row.round(6).tolist() for name, row in rates.items() if name
-        }
+        calls["per_hour_by_region"] = {name: row.round(6).tolist() for name, row in rates.items() if name}
     else:
-        changes["emergencies"] |= {"per_hour": summary["per_hour"], "regions": usual.regions}
+        calls |= {"per_hour": summary["per_hour"], "regions": usual.regions}
+    fitted_days = [iso(log.days[0]), iso(log.days[-1])]
+    changes = {"priorities": _priorities(log, base), "emergencies": calls, "fitted_days": fitted_days}
     return with_settings(replace(base, emergencies=()), changes)
+
+
+def replay_of(log: CallLog, base: Scenario) -> Scenario:
+    """A scenario that lists a log's own calls, with their ids and their recorded times on scene and at hospital."""
+    log = placed_in(log, base.regions)
+    regions, services = _ids(log, base)
+    if not (regions and services):
+        raise refuse(log.file, "a replay needs each call's region and type", "Name them with --region and --type.")
+    limits.at_most(len(log.dates), limits.LISTED_ROWS, "calls to list", log.file)
+    calls = _listed(log, [base.region_numbers[name] for name in regions], services, bool(base.hospitals))
+    target = base.settings.emergencies.target_minutes
+    changes: dict[str, Any] = {"priorities": _priorities(log, base), "emergencies": {"target_minutes": target}}
+    # The calls themselves may make the days run on, and that moves where a day starts.
+    day_starts = with_settings(replace(base, emergencies=tuple(calls)), changes).day_starts
+    days = np.searchsorted(log.days, log.dates) - (log.minutes < day_starts)
+    limits.at_most(int(np.bincount(days + 1).max()), limits.JOBS_A_DAY, "calls in one day", log.file)
+    first = min(0, int(days[0]))
+    changes["starts_on"] = WEEKDAYS[(log.days[0] + first - 1) % 7]
+    dated = tuple(call._replace(day=day - first + 1) for call, day in zip(calls, days.tolist()))
+    return with_settings(replace(base, emergencies=dated), changes)
+
+
+def _priorities(log: CallLog, base: Scenario) -> dict[str, Any]:
+    """A priority keeps all that the scenario says of it but its share."""
+    known = {name: priority.model_dump(exclude_none=True) for name, priority in base.settings.priorities.items()}
+    if "priority" not in log.labels:
+        return known
+    labels = labels_of(log, "priority")
+    return {name: known.get(name, {}) | {"share": share} for name, share in shares_of(labels, labels.names).items()}
+
+
+def _ids(log: CallLog, base: Scenario) -> tuple[list[str], list[str]]:
+    regions = _match(labels_of(log, "region"), base.regions, "region", "region" in log.labels)
+    return regions, _match(labels_of(log, "type"), base.services, "type", "type" in log.labels)
 
 
 def _rates(log: CallLog, regions: Labels, weekdays: list[float]) -> Any:
     """Calls an hour on a day with factor 1, by region and hour."""
     cells = np.bincount(regions.codes * 24 + (log.minutes // 60).astype(np.int64), minlength=24 * len(regions.names))
-    return cells.reshape(-1, 24) / np.take(weekdays, np.arange(log.dates[0] - 1, log.dates[-1]) % 7).sum()
+    return cells.reshape(-1, 24) / np.take(weekdays, (log.days - 1) % 7).sum()
+
+
+def ids_by_name(known: tuple[Region, ...] | tuple[Service, ...]) -> dict[str, str]:
+    """The id that a log's word stands for: an id, a name, or a name in lower case."""
+    by_name = {item.name.casefold(): item.id for item in known} | {item.name: item.id for item in known}
+    return by_name | {item.id: item.id for item in known}
 
 
 def _match(labels: Labels, known: tuple[Region, ...] | tuple[Service, ...], role: str, in_log: bool) -> list[str]:
     """The scenario's id for each of the log's names, by id or by name. Empty if the log has no such column."""
-    ids = (
-        {item.name.casefold(): item.id for item in known}
-        | {item.name: item.id for item in known}
-        | {item.id: item.id for item in known}
-    )
+    ids = ids_by_name(known)
     if not in_log:
         return [known[0].id] if len(known) == 1 else []
     if lacking := [name for name in labels.names if name not in ids and name.casefold() not in ids]:
@@ -87,46 +100,45 @@ def _match(labels: Labels, known: tuple[Region, ...] | tuple[Service, ...], role
     return [ids.get(name) or ids[name.casefold()] for name in labels.names]
 
 
-def _listed(
-    log: CallLog, labels: dict[str, Labels], regions: list[int], services: list[str], day_starts: float
-) -> tuple[Listed, ...]:
-    days = log.dates - (log.minutes < day_starts)
-    limits.at_most(int(np.bincount(days - days[0]).max()), limits.JOBS_A_DAY, "calls in one day", log.file)
-    priorities = labels_of(log, "priority") if "priority" in log.labels else Labels([""], np.zeros(len(days), np.int64))
-    columns = log.minutes, days - days[0] + 1, labels["region"].codes, labels["type"].codes, priorities.codes
-    return tuple(
-        Listed(
-            f"C{n}",
-            regions[region],
-            (services[kind],),
-            round(minutes * 60) / 60,
-            None,
-            None,
-            priorities.names[priority],
-            day,
-        )
-        for n, (minutes, day, region, kind, priority) in enumerate(zip(*(column.tolist() for column in columns)), 1)
-    )
+def minutes_on_scene(log: CallLog, with_transport: bool) -> Floats:
+    """From arrival until leaving for hospital, or with no transport in the model, until being free. NaN is unknown."""
+    minutes = log.between("arrived", "cleared")
+    if with_transport:
+        minutes = np.where(is_transported(log), log.between("arrived", "left_scene"), minutes)
+    own = log.values.get("minutes", minutes)
+    return np.where((own >= 0) & (own <= limits.MINUTES), own, minutes)
 
 
-def _placeholder(log: CallLog, labels: dict[str, Labels], per_hour: list[float]) -> Scenario:
-    regions = tuple(Region(name, name) for name in labels["region"].names)
-    services: dict[str, Service] = {}
-    for name in labels["type"].names:
-        key = re.sub(r"[\s,;]+", "_", name)
-        while key in services or key.casefold() == "all":
-            key += "_"
-        services[key] = Service(key, name, 30.0)
-    busiest = np.argsort(-np.bincount(labels["region"].codes), kind="stable").tolist()
-    nurses: list[Nurse] = []
-    for start in (0, 8, 16):
-        # 45 minutes a call, with a third of the time to spare in the shift's busiest hour.
-        for n in range(min(limits.NURSES // 3, ceil(max(per_hour[start : start + 8]) * 0.75 * 1.5))):
-            shift = start * 60.0, start * 60.0 + 480
-            nurses.append(
-                Nurse(len(nurses), f"N{len(nurses) + 1}", busiest[n % len(busiest)], *shift, frozenset(services))
-            )
-    settings = Settings(
-        name=Path(log.file).stem, notes=_PLACEHOLDER.format(file=Path(log.file).name), overtime_minutes=60.0
+def is_transported(log: CallLog) -> Any:
+    """Whether each call's patient was taken to hospital."""
+    return np.isfinite(log.between("arrived", "left_scene")) | np.isfinite(log.between("arrived", "at_hospital"))
+
+
+def _listed(log: CallLog, regions: list[int], services: list[str], has_hospitals: bool) -> list[Listed]:
+    with_transport = has_hospitals and log.has("left_scene", "at_hospital")
+    on_scene = minutes_on_scene(log, with_transport)
+    # A unit that was stood down on its way spent no time there.
+    on_scene[
+        np.isnan(log.between("call", "arrived")) & np.isfinite(log.between("call", "cleared")) & log.has("arrived")
+    ] = 0
+    count, priorities = len(log.dates), labels_of(log, "priority")
+    ids = log.ids if len(set(log.ids) - {""}) == count else [f"C{n}" for n in range(1, count + 1)]
+    taken = is_transported(log) & with_transport
+    columns = (
+        ids,
+        np.take(regions, labels_of(log, "region").codes).tolist(),
+        [(services[code],) for code in labels_of(log, "type").codes.tolist()],
+        ((log.minutes * 60).round() / 60).tolist(),
+        _known(on_scene),
+        [priorities.names[code] for code in priorities.codes.tolist()] if "priority" in log.labels else [""] * count,
+        taken.tolist(),
+        _known(np.where(taken, log.between("at_hospital", "cleared"), np.nan)),
     )
-    return Scenario(settings, regions, 15 - 5 * np.eye(len(regions)), tuple(services.values()), tuple(nurses))
+    return [
+        Listed(name, region, needs, time, None, minutes, priority, hospital=NEAREST * goes, handover_minutes=handover)
+        for name, region, needs, time, minutes, priority, goes, handover in zip(*columns)
+    ]
+
+
+def _known(minutes: Floats) -> list[float | None]:
+    return [None if value != value else value for value in minutes.round(2).tolist()]

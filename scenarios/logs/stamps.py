@@ -12,15 +12,19 @@ _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 _STAMP = re.compile(
     r"(?:[A-Za-z]{3,9},? (?=\d{1,2}\W+\w+\W+\d{4}|[A-Za-z]))?"
     r"(\d{1,4}[-/. ]+(?:\d{1,2}|[A-Za-z]{3,9})[-/., ]+\d{1,4}|[A-Za-z]{3,9}\.? \d{1,2},? \d{4}|\d{8}|\d{5})"
-    r"(?:[T, ]+(.*)|([.,]\d+))?"
+    r"(?:[T,@ ]+(?:at )?(.*)|([.,]\d+))?"
 )
-_ZONE = re.compile(r"\s*(Z|UTC|GMT|[+-]\d\d:?\d\d)$")
+_ZONE = re.compile(r"\s*(?:(Z|UTC|GMT)|([+-])(\d\d):?(\d\d)?)$")
+_EPOCH = re.compile(r"[1-3]\d{9}(\.\d+|\d{3})?")
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 
 
 def split_stamp(text: str) -> tuple[str, str]:
-    """The date and the time in a cell. Either may be empty."""
-    found = _STAMP.fullmatch(text := text.strip())
+    """The date and the time in a cell. Either may be empty. Seconds or milliseconds since 1970 count too."""
+    if _EPOCH.fullmatch(text := text.strip()):
+        moment = dt.datetime.fromtimestamp(float(text) / (1000 if text.isdigit() and len(text) == 13 else 1), dt.UTC)
+        return f"{moment:%Y-%m-%d}", f"{moment:%H:%M:%S}Z"
+    found = _STAMP.fullmatch(text)
     if not found or (
         found[1].count(".") == 2 and not re.search(r"\d{4}", found[1]) and not found[2] and read_clock(text) is not None
     ):
@@ -38,6 +42,13 @@ def read_clock(text: str) -> float | None:
     except ValueError:
         return None
     return minutes if minutes <= DAY else None
+
+
+def read_offset(clock: str) -> float | None:
+    """The minutes by which a time says that it is ahead of UTC, if it says so."""
+    if not (found := _ZONE.search(clock)):
+        return None
+    return 0.0 if found[1] else (60.0 * int(found[3]) + int(found[4] or 0)) * (-1 if found[2] == "-" else 1)
 
 
 def read_date(text: str, dayfirst: bool) -> int | None:

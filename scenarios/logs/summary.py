@@ -1,6 +1,6 @@
 """The shape of what `fit` finds in a log."""
 
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 
 class LeftOutRows(TypedDict):
@@ -9,6 +9,15 @@ class LeftOutRows(TypedDict):
     cause: str
     count: int
     rows: list[int]
+
+
+class ChosenColumn(TypedDict):
+    """The column for one role, with a value from it, and for a label its number of different values."""
+
+    role: str
+    column: str
+    example: str
+    values: int | None
 
 
 class Profile(TypedDict):
@@ -44,3 +53,10 @@ class FitSummary(TypedDict):
     types: dict[str, float]
     priorities: dict[str, float]
     warnings: list[str]
+    chosen: NotRequired[list[ChosenColumn]]
+    ignored: NotRequired[list[str]]
+    day_cv: NotRequired[float]
+    response_mean: NotRequired[float]
+    simulated_response_mean: NotRequired[float]
+    measured: NotRequired[list[str]]
+    assumed: NotRequired[list[str]]

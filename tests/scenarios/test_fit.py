@@ -33,6 +33,7 @@ def test_a_log_on_paper(fit, encoding):
         "type": "Call Type",
         "priority": "Priority",
         "id": "Call Number",
+        "unit": "Unit",
     }
     assert [summary[key] for key in ("rows", "calls", "days", "days_without_calls", "calls_per_day")] == [
         5,

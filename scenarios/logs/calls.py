@@ -1,0 +1,110 @@
+"""A call log once it is read: a few arrays, with an entry for each call."""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..clock import DAY
+from ..errors import Fault
+from ..roads import Floats
+from .summary import ChosenColumn
+
+Ints = NDArray[np.int64]
+
+
+class Labels(NamedTuple):
+    """`codes` gives each call's place in `names`."""
+
+    names: list[str]
+    codes: Ints
+
+
+class UnitJobs(NamedTuple):
+    """Every row that names a unit: which, the place of its call among the calls, and when it began and ended."""
+
+    units: Labels
+    calls: Ints
+    starts: Floats
+    ends: Floats
+
+
+class CallLog(NamedTuple):
+    """Calls in order of time. Where several units answer one, its stages are those of the first to arrive.
+
+    Attributes:
+        columns: The name of each role's column. `chosen` says more of each, and `ignored` names the rest.
+        left_out: The rows that could not be read, by cause.
+        dates: Each call's date, as an ordinal. `minutes` is its time of day.
+        days: The dates that count as logged, with or without calls.
+        labels: Each call's region, type, priority and unit, as far as the log has them.
+        values: The minutes from each call to its stages, and any coordinates or minutes on scene. NaN is unknown.
+        ids: The calls' own ids, if they have any.
+        jobs: What each unit did, if the log says.
+    """
+
+    file: str
+    columns: dict[str, str]
+    dayfirst: bool
+    rows: int
+    repeated_rows: int
+    left_out: dict[str, list[int]]
+    dates: Ints
+    minutes: Floats
+    labels: dict[str, Labels]
+    warnings: list[Fault]
+    days: Ints
+    values: dict[str, Floats]
+    ids: list[str]
+    jobs: UnitJobs | None
+    chosen: list[ChosenColumn]
+    ignored: list[str]
+
+    @property
+    def times(self) -> Floats:
+        """Each call's minute, counted from the first day's midnight."""
+        return np.asarray((self.dates - self.days[0]) * DAY + self.minutes)
+
+    def between(self, first: str, second: str) -> Floats:
+        """The minutes from one stage of each call to another, where "call" is the first. NaN where one is unknown."""
+        unknown = np.full(len(self.dates), np.nan)
+        start = 0.0 if first == "call" else self.values.get(first, unknown)
+        minutes = np.asarray(self.values.get(second, unknown) - start, float)
+        return np.where(minutes >= 0, minutes, np.nan)
+
+    def has(self, *stages: str) -> bool:
+        """Whether any call has each of these."""
+        return all(stage in self.values and np.isfinite(self.values[stage]).any() for stage in stages)
+
+    def part(self, first: int, last: int) -> "CallLog":
+        """The calls from one date to another."""
+        start, end = np.searchsorted(self.dates, [first, last + 1]).tolist()
+        return self._replace(
+            dates=self.dates[start:end],
+            minutes=self.minutes[start:end],
+            labels={role: Labels(names, codes[start:end]) for role, (names, codes) in self.labels.items()},
+            days=self.days[(first <= self.days) & (self.days <= last)],
+            values={name: values[start:end] for name, values in self.values.items()},
+            ids=self.ids[start:end],
+            jobs=None,
+        )
+
+
+def labels_of(log: CallLog, role: str) -> Labels:
+    """The regions, types or priorities that calls have. An empty one is "unknown"."""
+    names, codes = log.labels.get(
+        role, Labels(["all" if role == "region" else "call"], np.zeros(len(log.dates), np.int64))
+    )
+    used = np.bincount(codes, minlength=len(names)) > 0
+    tidy = [name or "unknown" for name in names]
+    merged = {name: n for n, name in enumerate(dict.fromkeys(name for name, seen in zip(tidy, used) if seen))}
+    return Labels(list(merged), np.array([merged.get(name, 0) for name in tidy], np.int64)[codes])
+
+
+def shares_of(labels: Labels, names: list[str]) -> dict[str, float]:
+    """Each label's share of the calls, under its entry in `names`."""
+    totals: Counter[str] = Counter()
+    for name, count in zip(names, np.bincount(labels.codes).tolist()):
+        totals[name] += count
+    return {name: float(f"{count / len(labels.codes):.6g}") for name, count in totals.most_common()}

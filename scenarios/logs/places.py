@@ -1,0 +1,94 @@
+"""A log's regions, from its column of regions or from its coordinates."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..model import Region
+from ..plane import plane_points
+from ..roads import Floats
+from .calls import CallLog, Labels, labels_of
+
+HOSPITAL = "(hospital)"
+"""The region that stands for all hospitals, as a log does not say where they are."""
+_MOST_CLUSTERS, _CALLS_A_CLUSTER, _CLUSTER_SAMPLE = 40, 50, 20_000
+
+
+def points_of(log: CallLog) -> tuple[Floats, bool] | None:
+    """Each call's latitude and longitude, or its y and x, and whether they are degrees. A stray is NaN."""
+    if not log.has("latitude", "longitude"):
+        return None
+    points = np.column_stack([log.values["latitude"], log.values["longitude"]])
+    points[~np.isfinite(points).all(axis=1) | (points == 0).all(axis=1)] = np.nan
+    if np.isnan(points).all():
+        return None
+    middle = np.nanmedian(points, axis=0)
+    apart = np.abs(points - middle).max(axis=1)
+    points[apart > 20 * max(np.nanquantile(apart, 0.9), 1e-4 * np.abs(middle).max())] = np.nan
+    return points, bool((np.nanmax(np.abs(points), axis=0) <= (90, 180)).all())
+
+
+def _region_at(name: str, point: Floats, in_degrees: bool) -> Region:
+    north, east = point.round(6 if in_degrees else 1).tolist()
+    return Region(name, name, north, east) if in_degrees else Region(name, name, x=east, y=north)
+
+
+def _stretch(points: Floats, in_degrees: bool) -> Floats:
+    """Factors that make distances alike in both directions."""
+    return np.array([1.0, np.cos(np.radians(np.nanmean(points[:, 0]))) if in_degrees else 1.0])
+
+
+def _nearest(points: Floats, centres: Floats, in_degrees: bool) -> Labels:
+    """Each point's centre. One with no place goes to the centre that has most."""
+    from scipy.cluster.vq import vq
+
+    known, stretch = np.isfinite(points[:, 0]), _stretch(centres, in_degrees)
+    found = vq(points[known] * stretch, centres * stretch)[0]
+    codes = np.full(len(points), np.bincount(found).argmax())
+    codes[known] = found
+    return Labels([f"area-{n}" for n in range(1, len(centres) + 1)], codes)
+
+
+def with_clusters(log: CallLog) -> CallLog:
+    """The log with regions made by k-means, if it has coordinates and no regions of its own."""
+    if "region" in log.labels or not (found := points_of(log)):
+        return log
+    from scipy.cluster.vq import kmeans
+
+    points, in_degrees = found
+    known, stretch = points[np.isfinite(points[:, 0])], _stretch(*found)
+    sample = known[:: 1 + len(known) // _CLUSTER_SAMPLE]
+    centres = np.unique(sample, axis=0)
+    if len(centres) > _MOST_CLUSTERS or len(centres) > len(sample) / 4:
+        first = np.random.default_rng(0).permutation(centres)[
+            : np.clip(len(known) // _CALLS_A_CLUSTER, 2, _MOST_CLUSTERS)
+        ]
+        scale = stretch / (np.ptp(sample, axis=0).max() or 1.0)
+        centres = kmeans(sample * scale, first * scale)[0] / scale
+    return log._replace(labels=log.labels | {"region": _nearest(points, centres, in_degrees)})
+
+
+def regions_of(log: CallLog) -> list[Region]:
+    """Each region, at the mean place of its calls where the log has coordinates."""
+    names, codes = labels_of(log, "region")
+    if not (found := points_of(log)):
+        return [Region(name, name) for name in names]
+    points, in_degrees = found
+    known = np.isfinite(points[:, 0])
+    counts = np.bincount(codes[known], minlength=len(names))[:, None]
+    sums = np.column_stack([np.bincount(codes[known], column, len(names)) for column in points[known].T])
+    means = np.where(counts > 0, sums / counts.clip(1), points[known].mean(axis=0))
+    return [_region_at(name, point, in_degrees) for name, point in zip(names, means)]
+
+
+def placed_in(log: CallLog, regions: Sequence[Region]) -> CallLog:
+    """The log with each call in the nearest of these regions, if it has coordinates and no regions of its own."""
+    if "region" in log.labels or plane_points(regions) is None or not (found := points_of(log)):
+        return log
+    points, in_degrees = found
+    places = [region for region in regions if region.id != HOSPITAL]
+    centres = np.array([(r.latitude, r.longitude) if in_degrees else (r.y, r.x) for r in places], float)
+    if np.isnan(centres).any():
+        return log
+    codes = _nearest(points, centres, in_degrees).codes
+    return log._replace(labels=log.labels | {"region": Labels([region.id for region in places], codes)})

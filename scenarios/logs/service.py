@@ -1,0 +1,236 @@
+"""The service behind a log: its map, its times and its fleet, with a list of what was measured and what assumed."""
+
+import re
+from math import ceil
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .. import limits
+from ..files.travel import network_from_coordinates
+from ..model import Duty, Nurse, Region, Service, Site
+from ..plane import plane_points
+from ..roads import Floats
+from ..scenario import Scenario
+from ..settings import Settings
+from . import fleet
+from .calls import CallLog, labels_of
+from .places import HOSPITAL, regions_of, with_clusters
+from .scenario import is_transported, minutes_on_scene
+from .summary import FitSummary
+from .trips import SPEED_KMH, Spread, means_by, spread_of, table_by_destination, table_by_pair
+
+_ENOUGH_CALLS = 20
+# A unit that has had no job for this long is taken to have set out from its base.
+_MINUTES_TO_GET_HOME = 30.0
+
+
+class FittedService(NamedTuple):
+    """A scenario with no calls yet, and the `log` in its regions."""
+
+    scenario: Scenario
+    log: CallLog
+    measured: list[str]
+    assumed: list[str]
+
+
+def service_of(log: CallLog, summary: FitSummary) -> FittedService:
+    """All that a log can say of its service. What it cannot is a stated assumption."""
+    return _Builder(with_clusters(log), summary).build("region" in log.labels)
+
+
+class _Builder:
+    def __init__(self, log: CallLog, summary: FitSummary) -> None:
+        self.log, self.summary = log, summary
+        self.regions, self.places = regions_of(log), labels_of(log, "region").codes
+        self.bases = fleet.bases_of(log, log.jobs) if log.jobs else None
+        self.classes = labels_of(log, "priority") if "priority" in log.labels else None
+        self.priorities: dict[str, dict[str, Any]] = {name: {} for name in self.classes.names} if self.classes else {}
+        self.with_transport = log.has("arrived", "left_scene", "at_hospital")
+        self.settings: dict[str, Any] = {"name": Path(log.file).stem, "overtime_minutes": 60.0}
+        self.measured, self.assumed = ["calls by hour and region"], list[str]()
+
+    def build(self, has_regions: bool) -> FittedService:
+        if not has_regions:
+            clustered = f"{len(self.regions)} regions, as clusters of the calls' coordinates"
+            self.measured += [clustered] if "region" in self.log.labels else []
+            self.assumed += [] if "region" in self.log.labels else ["one region, as the log has no places"]
+        services, travel = self._services(), self._travel()
+        duties = self._fleet() if self.log.has("arrived") or self.log.jobs else self._placeholder_roster(services)
+        hospitals: tuple[Site, ...] = ()
+        if self.log.has("arrived"):
+            self._stages()
+        if self.with_transport:
+            travel, hospitals = self._with_hospital(travel), (Site("hospital", len(self.regions) - 1),)
+        every = frozenset(service.id for service in services)
+        letter = "U" if self.log.has("arrived") else "N"
+        nurses = [
+            Nurse(n, f"{letter}{n + 1}", 0, 0, 0, every).with_duties([d]) for n, d in enumerate(duties[: limits.NURSES])
+        ]
+        notes = f"From the log {Path(self.log.file).name}. Measured: {'; '.join(self.measured)}. "
+        notes += f"Assumed: {'; '.join(self.assumed)}."
+        settings = Settings.model_validate(self.settings | {"notes": notes, "priorities": self.priorities})
+        scenario = Scenario(
+            settings, tuple(self.regions), travel.round(2), services, tuple(nurses), hospitals=hospitals
+        )
+        return FittedService(scenario, self.log, self.measured, self.assumed)
+
+    def _by_class(self, minutes: Floats) -> dict[str, Floats]:
+        """The known values of each priority that has enough of them."""
+        if not self.classes:
+            return {}
+        own = {
+            name: minutes[(self.classes.codes == n) & np.isfinite(minutes)] for n, name in enumerate(self.classes.names)
+        }
+        return {name: values for name, values in own.items() if len(values) >= _ENOUGH_CALLS}
+
+    def _services(self) -> tuple[Service, ...]:
+        kinds, minutes = labels_of(self.log, "type"), minutes_on_scene(self.log, self.with_transport)
+        overall = _moments(minutes)
+        if overall:
+            self.measured.append("time on scene by type, with its spread")
+        else:
+            self.assumed.append("30 minutes a job, which is a placeholder")
+        services: dict[str, Service] = {}
+        for code, name in enumerate(kinds.names):
+            key, own = re.sub(r"[\s,;]+", "_", name), minutes[kinds.codes == code]
+            while key in services or key.casefold() == "all":
+                key += "_"
+            spread = _moments(own) if np.isfinite(own).sum() >= _ENOUGH_CALLS / 4 else overall
+            services[key] = Service(key, name, *(spread or (30.0, None)))
+        return tuple(services.values())
+
+    def _travel(self) -> Floats:
+        log, count = self.log, len(self.regions)
+        start = next(stage for stage in ("departed", "dispatched", "call") if stage == "call" or log.has(stage))
+        trips = log.between(start, "arrived")
+        if np.isnan(trips).all():
+            return self._placeholder_travel()
+        trips = np.minimum(trips, 3 * np.nanquantile(trips, 0.95) + 1e-6)
+        paces = self._paces(trips)
+        origins = self._origins()
+        if origins is None:
+            origins, table = self.places, table_by_destination(self.places, trips / paces, count)
+            self.measured.append("trips to each region")
+            self.assumed.append(
+                "that a trip takes as long from anywhere, so the model cannot say where units should wait"
+            )
+        else:
+            from_base = np.where(self._sets_out_from_base(), trips / paces, np.nan)
+            table = table_by_pair(origins, self.places, from_base, self.regions)
+            trips = np.where(np.isfinite(from_base), trips, np.nan)
+            self.measured.append("trips from the units' bases to each region")
+            self.assumed.append(
+                "that a unit's base is the region that it serves most and soonest, and trips that were never made"
+            )
+        luck = spread_of(trips / paces / table[origins, self.places].clip(1e-6)) or Spread(1.0, 0.0)
+        self.settings["uncertainty"] = {"travel_cv": luck.cv}
+        return table * luck.mean
+
+    def _paces(self, trips: Floats) -> Floats:
+        """Each call's factor on its trip. A priority has its own if it clearly differs."""
+        paces, usual = np.ones(len(trips)), float(np.nanmedian(trips)) or 1.0
+        for name, own in self._by_class(trips).items():
+            pace = float(np.clip(np.median(own) / usual, 0.1, 10))
+            if self.classes and abs(pace - 1) > max(0.05, 3 * own.std() / (own.mean() or 1.0) / np.sqrt(len(own))):
+                self.priorities[name]["travel_factor"] = round(pace, 3)
+                paces[self.classes.codes == self.classes.names.index(name)] = pace
+        return paces
+
+    def _origins(self) -> Any:
+        return None if self.bases is None else self.bases[self.log.labels["unit"].codes]
+
+    def _sets_out_from_base(self) -> Any:
+        """Calls whose unit had been idle for a while. Where units seldom are, all calls."""
+        jobs, rested = self.log.jobs, np.zeros(len(self.places), bool)
+        assert jobs is not None
+        is_first_there = jobs.units.codes == self.log.labels["unit"].codes[jobs.calls]
+        rested[jobs.calls[is_first_there & (fleet.waits_before(jobs) > _MINUTES_TO_GET_HOME)]] = True
+        rested &= np.isfinite(self.log.between("call", "arrived"))
+        return rested if rested.mean() > 0.5 else np.ones(len(rested), bool)
+
+    def _placeholder_travel(self) -> Floats:
+        if plane_points(self.regions) is None:
+            self.assumed.append("15 minutes between regions and 10 within one, which are placeholders")
+            return np.asarray(15 - 5 * np.eye(len(self.regions)))
+        self.assumed.append(f"trips of 5 minutes plus the straight line at {SPEED_KMH:g} km/h, which are placeholders")
+        return 5 + np.nan_to_num(network_from_coordinates("", self.regions, SPEED_KMH).minutes)
+
+    def _stages(self) -> None:
+        log, response = self.log, self.log.between("call", "arrived")
+        self.settings |= {"idle": "base", "late_limit_minutes": 720.0, "overtime_minutes": 240.0, "continuous": True}
+        ordered = "dispatched" if log.has("dispatched") else "departed"
+        if handling := spread_of(log.between("call", ordered)):
+            self.settings |= {"dispatch_minutes": handling.mean, "dispatch_cv": handling.cv}
+            self.measured.append("call handling, which includes any wait for a unit that the log had")
+            usual = np.nanmedian(log.between("call", ordered))
+            for name, own in self._by_class(log.between("call", ordered)).items() if usual else ():
+                if abs(np.median(own) / usual - 1) > max(0.05, 3 * handling.cv / np.sqrt(len(own))):
+                    self.priorities[name]["dispatch_minutes"] = round(float(handling.mean * np.median(own) / usual), 2)
+        turnouts = log.between("dispatched", "departed")
+        if turnout := _moments(turnouts[self._sets_out_from_base()] if log.jobs else turnouts):
+            self.settings["turnout_minutes"] = turnout.mean
+            self.measured.append("turnout")
+        self.settings["emergencies"] = {"target_minutes": float(ceil(np.nanquantile(response, 0.9)))}
+        for name, own in self._by_class(response).items():
+            self.priorities[name]["target_minutes"] = float(ceil(np.quantile(own, 0.9)))
+        self.assumed += [
+            "targets that nine in ten recorded calls met",
+            "that units drive back to base and take no breaks",
+        ]
+        if (unreached := float(np.isnan(response).mean())) > 0.02:
+            self.assumed.append(
+                f"that the {unreached:.0%} of calls with no recorded arrival take as long as the others"
+            )
+        if log.repeated_rows:
+            self.assumed.append(f"one unit a call, though the log has {log.repeated_rows:,} further rows")
+
+    def _with_hospital(self, travel: Floats) -> Floats:
+        log, count = self.log, len(self.regions)
+        taken, trips = is_transported(log).astype(float), log.between("left_scene", "at_hospital")
+        handover = _moments(log.between("at_hospital", "cleared")) or Spread(0.0, 0.0)
+        self.settings["transport"] = {
+            "share": round(float(taken.mean()), 3),
+            "handover_minutes": handover.mean,
+            "handover_cv": handover.cv,
+        }
+        for name, own in self._by_class(taken).items():
+            self.priorities[name]["transport_share"] = round(float(own.mean()), 3)
+        self.measured.append("the share of patients taken to hospital, the trip there, and the handover")
+        self.assumed.append("one hospital, from which a region is as far as from any other")
+        there = means_by(self.places, trips, np.full(count, np.nanmean(trips) if np.isfinite(trips).any() else 0.0))
+        middle = np.array([region[2:] for region in self.regions], float).mean(axis=0).tolist()
+        self.regions.append(Region(HOSPITAL, "Hospital", *(None if np.isnan(value) else value for value in middle)))
+        return np.block([[travel, there[:, None]], [travel.mean(axis=0), travel.diagonal().mean()]])
+
+    def _fleet(self) -> list[Duty]:
+        if self.log.jobs and self.bases is not None:
+            self.measured.append("the units on duty in each hour of an average day, from when each had jobs")
+            return fleet.fleet_of_units(self.log, self.log.jobs, self.bases)
+        busy = self.log.between("call", "cleared")
+        usual = np.nanmedian(self.log.between("call", "arrived")) + 30 if np.isnan(busy).all() else np.nanmedian(busy)
+        self.assumed.append("a fleet that is estimated from how many calls overlap, as the log names no units")
+        return fleet.fleet_of_overlaps(self.log, np.nan_to_num(busy, nan=float(usual)))
+
+    def _placeholder_roster(self, services: tuple[Service, ...]) -> list[Duty]:
+        """With a third of the time to spare in each shift's busiest hour."""
+        self.assumed.append("a roster that is sized to the calls, which is a placeholder")
+        busiest = np.argsort(-np.bincount(self.places), kind="stable").tolist()
+        hours_a_call = (
+            15 + np.take([service.minutes for service in services], labels_of(self.log, "type").codes).mean()
+        ) / 60
+        duties = []
+        for start in (0, 8, 16):
+            count = min(limits.NURSES // 3, ceil(max(self.summary["per_hour"][start : start + 8]) * hours_a_call * 1.5))
+            duties += [Duty(start * 60.0, start * 60.0 + 480, busiest[n % len(busiest)]) for n in range(count)]
+        return duties
+
+
+def _moments(minutes: Floats) -> Spread | None:
+    """The mean and the spread, for times that make the load. A stamp that was left open for hours is cut down."""
+    known = minutes[np.isfinite(minutes)]
+    if not len(known):
+        return None
+    known = np.minimum(known, 3 * np.quantile(known, 0.99))
+    return Spread(round(float(known.mean()), 2), round(min(3.0, float(known.std() / (known.mean() or 1.0))), 2))
