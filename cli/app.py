@@ -8,7 +8,22 @@ from typing import Annotated
 
 import typer
 
-from . import check, compare, dispatch, fit, init, plan, policies, report, reproduce, rescue, run, staff, stress
+from . import (
+    check,
+    compare,
+    dispatch,
+    fit,
+    init,
+    plan,
+    policies,
+    report,
+    reproduce,
+    rescue,
+    run,
+    staff,
+    stress,
+    validate,
+)
 from .interrupts import ending_on_ctrl_c
 
 _MOST_FAULTS = 200
@@ -16,7 +31,7 @@ _MOST_FAULTS = 200
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 for _command in (
     *(run.run, plan.plan, compare.compare, stress.stress, staff.staff, dispatch.dispatch, reproduce.reproduce),
-    *(init.init, check.check, fit.fit, report.report, policies.policies),
+    *(init.init, check.check, fit.fit, validate.validate, report.report, policies.policies),
 ):
     app.command()(_command)
 app.add_typer(rescue.app, name="rescue")

@@ -23,6 +23,11 @@ def assumptions(summary: Document) -> list[str]:
         lines.append(
             "All policies met the same days. Intervals for differences are widened for their number (Bonferroni)."
         )
+    if summary["kind"] == "validate":
+        lines.append(
+            f"The log's calls were played {count(summary['plays'], 'time')}, with their recorded times on scene and at "
+            "hospital. No recorded response went into the simulation. Intervals (95%) come from drawing its days again."
+        )
     if summary["kind"] == "fit":
         lines += summary["warnings"]
     return list(dict.fromkeys(lines))
@@ -41,7 +46,7 @@ def scenarios_of(summary: Document) -> list[Resolved]:
     match summary["kind"]:
         case "compare":
             return [run["resolved"] for run in summary["policies"]]
-        case "run" | "stress" | "staff" | "plan":
+        case "run" | "stress" | "staff" | "plan" | "validate":
             return [summary["resolved"]]
     return []
 

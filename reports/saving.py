@@ -17,6 +17,7 @@ from ..sim.documents.runs import ReplayDocument
 from ..sim.studies.results import AnyResult, Result, flat
 from ..sim.studies.run import Run
 from ..sim.studies.staff.study import Staffing
+from ..sim.studies.validate.study import Validation
 from .folder import MANIFEST, ResultFolder, locked, not_ours
 
 if TYPE_CHECKING:
@@ -81,6 +82,8 @@ def _tables(result: AnyResult) -> dict[str, Content]:
             **_under("best", result.best),
             **_under("same-hours", result.same_hours),
         }
+    if isinstance(result, Validation) and result.calibrated:
+        return _under("calibrated", result.calibrated)
     if summary["kind"] == "plan":
         return {
             "plan.csv": csv_bytes(

@@ -20,6 +20,7 @@ from ..sim.documents.studies import (
     StaffDocument,
     StressDocument,
 )
+from ..sim.documents.validation import ValidateDocument
 from . import canvas
 from .canvas import BLUE, GREEN, GREY, ORANGE, RED, SERIES, WIDE, Chart, new_axes
 from .formats import METRICS
@@ -222,6 +223,30 @@ def _fit(summary: FitDocument) -> Iterator[Chart]:
         yield Chart(key, title, figure)
 
 
+def _validate(summary: ValidateDocument) -> Iterator[Chart]:
+    sides: tuple[tuple[Literal["recorded", "simulated"], str], ...] = (("recorded", "black"), ("simulated", BLUE))
+    figure, axes = new_axes()
+    lines = [
+        axes.plot(summary["minutes"], summary[side]["curve"], color=colour, linewidth=2)[0] for side, colour in sides
+    ]
+    axes.set(xlim=(0, summary["minutes"][-1]), ylim=(0, 1.01), xlabel="Minutes from the call to arrival")
+    axes.set_ylabel("Calls reached")
+    canvas.as_percent(axes.yaxis)
+    axes.grid(axis="y")
+    canvas.legend(figure, lines, ["Recorded", "Simulated"])
+    yield Chart("response", "Share of calls reached within a time", figure)
+    figure, axes = new_axes()
+    rows, marks = summary["by"]["hour"], []
+    for (side, colour), aside in zip(sides, (-0.18, 0.18)):
+        mean, low, high = canvas.bounds([row[side] for row in rows])
+        hours = [int(row["name"][:2]) + aside for row in rows]
+        marks.append(axes.errorbar(hours, mean, np.abs([mean - low, high - mean]), fmt="o", color=colour, markersize=3))
+    axes.set(ylim=(0, None), xlabel="Hour of the call", ylabel="Minutes", xticks=range(0, 24, 3))
+    axes.grid(axis="y")
+    canvas.legend(figure, marks, ["Recorded", "Simulated"])
+    yield Chart("hours", "Median response by hour, with 95% intervals", figure)
+
+
 _CHARTS: dict[str, Callable[[Any], Iterator[Chart]]] = {
     "compare": _compare,
     "stress": _stress,
@@ -232,4 +257,5 @@ _CHARTS: dict[str, Callable[[Any], Iterator[Chart]]] = {
     "rescue": _rescue,
     "rescue_experiment": _experiment,
     "fit": _fit,
+    "validate": _validate,
 }

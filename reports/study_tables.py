@@ -15,6 +15,7 @@ from ..sim.documents.studies import (
     StaffDocument,
     StressDocument,
 )
+from ..sim.documents.validation import ValidateDocument
 from ..sim.engine.reasons import REASONS
 from ..sim.studies.results import with_figures
 from ..sim.studies.stress import SCALE
@@ -302,15 +303,30 @@ def _experiment(summary: ExperimentDocument) -> Iterator[Table]:
 
 
 def _fit(summary: FitDocument) -> Iterator[Table]:
-    yield Table(
-        "Columns used",
-        [("Flag", "text"), ("Column", "text")],
-        [[f"--{k}", v] for k, v in summary["columns"].items()],
-        True,
-    )
+    chosen = {row["role"]: row for row in summary.get("chosen", ())}
+    rows = [
+        {**chosen.get(role, {}), "flag": f"--{role.replace('_', '-')}", "column": name}
+        for role, name in summary["columns"].items()
+    ]
+    columns = {"flag": ("Flag", "text"), "column": ("Column", "text"), "example": ("Such as", "text")}
+    yield _from("Columns used", rows, columns | {"values": ("Values", "whole")}, True)
     shares = {"Regions": summary["regions"], "Types": summary["types"], "Priorities": summary["priorities"]}
     for title, by_name in shares.items():
         yield Table(title, [("Name", "text"), ("Share of calls", "share")], list(by_name.items()))
+
+
+def _validate(summary: ValidateDocument) -> Iterator[Table]:
+    columns = {
+        "calls": ("Calls", "whole"),
+        "recorded": ("Recorded, min", "tenths"),
+        "simulated": ("Simulated, min", "tenths"),
+    }
+    columns["agrees"] = "Within the tolerance", "text"
+    parts = {"Responses": ("Figure", summary["checks"])}
+    parts |= {f"Median response by {group}": (group.capitalize(), rows) for group, rows in summary["by"].items()}
+    for title, (heading, checks) in parts.items():
+        rows = [{**check, "agrees": "yes" if check["agrees"] else "no"} for check in checks]
+        yield _from(title, rows, {"name": (heading, "text"), **columns}, checks is summary["checks"])
 
 
 _TABLES: dict[str, Callable[[Any], Iterator[Table]]] = {
@@ -324,4 +340,5 @@ _TABLES: dict[str, Callable[[Any], Iterator[Table]]] = {
     "rescue": _rescue,
     "rescue_experiment": _experiment,
     "fit": _fit,
+    "validate": _validate,
 }

@@ -8,7 +8,7 @@ from ..sim.documents import Document, FitDocument
 from ..sim.documents.plans import DispatchDocument, PlanDocument
 from ..sim.documents.rescue import ExperimentDocument, RescueDocument
 from ..sim.engine.reasons import REASONS
-from . import staff_words, study_words
+from . import staff_words, study_words, validation
 from .assumptions import noun_of
 from .formats import count, listing, number, said_of
 
@@ -113,6 +113,17 @@ def _fit(summary: FitDocument) -> Iterator[str]:
     if summary["days_without_calls"]:
         yield f"{count(summary['days_without_calls'], 'day')} had no calls, and count as such."
     yield f"The busiest hour is the one from {max(range(24), key=summary['per_hour'].__getitem__):02d}:00."
+    if summary.get("day_cv"):
+        yield f"Days differ more than chance explains, so each gets a factor that varies by {summary['day_cv']:.0%}."
+    if "response_mean" in summary:
+        model = summary.get("simulated_response_mean")
+        beside = "" if model is None else f", and the model's is {model:.1f} on days that it was fitted to"
+        yield f"The recorded mean response is {summary['response_mean']:.1f} minutes{beside}."
+    for heading, parts in (("Measured", summary.get("measured")), ("Assumed", summary.get("assumed"))):
+        if parts:
+            yield f"{heading}: {'; '.join(parts)}."
+    if ignored := summary.get("ignored"):
+        yield f"Columns that were not used: {', '.join(ignored)}."
 
 
 _ANSWERS: dict[str, Callable[[Any], Iterator[str]]] = {
@@ -126,6 +137,7 @@ _ANSWERS: dict[str, Callable[[Any], Iterator[str]]] = {
     "rescue": _rescue,
     "rescue_experiment": _experiment,
     "fit": _fit,
+    "validate": validation.validate,
 }
 _TITLES = {
     "run": "{scenario} under {policy}",
@@ -138,4 +150,5 @@ _TITLES = {
     "rescue": "{scenario}: rescue orders by {method}",
     "rescue_experiment": "Rescue methods against true optima",
     "fit": "Demand in {file}",
+    "validate": "{scenario} under {policy}, against {log}",
 }

@@ -9,6 +9,7 @@ from .studies.reproduce import reproduce
 from .studies.run import run
 from .studies.staff.study import staff
 from .studies.stress import stress
+from .studies.validate.study import validate
 from .workers.runner import Runner
 
 __all__ = [
@@ -30,4 +31,5 @@ __all__ = [
     "run",
     "staff",
     "stress",
+    "validate",
 ]

@@ -12,6 +12,7 @@ from .plans import DispatchDocument, PlanDocument
 from .rescue import ExperimentDocument, RescueDocument
 from .runs import RunDocument
 from .studies import CompareDocument, ReproduceDocument, StaffDocument, StressDocument
+from .validation import ValidateDocument
 
 __all__ = ["Document", "FitDocument"]
 
@@ -33,5 +34,6 @@ Document = (
     | RescueDocument
     | ExperimentDocument
     | FitDocument
+    | ValidateDocument
 )
 """The summary of any study. Its `kind` tells which."""

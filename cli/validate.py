@@ -1,0 +1,68 @@
+"""`callout validate`."""
+
+from typing import Annotated
+
+import typer
+
+from . import log_options as flags
+from . import options as o
+
+
+def validate(
+    context: typer.Context,
+    scenario: Annotated[str, typer.Argument(help=o.SCENARIO_HELP)],
+    log: flags.Log,
+    policy: Annotated[str | None, typer.Option(help=f"{o.POLICY_HELP}  [default: none+queue for crews]")] = None,
+    calibrate: Annotated[
+        bool, typer.Option("--calibrate", help="Tune on the earlier half of the log, and report on the later.")
+    ] = False,
+    time: flags.Time = None,
+    date: flags.Date = None,
+    region: flags.Region = None,
+    kind: flags.Type = None,
+    priority: flags.Priority = None,
+    call_id: flags.Id = None,
+    dispatched: flags.Dispatched = None,
+    departed: flags.Departed = None,
+    arrived: flags.Arrived = None,
+    left_scene: flags.LeftScene = None,
+    at_hospital: flags.AtHospital = None,
+    cleared: flags.Cleared = None,
+    minutes: flags.Minutes = None,
+    unit: flags.Unit = None,
+    latitude: flags.Latitude = None,
+    longitude: flags.Longitude = None,
+    first_day: flags.FirstDay = None,
+    last_day: flags.LastDay = None,
+    where: flags.Where = None,
+    timezone: flags.Timezone = None,
+    skip_gaps: flags.SkipGaps = False,
+    dayfirst: flags.Dayfirst = None,
+    encoding: flags.Encoding = None,
+    seed: o.Seed = 0,
+    settings: o.Settings = None,
+    workers: o.Workers = None,
+    out: o.Out = None,
+    as_json: o.Json = False,
+) -> None:
+    """Play a log's own calls through a scenario, and set simulated responses beside recorded ones."""
+    from .. import sim
+    from ..sim.studies.results import AnyResult
+    from .output import warn
+    from .wiring import conduct, open_policies, open_scenario
+
+    def study(runner: sim.Runner) -> AnyResult:
+        world, records = open_scenario(scenario, settings), flags.read_records(context)
+        for warning in records.log.warnings:
+            warn(warning)
+        (chosen,) = open_policies([policy or ("none+queue" if world.noun == "unit" else None)], world)
+        return sim.validate(world, records, chosen, calibrate=calibrate, seed=seed, runner=runner)
+
+    conduct(context, study)
+    if calibrate and not as_json:
+        warn(
+            f"The tuned scenario is in {out / 'calibrated'}."
+            if out
+            else "With --out DIR, the tuned scenario is saved.",
+            "note",
+        )

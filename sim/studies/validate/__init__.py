@@ -1,0 +1,1 @@
+"""Sets a scenario against a service's own records."""
