@@ -52,6 +52,9 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int], None] | None]:
         progress.MofNCompleteColumn(),
         progress.TextColumn(unit),
         progress.TimeElapsedColumn(),
+        progress.TextColumn("gone, about"),
+        progress.TimeRemainingColumn(),
+        progress.TextColumn("left"),
     )
     with progress.Progress(*columns, console=console(stderr=True), transient=True) as bar:
         task = bar.add_task(unit, total=None)

@@ -51,7 +51,7 @@ class Runner:
         workers: How many processes to use. By default all cores, once that pays.
         scheduler: The address of a Dask scheduler, to use its workers instead.
         checkpoints: A folder in which finished batches are kept, and found again.
-        progress: Is told the days done, and the days asked for so far.
+        progress: Is told the days done, and the days asked for so far or expected.
     """
 
     workers: int | None = None
@@ -61,6 +61,7 @@ class Runner:
     _pool: Pool | None = field(default=None, init=False, repr=False)
     _done: int = field(default=0, init=False, repr=False)
     _asked: int = field(default=0, init=False, repr=False)
+    _expected: int = field(default=0, init=False, repr=False)
     _seconds_here: float = field(default=0.0, init=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -74,6 +75,10 @@ class Runner:
         if self._pool:
             self._pool.close()
         self._pool = None
+
+    def expect(self, days: int) -> None:
+        """Say that about so many more days will be asked for, so that `progress` can show how much is left."""
+        self._expected = self._asked + days
 
     def play(
         self, arms: Sequence[Arm], seed: int, days: range, sink: Callable[[Batch], None] | None = None
@@ -91,7 +96,7 @@ class Runner:
                 sink(batch)
             self._done += len(part)
             if self.progress:
-                self.progress(self._done, self._asked)
+                self.progress(self._done, max(self._asked, self._expected))
         if store:
             store.note_played(arms, names)
         return [merger.total() for merger in mergers]

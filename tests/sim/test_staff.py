@@ -37,6 +37,15 @@ def test_with_wider_hours_staff_moves_a_shift_before_it_adds_anyone_and_says_so(
     assert "N1 working outside today's opening hours, 08:00-12:00" in text
 
 
+def test_progress_knows_from_the_start_that_races_are_to_come_and_ends_full(village):
+    told = []
+    staff(village(CALLS), NEAREST, 0.2, days=10, runner=Runner(1, progress=lambda *pair: told.append(pair)))
+    (first_done, first_total), (last_done, last_total) = told[0], told[-1]
+    assert first_total > 10 * first_done
+    assert all(done <= total for done, total in told)
+    assert last_done == last_total
+
+
 def test_opening_hours_on_paper():
     hours = OpeningHours([Duty(1320, 1800, 0), Duty(300, 480, 0), Duty(720, 840, 0)], Settings())
     assert str(hours) == "12:00-14:00 and 22:00-08:00"

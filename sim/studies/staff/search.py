@@ -21,6 +21,10 @@ from .opening_hours import OpeningHours
 from .rosters import Change, Changes, Roster, hours
 
 _CANDIDATES = 32
+# The heats of a race: each one's share of the days, and how many changes go on from it.
+_HEATS = ((0.15, 10), (0.35, 4), (0.5, 4))
+# For the estimate of the work left, in multiples of the days: a race, and what confirms and reports the answer.
+_WORK_OF_A_RACE, _WORK_AFTER_RACES = 11, 40
 # The other kind of job must not pay for the target: its miss rate may rise by no more than this.
 _TOLERANCE = 0.005
 
@@ -31,7 +35,7 @@ class _Tried(NamedTuple):
 
 
 class RosterSearch:
-    """Each step plays days of its own, and `tried` counts the rosters that have raced."""
+    """Each step plays days of its own. `tried` counts the rosters that have raced, and `races_left` is a guess."""
 
     def __init__(
         self,
@@ -42,14 +46,19 @@ class RosterSearch:
         seed: int,
         player: Runner,
         opening_hours: OpeningHours,
+        races_left: int = 0,
     ) -> None:
         self.scenario, self.policy, self.target, self.seed, self.player = scenario, policy, target, seed, player
         self.days = days if scenario.demand.varies else min(days, 2)
         self.changes, self.rng = Changes(scenario, opening_hours), np.random.default_rng(seed)
         self._periods = scenario.periods
-        self.tried, self._next_day = 0, 1
+        self.tried, self._next_day, self.races_left = 0, 1, races_left
+        self._expect_the_rest()
         self.metric, self.other = MISS_RATES if scenario.demand.has_calls else MISS_RATES[::-1]
         self.other_limit = self.play([scenario.nurses], self._new_days(4))[0].mean(self.other) + _TOLERANCE
+
+    def _expect_the_rest(self) -> None:
+        self.player.expect(self.days * (_WORK_OF_A_RACE * max(1, self.races_left) + _WORK_AFTER_RACES))
 
     def _new_days(self, times: float) -> range:
         days = range(self._next_day, self._next_day + self._periods.whole(max(2, round(self.days * times))))
@@ -83,12 +92,14 @@ class RosterSearch:
         self, roster: Roster, changes: Iterable[Change], score: Callable[[_Tried, Sample], float]
     ) -> list[_Tried]:
         """The roster itself, then the last few changes standing, best first. `score` also gets the roster's days."""
+        self._expect_the_rest()
+        self.races_left -= 1
         pool = list({change.roster: change for change in changes}.values())
         # Changes to everyone at once are few, and always worth a try.
         order = sorted(self.rng.permutation(len(pool)), key=lambda n: bool(pool[n].about))
         alive = [(change, Merger()) for change in (Change(roster), *(pool[n] for n in order[:_CANDIDATES]))]
         self.tried += len(alive) - 1
-        for share, keep in ((0.15, 10), (0.35, 4), (0.5, 4)):
+        for share, keep in _HEATS:
             latest = self.play([change.roster for change, _ in alive], self._new_days(share))
             now, *rest = (
                 _Tried(change, Sample(sample.scenario, merger.add(sample.tally).total()))

@@ -26,7 +26,7 @@ from .steps import describe, steps
 if TYPE_CHECKING:
     import pandas as pd
 
-_REARRANGEMENTS = 8
+_REARRANGEMENTS, _USUAL_LATER_RACES = 8, 4
 
 
 class Staffing(Result[StaffDocument]):
@@ -80,13 +80,16 @@ def staff(
     # With no roster there are no hours to keep to.
     allowed = today.widened(opening_hours or "any") if opening_hours or not scenario.nurses else today
     with running(runner) as player:
-        search = RosterSearch(scenario, search_policy or policy, target, days, seed, player, allowed)
+        races = _REARRANGEMENTS + _USUAL_LATER_RACES
+        search = RosterSearch(scenario, search_policy or policy, target, days, seed, player, allowed, races)
         same_hours = search.rearrange(scenario.nurses, _REARRANGEMENTS)
+        search.races_left = _USUAL_LATER_RACES
         best = search.confirmed(same_hours, policy, max_added)
         lesson = search.best_lesson(scenario.nurses)
         on_the_way = [step.roster for roster in (same_hours, best) for step in steps(scenario, roster, today)]
         taught = [lesson.roster] if lesson else []
         rosters = list(dict.fromkeys([scenario.nurses, same_hours, best, *on_the_way, *taught]))
+        player.expect(0)
         samples = dict(zip(rosters, search.play(rosters, search.days_to_report(), policy)))
     now = samples[scenario.nurses]
     current, rearranged, leanest = (
