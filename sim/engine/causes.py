@@ -61,8 +61,9 @@ class Causes:
         if self._surprises:
             before = view.nurses[nurse]
             after = (diverted and before.diverted(view.now)) or before
-            were_safe = view.timetable.on_time(before, before.route, view.now)
-            pushed = were_safe.intersection(route) - view.timetable.on_time(after, route, view.now)
+            pushed = {job for job in route if job.kind != EMERGENCY and job in before.route}
+            pushed = pushed and pushed - view.timetable.on_time(after, route, view.now)
+            pushed = pushed and pushed & view.timetable.on_time(before, before.route, view.now)
         for job in pushed:
             if job.kind != EMERGENCY:
                 self._known[job] = Reason.DISPLACED
