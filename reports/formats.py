@@ -20,6 +20,8 @@ METRICS: dict[Metric, tuple[str, str]] = {
     "travel_minutes": ("Travel, min a day", "whole"),
     "overtime_minutes": ("Overtime, min a day", "tenths"),
     "reassigned": ("Jobs moved to another nurse, a day", "tenths"),
+    "short_notice_changes": ("Jobs moved within an hour of their start, a day", "tenths"),
+    "not_as_planned": ("Visits made by another nurse than planned, a day", "tenths"),
     "utilisation": ("Duty time spent on travel and care", "share"),
     "response_handling": ("Response: call handling, min", "tenths"),
     "response_waiting": ("Response: waiting for a nurse, min", "tenths"),

@@ -16,6 +16,9 @@ from .timetable import Stop, Timetable
 Routes = Mapping[str, Sequence[Job]]
 """Jobs in the order of their visits, by nurse id."""
 
+SHORT_NOTICE = 60.0
+"""A job that changes hands fewer minutes than this before it was to start does so at short notice."""
+
 
 class Trigger(StrEnum):
     """Why a policy is asked. Each member equals its text, such as "call"."""

@@ -12,6 +12,7 @@ Metric = (
     | Literal["emergencies", "emergencies_missed", "appointments", "appointments_missed"]
     | Literal["late_minutes", "travel_minutes", "overtime_minutes", "reassigned", "continuity", "imbalance"]
     | Literal["response_handling", "response_waiting", "response_turnout", "response_travel"]
+    | Literal["short_notice_changes", "not_as_planned"]
     | Literal["transports", "hospital_minutes", "no_unit_free"]
 )
 RESPONSE_PARTS: tuple[Metric, ...] = ("response_handling", "response_waiting", "response_turnout", "response_travel")

@@ -17,6 +17,7 @@ from .care import continuity, uneven_minutes
 from .groups import Groups, Ints
 from .intervals import moments
 from .stages import STAGES, stage_totals
+from .steadiness import STEADINESS, changes
 from .tally import DAILY, NURSE_SUMS, Tally
 
 _NONE = -1
@@ -58,7 +59,8 @@ class Tallier:
         self.scenario, self.days, self.units, self.groups = scenario, days, np.array(units), Groups(scenario)
         self._jobs: list[_Jobs] = []
         self._times: list[tuple[int, int, int, float]] = []
-        self._reassigned, self._queue_growth = np.zeros((2, len(days)))
+        self._changes = {name: np.zeros(len(days)) for name in STEADINESS}
+        self._queue_growth = np.zeros(len(days))
         self._stages = np.zeros((len(days), len(STAGES)))
         self._extra: list[Sequence[float]] = []
         self._patient_visits: list[tuple[int, str, int]] = []
@@ -70,9 +72,8 @@ class Tallier:
         for visit in log.visits if self.scenario.has_patients else ():
             if (patient := log.jobs[visit.job].terms.patient) and (day := log.job_days[visit.job]) in log.days:
                 self._patient_visits.append((day - self.days.start, patient, visit.nurse))
-        for made in log.assignments:
-            if made.taken_from is not None and (day := log.job_days[made.job.number]) in log.days:
-                self._reassigned[day - self.days.start] += 1
+        for day, name in changes(log):
+            self._changes[name][day - self.days.start] += 1
         first = log.days.start - self.days.start
         if self.scenario.has_crews:
             self._stages[first : first + len(log.days)] = stage_totals(log)
@@ -145,7 +146,7 @@ class Tallier:
         staff = self._staff(day[served], jobs.nurse[served].astype(np.int64), is_call[served])
         daily = {name: table.sum(axis=1) for name, table in staff.items()}
         daily |= {name: np.bincount(day - self.days.start, values, len(self.days)) for name, values in of_jobs.items()}
-        daily |= {"reassigned": self._reassigned, "queue_growth": self._queue_growth}
+        daily |= self._changes | {"queue_growth": self._queue_growth}
         daily |= dict(zip(STAGES, self._stages.T))
         # A log that is played again within the batch counts anew here, as Sample scales for repeats.
         unit_starts = np.flatnonzero((np.diff(self.units, prepend=self.units[0] - 1) != 0) | self._starts_a_pass())

@@ -76,6 +76,9 @@ def measure(sample: Sample) -> Metrics:
         "reassigned": sample.amount("reassigned"),
         "utilisation": sample.ratio("utilisation"),
     }
+    if scenario.demand.has_appointments:
+        metrics["short_notice_changes"] = sample.amount("short_notice_changes")
+        metrics["not_as_planned"] = sample.amount("not_as_planned")
     if scenario.has_patients:
         metrics |= {"continuity": _at_most_one(sample.ratio("continuity")), "imbalance": sample.ratio("imbalance")}
     if scenario.has_crews:

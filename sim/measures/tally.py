@@ -10,7 +10,7 @@ from ...scenarios.roads import Floats
 DAILY = (
     *("emergencies", "emergencies_missed", "appointments", "appointments_missed", "loss", "reached", "response"),
     *("late_minutes", "travel_minutes", "overtime_minutes", "busy", "duty", "harm", "reassigned", "queue_growth"),
-    *("continuity", "patients", "uneven"),
+    *("continuity", "patients", "uneven", "short_notice_changes", "not_as_planned"),
     *("handling", "waiting", "turnout", "driving", "transports", "hospital_minutes", "none_free", "staffed"),
 )
 NURSE_SUMS = ("appointments", "emergencies", "travel_minutes", "care_minutes", "overtime_minutes")

@@ -67,6 +67,8 @@ def test_the_headline_figures(day):
         "travel_minutes": 10 + 40 + 5 + 5 + 20,
         "overtime_minutes": 15,
         "reassigned": 0,
+        "short_notice_changes": 0,
+        "not_as_planned": 0,
         "utilisation": (80 + 140) / (480 + 15 - 30 + 120),
         # E3 does harm until the last shift ends, at 17:00.
         "harm": 4 * 20 + 4 * 70 + 240 + 35 + 30,
