@@ -224,6 +224,13 @@ class Settings(Section):
         default=0.0,
         description="Minutes of travel that are worth it to move an hour's care from a full day to an empty.",
     )
+    change_weight: Minutes | None = Field(
+        default=None, description="Minutes of travel that are worth it to keep a job with its nurse. Unset: worked out."
+    )
+    short_notice_weight: Minutes | None = Field(
+        default=None, description="The same, for a job that is to start within the hour. Unset: worked out."
+    )
+    freeze_minutes: Minutes = Field(default=0.0, description="A visit that is to start so soon stays with its nurse.")
     day_starts: Time | None = Field(
         default=None, le=1440, description="Earlier times mean the next morning. Unset: worked out."
     )

@@ -165,7 +165,7 @@ def with_patients(draw, odds, links=(0, 1, 2, 3), terms=True):
         modes = [f"{line},{'walk' if line.startswith('N1,') else ''}" for line in roster[1:]]
         tables["nurses"] = "\n".join([f"{roster[0]},mode", *modes])
         tables["travel-walk"] = draw(roads(sorted({line[0] for line in odd.tables["travel"].splitlines()[1:]})))
-    weights = draw(one_of("", "continuity_weight = 20\nbalance_weight = 20\n"))
+    weights = draw(one_of("", "continuity_weight = 20\nbalance_weight = 20\n", "freeze_minutes = 45\n"))
     return Odd(weights + odd.toml, tables, odd.seed)
 
 

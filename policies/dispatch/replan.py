@@ -1,6 +1,7 @@
 """The `replan` dispatcher."""
 
 from dataclasses import dataclass, field
+from math import inf
 
 from ...sim import Decision, Trigger, View
 from ..routers import router_for
@@ -8,6 +9,8 @@ from ..routing.router import Draft, Router
 
 # Searches centre on the jobs that open within this many minutes. Later ones can still move.
 _HORIZON = 180.0
+# In usual trips: a nurse who finishes as near as this to her expected time is no news.
+_DRIFT = 0.2
 _NEWS = (Trigger.CALL, Trigger.SICK, Trigger.ROADS, Trigger.HANDED_BACK)
 
 
@@ -15,8 +18,8 @@ _NEWS = (Trigger.CALL, Trigger.SICK, Trigger.ROADS, Trigger.HANDED_BACK)
 class Replan:
     """At each call or disruption, re-optimises all that is not yet committed, across nurses.
 
-    Moving a job to another nurse has a price, so routes change only for a gain. A visit that took more or
-    less time than expected is a small disruption, and gets a share of the `iterations`.
+    Moving a job to another nurse has a price, so routes change only for a gain. A visit that took much more
+    or less time than expected is a small disruption, and gets a share of the `iterations`.
     """
 
     iterations: int = 600
@@ -37,7 +40,22 @@ class Replan:
     def _budget(self, view: View) -> int:
         if view.trigger in _NEWS:
             return 1 + self.iterations
+        if view.trigger == Trigger.COMPLETION and view.scenario.has_random_times and not self._is_at_stake(view):
+            return 0
         return 1 + self.iterations // 10 if _is_small_news(view) else 0
+
+    def _is_at_stake(self, view: View) -> bool:
+        """Whether a nurse who has just finished is far from her expected time, or could take a job that waits."""
+        if view.scenario.has_links:
+            # Even a small delay can put a partner's visit out.
+            return True
+        router = self._router_for(view)
+        return any(
+            router.drift(state, view.now) > _DRIFT * router.tariff.prices.temperature
+            or any(view.arrival(state, job) < inf for job in view.waiting)
+            for state in view.nurses
+            if state.just_freed(view.now)
+        )
 
     def _router_for(self, view: View) -> Router:
         """Each day has a router of its own, so that its arrays do not grow with the days."""

@@ -9,7 +9,7 @@ from ...sim.links import possible_meetings
 from ...sim.ties import Ties
 from ..compiled import Array
 from ..routing.anneal import Effort
-from ..routing.arrays import JOB, NEVER, NOWHERE
+from ..routing.arrays import FROZEN, JOB, NEVER, NOWHERE
 from ..routing.router import Heat, Router
 from .anneal import anneal, load
 from .arrays import BREAK, HEAD, IN_HAND, LINK, NODE, PLACE, PUSH, TASK, VISIT, Net, Scratch
@@ -64,7 +64,7 @@ class LinkSearch:
         records = self.problem.jobs[visits["job"]]
         for name in JOB.names or ():
             visits[name] = records[name]
-        visits["prize"] = prices.miss * visits["weight"].clip(0.01)
+        visits["prize"] = np.where(visits["change"] < FROZEN, prices.miss * visits["weight"].clip(0.01), FROZEN / 2)
         if objective == "readiness":
             visits["late_price"], visits["risk_price"] = _LATE_SHARE * visits["prize"], prices.risk * visits["weight"]
             # A start depends on several routes here, so one trip and two visits stand for all that came before.

@@ -4,7 +4,7 @@ from math import log
 from typing import NamedTuple
 
 from ..compiled import Array, below, entry, inlined, kernel, uniform
-from .arrays import NEVER, NOWHERE, Problem, Solution, Workspace
+from .arrays import FROZEN, NEVER, NOWHERE, Problem, Solution, Workspace
 from .route import BLINK, cheapest_insertion, copy_all, copy_route, cut, put, refresh
 
 LONGEST_STRING = 10
@@ -15,20 +15,25 @@ TIME_DISTANCE = 0.25
 
 
 class Effort(NamedTuple):
-    """`hot` and `cold` are multiples of `Prices.temperature`. Ruins centre on the first `focus` open jobs."""
+    """`hot` and `cold` are multiples of `Prices.temperature`. Ruins centre on the first `focus` open jobs.
+
+    `splits` is the share of strings that leave some stops in their middle in place.
+    """
 
     iterations: int
     hot: float
     cold: float
     removals: float
     focus: int
+    splits: float = 0.0
 
 
 @inlined
 def _prize(problem: Problem, job: int) -> float:
-    """A pinned job must stay, as other routes count on it."""
-    weight = max(problem.jobs[job].weight, 0.01)
-    return float(problem.prices.miss * weight * (PINNED if problem.jobs[job].start_by < NEVER else 1.0))
+    """A frozen job must stay, and so must a pinned one, as other routes count on it."""
+    record = problem.jobs[job]
+    must_stay = record.start_by < NEVER or record.change >= FROZEN
+    return float(problem.prices.miss * max(record.weight, 0.01) * (PINNED if must_stay else 1.0))
 
 
 @kernel
@@ -56,12 +61,21 @@ def _nearest_stops(problem: Problem, solution: Solution, space: Workspace, seed:
         space.keys[number] = least * (1 + uniform(space.dice)) if least < NEVER else NEVER
 
 
+@inlined
+def _take_out(solution: Solution, space: Workspace, number: int, first: int, size: int, count: int) -> int:
+    """Add `size` stops of a route to the `count` loose jobs. Gives the new count."""
+    for taken in range(size):
+        space.loose[count + taken] = solution.stops[number, first + taken].job
+    cut(solution, number, first, size)
+    return count + size
+
+
 @kernel
-def _ruin(problem: Problem, solution: Solution, space: Workspace, seed: int, removals: float, longest: float) -> int:
+def _ruin(problem: Problem, solution: Solution, space: Workspace, seed: int, effort: Effort, longest: float) -> int:
     """Cut a string of stops from each of a few routes near the seed. Gives the number of loose jobs."""
     _nearest_stops(problem, solution, space, seed)
     count = 0
-    for _ in range(1 + int(uniform(space.dice) * max(1.0, 4 * removals / (1 + longest) - 1))):
+    for _ in range(1 + int(uniform(space.dice) * max(1.0, 4 * effort.removals / (1 + longest) - 1))):
         number = 0
         for other in range(len(solution.routes)):
             if space.keys[other] < space.keys[number]:
@@ -71,12 +85,13 @@ def _ruin(problem: Problem, solution: Solution, space: Workspace, seed: int, rem
         space.keys[number] = NEVER
         length, place = solution.routes[number].length, space.places[number]
         size = 1 + int(uniform(space.dice) * min(length, longest))
-        lowest = max(1, place - size + 1)
-        first = lowest + below(space.dice, min(place, length - size + 1) - lowest + 1)
-        for taken in range(first, first + size):
-            space.loose[count] = solution.stops[number, taken].job
-            count += 1
-        cut(solution, number, first, size)
+        spared = before = 0
+        if effort.splits > 0 and 1 < size < length and uniform(space.dice) < effort.splits:
+            spared, before = 1 + below(space.dice, length - size), 1 + below(space.dice, size - 1)
+        lowest = max(1, place - size - spared + 1)
+        first = lowest + below(space.dice, min(place, length - size - spared + 1) - lowest + 1)
+        count = _take_out(solution, space, number, first + before + spared, size - before, count)
+        count = _take_out(solution, space, number, first, before, count)
         refresh(problem, solution, number)
     return count
 
@@ -129,7 +144,7 @@ def _step(
 ) -> tuple[float, int]:
     """Ruin and recreate `trial`, which was equal to `kept`. Gives the change in cost, and the loose count."""
     seed = int(open_jobs[below(space.dice, effort.focus)])
-    count, change = _ruin(problem, trial, space, seed, effort.removals, longest), 0.0
+    count, change = _ruin(problem, trial, space, seed, effort, longest), 0.0
     if spare:
         for job in open_jobs:
             if space.holder[job] == NOWHERE and (job == seed or _worth_a_try(problem, space, job, seed, spare)):

@@ -12,6 +12,8 @@ from ..compiled import Array
 
 NEVER = 1e18
 NOWHERE = -1
+FROZEN = 1e9
+"""The `change` of a job that must stay with its nurse."""
 ANY_DOOR = -2
 """The `door` of a nurse who may start her duty at her first appointment, whichever that is."""
 AT_STATION = -3
@@ -26,6 +28,7 @@ JOB = np.dtype(
         ("pace", "f8"),  # multiplies the trip to it
         ("weight", "f8"),
         ("haste", "f8"),  # cost of each minute by which it starts after its release
+        ("change", "f8"),  # cost of giving it to another nurse than the one who has it
         ("region", "i4"),
         ("promised", "i4"),  # the nurse who has it now, or NOWHERE
         ("patient", "i4"),  # a row of `Problem.faces`, or NOWHERE
@@ -73,10 +76,17 @@ class Prices(NamedTuple):
 
     miss: float
     risk: float
-    change: float
     travel_cv: float
     service_cv: float
     temperature: float
+
+
+class Steadiness(NamedTuple):
+    """What it costs to move a job to another nurse, `early` and at `short_notice`, and the minutes that are frozen."""
+
+    early: float = 0.0
+    short_notice: float = 0.0
+    freeze: float = 0.0
 
 
 class Problem(NamedTuple):

@@ -7,10 +7,13 @@ import numpy as np
 
 from ...scenarios import Scenario
 from ..compiled import Array
-from .arrays import Prices
+from .arrays import Prices, Steadiness
 
-# In usual trips or visits: a missed appointment, an expected one, and a job moved to another nurse.
-_MISS, _RISK, _CHANGE = 100.0, 18.0, 0.2
+# In usual trips or visits: a missed appointment, and an expected one.
+_MISS, _RISK = 100.0, 80.0
+# In usual trips: a job moved to another nurse, early and at short notice. Where times vary, most small gains are
+# gone by the next search, so a move must gain more.
+_CHANGE, _CHANGE_AMID_DELAYS = (0.2, 0.2), (7.0, 9.0)
 # In minutes of travel, for each minute: of a nurse who alone could take every call, of waiting twice as far from
 # the calls as one might, and by which a visit or a call starts after its release.
 _SKILL, _REMOTE, _VISIT_DELAY, _CALL_DELAY = 1.5, 0.5, 0.1, 1.0
@@ -35,6 +38,7 @@ class Tariff(NamedTuple):
     new_face: float = 0.0
     balance: float = 0.0
     """The settings `continuity_weight` and `balance_weight`."""
+    steadiness: Steadiness = Steadiness()
 
 
 @lru_cache(maxsize=16)
@@ -43,7 +47,20 @@ def tariff(scenario: Scenario, objective: str) -> Tariff:
     found, settings = _without_patients(scenario, objective), scenario.settings
     least = _TIE_BREAK * found.prices.temperature
     balance = settings.balance_weight or (least if _has_like_nurses(scenario) else 0.0)
-    return found._replace(new_face=settings.continuity_weight or least, balance=balance)
+    steadiness = _steadiness(scenario, found.prices.temperature) if objective == "readiness" else Steadiness()
+    return found._replace(new_face=settings.continuity_weight or least, balance=balance, steadiness=steadiness)
+
+
+def _steadiness(scenario: Scenario, usual_trip: float) -> Steadiness:
+    """A weight that is not set never makes short notice the cheaper of the two."""
+    settings = scenario.settings
+    early, late = (usual_trip * share for share in (_CHANGE_AMID_DELAYS if scenario.has_random_times else _CHANGE))
+    if settings.change_weight is not None:
+        early, late = settings.change_weight, settings.change_weight * late / early
+    if settings.short_notice_weight is not None:
+        late = settings.short_notice_weight
+        early = min(early, late) if settings.change_weight is None else early
+    return Steadiness(float(early), float(late), float(settings.freeze_minutes))
 
 
 def _has_like_nurses(scenario: Scenario) -> bool:
@@ -59,14 +76,14 @@ def _without_patients(scenario: Scenario, objective: str) -> Tariff:
     if objective != "readiness":
         weights = [scenario.settings.appointment_weight, *(row.weight for row in scenario.appointments if row.weight)]
         miss = 1e4 * float(trips.max(initial=1.0)) / max(min(weights), 0.01)
-        prices = Prices(miss, 0.0, 0.0, 0.0, 0.0, usual)
+        prices = Prices(miss, 0.0, 0.0, 0.0, usual)
         return Tariff(prices, np.zeros(nurses), np.ones(nurses), nothing, 0.0, 0.0, nothing)
     chance, calls = scenario.settings.uncertainty, scenario.demand.arrivals.expected().sum(axis=0)
     service_cv = 1.0 if chance.service_distribution == "exponential" else chance.service_cv
     unit = scenario.settings.appointment_weight or scenario.settings.emergency_weight or 1.0
     span = max(usual, float(np.mean([service.minutes for service in scenario.services] or [0])))
     risk = _RISK * span / unit if scenario.has_random_times else 0.0
-    prices = Prices(_MISS * span / unit, risk, _CHANGE * usual, chance.travel_cv, service_cv, usual)
+    prices = Prices(_MISS * span / unit, risk, chance.travel_cv, service_cv, usual)
     if not calls.any():
         return Tariff(prices, np.zeros(nurses), np.ones(nurses), nothing, 0.0, _CALL_DELAY, nothing)
     reach = np.minimum(minutes, trips.max(initial=1.0)) @ calls / calls.sum()

@@ -34,7 +34,7 @@ def _variances(problem: Problem, before: float, waited: float, road: float, minu
 def fixed_cost(problem: Problem, number: int, job: Record, minutes: float) -> float:
     """What it costs that a nurse does a job, wherever it is in her route."""
     changed = job.promised != NOWHERE and job.promised != number
-    return float(problem.nurses[number].care_price * minutes + (problem.prices.change if changed else 0.0))
+    return float(problem.nurses[number].care_price * minutes + (job.change if changed else 0.0))
 
 
 @inlined

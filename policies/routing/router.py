@@ -19,10 +19,13 @@ from .anneal import Effort, anneal
 from .arrays import ANY_DOOR, AT_STATION, JOB, NEVER, NOWHERE, NURSE, ROUTE, STOP, Problem, Solution, Workspace
 from .faces import Faces
 from .pricing import tariff
+from .promises import price_changes
 from .route import load
 
 _NO_TRAFFIC = np.zeros((3, 0))
 _MINUTES_OF_CALLS_TO_COME = 240.0
+# Split strings help on long routes, where travel is all that counts.
+_SPLITS_FOR_TRAVEL = 0.5
 
 
 class Heat(NamedTuple):
@@ -74,6 +77,7 @@ class Router:
     def __init__(self, view: View, objective: str = "readiness", imagined: Sequence[Job] = ()) -> None:
         self.tariff, self.view, self.dice = tariff(view.scenario, objective), view, dice(view.seed)
         self.objective = objective
+        self._splits = _SPLITS_FOR_TRAVEL if objective == "travel" else 0.0
         self.rows: dict[Job, int] = {}
         self._known: list[Job] = list(imagined)
         self._has_imagined = bool(imagined)
@@ -81,6 +85,7 @@ class Router:
         self._jobs, self._minutes = self._job_arrays(imagined)
         self._duties: list[Nurse] = []
         self._jobs_in_columns = -1
+        self._given: tuple[list[NurseState], Solution] | None = None
         traffic = view.timetable.roads.traffic
         self._traffic = np.array([traffic.times, traffic.factors, traffic.covered]) if traffic else _NO_TRAFFIC
 
@@ -143,6 +148,7 @@ class Router:
         self._take_in_duties()
         self._make_room(len(jobs))
         load(self.problem, self.current, rows, holders)
+        price_changes(self.problem, self.current, jobs, self.tariff.steadiness, float(view.now))
 
     def _take_in_duties(self) -> None:
         """Their records and their columns of minutes are made anew only when something in them has changed."""
@@ -218,7 +224,7 @@ class Router:
 
     def improve(self, start: Solution, iterations: int, heat: Heat = GENTLE) -> Draft:
         """Search from a copy of `start`. With no iterations, only insert the jobs that it lacks."""
-        solution, effort = start.copy(), Effort(iterations, *heat, self.focus)
+        solution, effort = start.copy(), Effort(iterations, *heat, self.focus, self._splits)
         return self.costed(
             solution, anneal(self.problem, solution, *self.spares, self.workspace, self.open_jobs, effort)
         )
@@ -280,5 +286,16 @@ class Router:
 
     def changes(self, draft: Draft, view: View) -> Routes:
         """The routes that differ from those in `view`."""
-        routes = self.routes(self.with_late_visits(draft))
+        self._given = self.states, self.with_late_visits(draft)
+        routes = self.routes(self._given[1])
         return self.answer({s.id: routes[s.id] for s in view.nurses if routes.get(s.id, s.route) != s.route})
+
+    def drift(self, state: NurseState, now: float) -> float:
+        """The minutes by which a nurse who has just come free is ahead of the last `changes`, or behind them."""
+        states, solution = self._given or ([], None)
+        place = next((place for place, then in enumerate(states) if then.id == state.id), None)
+        if place is None or solution is None:
+            return NEVER
+        rows = solution.stops["job"][place, 1 : solution.routes["length"][place] + 1].tolist()
+        last_done = solution.stops[place, sum(self._known[row] not in state.route for row in rows)]
+        return float(min(abs(now - last_done["free_owed"]), abs(now - last_done["free_rested"])))
