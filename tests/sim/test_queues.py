@@ -75,7 +75,7 @@ def test_a_queue_that_keeps_growing_has_no_long_run_figure(queue):
     result = play(queue(1.1), f"none+{QUEUE}", days=14)
     assert "keeps growing, so there is no long-run figure" in answer(result.summary)[0]
     assert result.metrics.high[["response_mean", "response_p90", "emergency_miss_rate", "loss"]].isna().all()
-    assert "will keep growing" in str(check_scenario(queue(1.0))[0])
+    assert any("will keep growing" in str(warning) for warning in check_scenario(queue(1.0)))
     # Callers who give up after an hour keep the queue short at any load.
     assert not play(queue(1.1, late_limit=0), f"none+{QUEUE}", days=14).summary["queue_grows"]
 

@@ -119,6 +119,14 @@ def test_the_figures_of_a_validation_on_paper(village, tmp_path):
     assert "too few to say much" in summary["notes"][0]
 
 
+def test_a_region_is_judged_by_its_median(village, tmp_path):
+    rows = [f"2026-03-02 {10 + n}:00,A,2026-03-02 {10 + n}:{minute}" for n, minute in enumerate(("04", "05", "30"))]
+    (tmp_path / "log.csv").write_text("\n".join(["time,zone,arrived", *rows, "2026-03-02 14:00,B,2026-03-02 14:20"]))
+    summary = validate(village(services="service,minutes\njab,10"), fit_log(tmp_path / "log.csv"), QUEUE).summary
+    found = [(r["name"], r["recorded"]["mean"], r["simulated"]["mean"], r["agrees"]) for r in summary["by"]["region"]]
+    assert found == [("A", 5, 5, True), ("B", 20, 10, False)]
+
+
 def test_a_log_with_no_arrivals_cannot_validate(village, tmp_path):
     (tmp_path / "log.csv").write_text("time,zone\n2026-03-02 10:00,A")
     with pytest.raises(InputError, match="Name them with --arrived"):
