@@ -79,3 +79,13 @@ class _Notice(event.Listener):  # type: ignore[misc]
 
 
 event.register("numba:compile", _Notice())
+
+
+@inlined
+def insert_by_key(keys: Array, items: Array, count: int, key: float, item: int) -> None:
+    """Put an item among the first `count`, which are in order of their keys. It goes after any with the same key."""
+    place = count
+    while place > 0 and keys[place - 1] > key:
+        keys[place], items[place] = keys[place - 1], items[place - 1]
+        place -= 1
+    keys[place], items[place] = key, item

@@ -2,7 +2,7 @@
 
 from math import log
 
-from ..compiled import Array, below, entry, inlined, kernel, uniform
+from ..compiled import Array, below, entry, inlined, insert_by_key, kernel, uniform
 from ..routing.anneal import LONGEST_STRING, TIME_DISTANCE, UNASSIGNED_TRIES, Effort
 from ..routing.arrays import NEVER, NOWHERE, Problem
 from ..routing.route import BLINK
@@ -105,11 +105,7 @@ def _shuffle(net: Net, scratch: Scratch, count: int) -> None:
             key += task.released
         elif rule < 0.6:
             key -= net.clusters[cluster + 1] - net.clusters[cluster]
-        place = n
-        while place > 0 and scratch.keys[place - 1] > key:
-            scratch.keys[place], scratch.loose[place] = scratch.keys[place - 1], scratch.loose[place - 1]
-            place -= 1
-        scratch.keys[place], scratch.loose[place] = key, cluster
+        insert_by_key(scratch.keys, scratch.loose, n, key, cluster)
 
 
 @inlined

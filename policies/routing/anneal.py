@@ -3,7 +3,7 @@
 from math import log
 from typing import NamedTuple
 
-from ..compiled import Array, below, entry, inlined, kernel, uniform
+from ..compiled import Array, below, entry, inlined, insert_by_key, kernel, uniform
 from .arrays import FROZEN, NEVER, NOWHERE, Problem, Solution, Workspace
 from .route import BLINK, cheapest_insertion, copy_all, copy_route, cut, put, refresh
 
@@ -109,11 +109,7 @@ def _shuffle(problem: Problem, space: Workspace, count: int) -> None:
             key += job.deadline - job.released
         elif rule < 0.6:
             key += job.released
-        place = n
-        while place > 0 and space.keys[place - 1] > key:
-            space.keys[place], space.loose[place] = space.keys[place - 1], space.loose[place - 1]
-            place -= 1
-        space.keys[place], space.loose[place] = key, loose
+        insert_by_key(space.keys, space.loose, n, key, loose)
 
 
 @kernel
