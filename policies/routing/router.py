@@ -286,15 +286,18 @@ class Router:
 
     def changes(self, draft: Draft, view: View) -> Routes:
         """The routes that differ from those in `view`."""
-        self._given = self.states, self.with_late_visits(draft)
-        routes = self.routes(self._given[1])
+        solution = self.with_late_visits(draft)
+        self._given = self.states, solution
+        routes = self.routes(solution)
         return self.answer({s.id: routes[s.id] for s in view.nurses if routes.get(s.id, s.route) != s.route})
 
     def drift(self, state: NurseState, now: float) -> float:
         """The minutes by which a nurse who has just come free is ahead of the last `changes`, or behind them."""
-        states, solution = self._given or ([], None)
+        if self._given is None:
+            return NEVER
+        states, solution = self._given
         place = next((place for place, then in enumerate(states) if then.id == state.id), None)
-        if place is None or solution is None:
+        if place is None:
             return NEVER
         rows = solution.stops["job"][place, 1 : solution.routes["length"][place] + 1].tolist()
         last_done = solution.stops[place, sum(self._known[row] not in state.route for row in rows)]
