@@ -161,11 +161,12 @@ class _Builder:
         log, response = self.log, self.log.between("call", "arrived")
         self.settings |= {"idle": "base", "late_limit_minutes": 720.0, "overtime_minutes": 240.0, "continuous": True}
         ordered = "dispatched" if log.has("dispatched") else "departed"
-        if handling := spread_of(log.between("call", ordered)):
+        until_ordered = log.between("call", ordered)
+        if handling := spread_of(until_ordered):
             self.settings |= {"dispatch_minutes": handling.mean, "dispatch_cv": handling.cv}
             self.measured.append("call handling, which includes any wait for a unit that the log had")
-            usual = np.nanmedian(log.between("call", ordered))
-            for name, own in self._by_class(log.between("call", ordered)).items() if usual else ():
+            usual = np.nanmedian(until_ordered)
+            for name, own in self._by_class(until_ordered).items() if usual else ():
                 if abs(np.median(own) / usual - 1) > max(0.05, 3 * handling.cv / np.sqrt(len(own))):
                     self.priorities[name]["dispatch_minutes"] = round(float(handling.mean * np.median(own) / usual), 2)
         turnouts = log.between("dispatched", "departed")
