@@ -73,6 +73,11 @@ class Traffic:
         """When `minutes` of open road, begun at `time`, are behind her. Negative minutes look back."""
         if not isfinite(time + minutes):
             return time + minutes
+        clock, times = time % DAY, self.times
+        i = bisect_right(times, clock, hi=len(times) - 1) - 1
+        at_one_pace = minutes * self.factors[i]
+        if times[i] <= clock + at_one_pace <= times[i + 1]:
+            return time + at_one_pace
         days, goal = divmod(self.covered_by(time) + minutes, self.covered[-1])
         i = bisect_right(self.covered, goal) - 1
         return days * DAY + self.times[i] + (goal - self.covered[i]) * self.factors[i]

@@ -16,11 +16,14 @@ SLACK = EPSILON / 2
 @kernel
 def _through_traffic(traffic: Array, time: float, minutes: float) -> float:
     day, road_a_day = traffic[0, -1], traffic[2, -1]
-    days = np.floor(time / day)
+    days = 0.0 if 0 <= time < day else np.floor(time / day)
     time -= days * day
     i = 0
     while i + 2 < traffic.shape[1] and traffic[0, i + 1] <= time:
         i += 1
+    at_one_pace = time + minutes * traffic[1, i]
+    if traffic[0, i] <= at_one_pace <= traffic[0, i + 1]:
+        return float(days * day + at_one_pace)
     goal = traffic[2, i] + (time - traffic[0, i]) / traffic[1, i] + minutes
     if not 0 <= goal < road_a_day:
         more_days = np.floor(goal / road_a_day)
