@@ -1,6 +1,6 @@
 """Remembers what pushed each job aside. That counts only if the job is missed in the end."""
 
-from collections.abc import Collection
+from typing import NamedTuple
 
 from ...scenarios import Job
 from ...scenarios.model import EMERGENCY
@@ -10,16 +10,35 @@ from ..timetable import Stop
 from .reasons import Reason, diagnose, of_link
 
 
+class _NewRoute(NamedTuple):
+    """A nurse's route in an answer that places a call."""
+
+    view: View
+    nurse: int
+    route: Route
+    diverted: bool
+
+    def makes_late(self, job: Job) -> bool:
+        """Whether she was to be on time for a job, and no longer is."""
+        before, now, on_time = self.view.nurses[self.nurse], self.view.now, self.view.timetable.on_time
+        after = (self.diverted and before.diverted(now)) or before
+        return job not in on_time(after, self.route, now) and job in on_time(before, before.route, now)
+
+
 class Causes:
     """`surprises` says whether anything but a call can upset a plan."""
 
     def __init__(self, surprises: bool) -> None:
         self._surprises = surprises
         self._known: dict[Job, Reason] = {}
+        # Forecasts are dear and most jobs are not missed, so these are looked into only for one that is.
+        self._suspects: dict[Job, list[_NewRoute]] = {}
         self._first_views: dict[Job, tuple[Job, View]] = {}
 
     def reason_for(self, job: Job) -> Reason:
         """What pushed a missed job aside, or else why nobody could be counted on for it from the start."""
+        if any(change.makes_late(job) for change in self._suspects.get(job, ())):
+            return Reason.DISPLACED
         return self._known.get(job) or diagnose(*self._first_views[job])
 
     def heard_of(self, job: Job, as_shown: Job, answered: View) -> None:
@@ -29,20 +48,21 @@ class Causes:
     def set_out(self, job: Job, stop: Stop) -> None:
         """A nurse leaves. If she expects to be on time, only bad luck can make this a miss."""
         if not stop.late:
-            self._known[job] = Reason.RAN_LATE
+            self._settle(job, Reason.RAN_LATE)
         elif job.kind != EMERGENCY:
             self._suspect_delay(job)
 
     def turned_from(self, job: Job, for_a_call: bool) -> None:
         """A nurse is diverted on her way to a job, so it is not her luck that decides it any more."""
         self._known.pop(job, None)
+        self._suspects.pop(job, None)
         if for_a_call:
             self._known[job] = Reason.DISPLACED
 
     def given_up(self, job: Job, trigger: Trigger, for_a_call: bool = False) -> None:
         """A job leaves a route for the waiting list."""
         if trigger == Trigger.SICK:
-            self._known[job] = Reason.NURSE_SICK
+            self._settle(job, Reason.NURSE_SICK)
         elif for_a_call:
             self._known[job] = Reason.DISPLACED
         else:
@@ -55,18 +75,17 @@ class Causes:
 
     def made_room(self, view: View, nurse: int, route: Route, diverted: bool) -> None:
         """A nurse has a new route in an answer that places a call. Her appointments may pay for it."""
-        if all(job.kind == EMERGENCY for job in route):
-            return
-        pushed: Collection[Job] = route
-        if self._surprises:
-            before = view.nurses[nurse]
-            after = (diverted and before.diverted(view.now)) or before
-            pushed = {job for job in route if job.kind != EMERGENCY and job in before.route}
-            pushed = pushed and pushed - view.timetable.on_time(after, route, view.now)
-            pushed = pushed and pushed & view.timetable.on_time(before, before.route, view.now)
-        for job in pushed:
-            if job.kind != EMERGENCY:
+        change = _NewRoute(view, nurse, route, diverted)
+        for job in (job for job in route if job.kind != EMERGENCY):
+            if not self._surprises:
                 self._known[job] = Reason.DISPLACED
+            elif job in view.nurses[nurse].route:
+                self._suspects.setdefault(job, []).append(change)
+
+    def _settle(self, job: Job, reason: Reason) -> None:
+        """This outweighs whatever came before."""
+        self._known[job] = reason
+        self._suspects.pop(job, None)
 
     def _suspect_delay(self, job: Job) -> None:
         """Where things can take longer than planned, that is the cause unless another is known."""
