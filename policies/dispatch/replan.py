@@ -2,16 +2,22 @@
 
 from dataclasses import dataclass, field
 from math import inf
+from typing import ClassVar
 
 from ...sim import Decision, Trigger, View
 from ..routers import router_for
+from ..routing.nearby import NEIGHBOURS, WIDER, near_the_news
 from ..routing.router import Draft, Router
+from .diverting import diversions, lost_anyway
 
 # Searches centre on the jobs that open within this many minutes. Later ones can still move.
-_HORIZON = 180.0
+_HORIZON = 60.0
 # In usual trips: a nurse who finishes as near as this to her expected time is no news.
-_DRIFT = 0.2
+_DRIFT = 0.45
 _NEWS = (Trigger.CALL, Trigger.SICK, Trigger.ROADS, Trigger.HANDED_BACK)
+_SHARE_OF_A_DIVERSION = 0.3
+# Turning a nurse round must save this share of a miss.
+_LEAST_GAIN_OF_A_DIVERSION = 0.05
 
 
 @dataclass
@@ -19,8 +25,13 @@ class Replan:
     """At each call or disruption, re-optimises all that is not yet committed, across nurses.
 
     Moving a job to another nurse has a price, so routes change only for a gain. A visit that took much more
-    or less time than expected is a small disruption, and gets a share of the `iterations`.
+    or less time than expected is a small disruption, and gets a share of the `iterations`. In a large
+    service, a search takes in only the nurses who are near the news, and more of them if that would lose a job.
     """
+
+    # Shares of the iterations. Amid delays searches come oftener, and each goes on from the one before.
+    _SHARE_AMID_DELAYS: ClassVar[float] = 0.2
+    _SHARE_OF_SMALL_NEWS: ClassVar[float] = 0.06
 
     iterations: int = 600
     _router: Router | None = field(default=None, init=False, repr=False)
@@ -33,16 +44,28 @@ class Replan:
         """The best routes found, or None if nothing has happened that could change them."""
         if not (budget := self._budget(view)):
             return None
-        router = self._router_for(view)
-        draft, divert = self._search(router, view, budget)
-        return Decision(router.changes(draft, view), {}, divert)
+        router, part = self._router_for(view), near_the_news(view, NEIGHBOURS)
+        draft, divert = self._search(router, part, budget)
+        if part is not view and _loses_more(draft, part):
+            part = near_the_news(view, WIDER)
+            draft, divert = self._search(router, part, budget // 2)
+        return Decision(router.changes(draft, part), {}, divert)
 
     def _budget(self, view: View) -> int:
         if view.trigger in _NEWS:
-            return 1 + self.iterations
-        if view.trigger == Trigger.COMPLETION and view.scenario.has_random_times and not self._is_at_stake(view):
-            return 0
-        return 1 + self.iterations // 10 if _is_small_news(view) else 0
+            return 1 + int(self.iterations * (self._SHARE_AMID_DELAYS if view.scenario.has_random_times else 1))
+        return 1 + int(self.iterations * self._SHARE_OF_SMALL_NEWS) if self._is_small_news(view) else 0
+
+    def _is_small_news(self, view: View) -> bool:
+        if view.trigger == Trigger.COMPLETION:
+            return self._is_at_stake(view) if view.scenario.has_random_times else view.scenario.has_surprises
+        if view.trigger == Trigger.SHIFT_START:
+            # Her duty may have been out of sight, or beyond the search, when these jobs came.
+            return view.scenario.continuous and bool(view.waiting)
+        # The search sees only the next break of an unbroken duty, so it has not yet seen one that follows.
+        if view.trigger == Trigger.BREAK_END and not view.scenario.rota.is_plain:
+            return any(state.break_owed and state.route and state.just_freed(view.now) for state in view.nurses)
+        return False
 
     def _is_at_stake(self, view: View) -> bool:
         """Whether a nurse who has just finished is far from her expected time, or could take a job that waits."""
@@ -68,42 +91,25 @@ class Replan:
 
     def _search(self, router: Router, view: View, budget: int) -> tuple[Draft, list[str]]:
         """The best routes, and whom they divert. The router is left looking at the view that they belong to."""
+        miss, trials = router.tariff.prices.miss, []
+        for state, turned in diversions(view) if view.trigger == Trigger.CALL else ():
+            trial = _improve(router, turned, int(budget * _SHARE_OF_A_DIVERSION))
+            cost = trial.cost + miss * (_LEAST_GAIN_OF_A_DIVERSION - lost_anyway(state, router.tariff.prices))
+            trials.append((cost, trial, turned, state.id))
         draft = _improve(router, view, budget)
-        best: tuple[Draft, View, list[str]] = draft, view, []
-        if draft.lost and view.trigger == Trigger.CALL:
-            for number in _worth_diverting(view):
-                state = view.nurses[number]
-                turned = (state.diverted(view.now) or state)._replace(route=(*filter(None, [state.job]), *state.route))
-                other = view._replace(nurses=(*view.nurses[:number], turned, *view.nurses[number + 1 :]))
-                if (trial := _improve(router, other, budget // 2)).lost < best[0].lost - 1e-9:
-                    best = trial, other, [state.id]
-        if router.view is not best[1]:
-            router.look(best[1], _HORIZON)
-        return best[0], best[2]
+        if trials:
+            cost, trial, turned, name = min(trials, key=lambda option: option[0])
+            if cost < draft.cost:
+                router.look(turned, _HORIZON)
+                return trial, [name]
+        return draft, []
 
 
-def _is_small_news(view: View) -> bool:
-    if view.trigger == Trigger.COMPLETION:
-        return view.scenario.has_surprises
-    if view.trigger == Trigger.SHIFT_START:
-        # Her duty may have been out of sight, or beyond the search, when these jobs came.
-        return view.scenario.continuous and bool(view.waiting)
-    # The search sees only the next break of an unbroken duty, so it has not yet seen one that follows.
-    if view.trigger == Trigger.BREAK_END and not view.scenario.rota.is_plain:
-        return any(state.break_owed and state.route and state.just_freed(view.now) for state in view.nurses)
-    return False
+def _loses_more(draft: Draft, view: View) -> bool:
+    """Whether routes leave out more than the jobs that were waiting already."""
+    return draft.lost > sum(max(job.weight, 0.01) for job in view.waiting if job not in view.new) + 1e-9
 
 
 def _improve(router: Router, view: View, budget: int) -> Draft:
     router.look(view, _HORIZON, budget // 2)
     return router.improve(router.current, budget)
-
-
-def _worth_diverting(view: View) -> list[int]:
-    """The two travelling nurses who could soonest reach a new call."""
-    arrivals = [
-        (min(view.arrival(turned, call) for call in view.new), state.nurse.number)
-        for state in view.nurses
-        if view.new and (turned := state.diverted(view.now))
-    ]
-    return [number for arrival, number in sorted(arrivals)[:2] if arrival < float("inf")]

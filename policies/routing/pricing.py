@@ -9,14 +9,14 @@ from ...scenarios import Scenario
 from ..compiled import Array
 from .arrays import Prices, Steadiness
 
-# In usual trips or visits: a missed appointment, and an expected one.
-_MISS, _RISK = 100.0, 80.0
-# In usual trips: a job moved to another nurse, early and at short notice. Where times vary, most small gains are
-# gone by the next search, so a move must gain more.
-_CHANGE, _CHANGE_AMID_DELAYS = (0.2, 0.2), (7.0, 9.0)
+# In usual trips or visits: a missed appointment. Amid delays, each minute that a nurse saves is slack for the rest
+# of her day, and so time counts for more beside a miss.
+_MISS, _MISS_AMID_DELAYS = 100.0, 7.0
+# In usual trips: a job moved to another nurse, early and at short notice.
+_CHANGE = 0.45, 0.65
 # In minutes of travel, for each minute: of a nurse who alone could take every call, of waiting twice as far from
 # the calls as one might, and by which a visit or a call starts after its release.
-_SKILL, _REMOTE, _VISIT_DELAY, _CALL_DELAY = 1.5, 0.5, 0.1, 1.0
+_SKILL, _REMOTE, _VISIT_DELAY, _CALL_DELAY = 1.5, 1.2, 0.1, 1.0
 # In usual trips: what a new face or an uneven day costs when the scenario gives it no weight. It only breaks ties.
 _TIE_BREAK = 1e-4
 
@@ -39,22 +39,41 @@ class Tariff(NamedTuple):
     balance: float = 0.0
     """The settings `continuity_weight` and `balance_weight`."""
     steadiness: Steadiness = Steadiness()
+    span: float = 1.0
+    """The minutes of a usual trip or visit, over the weight of a usual miss."""
 
 
 @lru_cache(maxsize=16)
-def tariff(scenario: Scenario, objective: str) -> Tariff:
-    """The prices for an objective: "readiness", "travel" or "lateness"."""
+def tariff(scenario: Scenario, objective: str, planning: bool = False) -> Tariff:
+    """The prices for an objective: "readiness", "travel" or "lateness". A plan gives up no visit to make slack."""
     found, settings = _without_patients(scenario, objective), scenario.settings
+    if objective == "readiness" and scenario.has_random_times:
+        risk = _risk_price(scenario, found.prices)
+        found = found._replace(prices=found.prices._replace(risk=risk, miss=found.prices.miss if planning else risk))
     least = _TIE_BREAK * found.prices.temperature
     balance = settings.balance_weight or (least if _has_like_nurses(scenario) else 0.0)
-    steadiness = _steadiness(scenario, found.prices.temperature) if objective == "readiness" else Steadiness()
+    is_promised = objective == "readiness" and not planning
+    steadiness = _steadiness(scenario, found.prices.temperature) if is_promised else Steadiness()
     return found._replace(new_face=settings.continuity_weight or least, balance=balance, steadiness=steadiness)
 
 
+def _risk_price(scenario: Scenario, calm: Prices) -> float:
+    """What a miss costs amid delays. It stays well above the longest trip, and above any weight that a user sets."""
+    settings, trips = scenario.settings, scenario.minutes[np.isfinite(scenario.minutes)]
+    weights = settings.continuity_weight, settings.balance_weight, settings.change_weight, settings.short_notice_weight
+    least = max(2 * float(trips.max(initial=0.0)), 4 * max(weight or 0.0 for weight in weights)) / _unit(scenario)
+    return min(calm.miss, max(least, calm.miss * _MISS_AMID_DELAYS / _MISS))
+
+
+def _unit(scenario: Scenario) -> float:
+    """The weight of the usual miss."""
+    return scenario.settings.appointment_weight or scenario.settings.emergency_weight or 1.0
+
+
 def _steadiness(scenario: Scenario, usual_trip: float) -> Steadiness:
-    """A weight that is not set never makes short notice the cheaper of the two."""
+    """The scenario's own, or else shares of a usual trip. One that is not set never makes short notice the cheaper."""
     settings = scenario.settings
-    early, late = (usual_trip * share for share in (_CHANGE_AMID_DELAYS if scenario.has_random_times else _CHANGE))
+    early, late = (usual_trip * share for share in _CHANGE)
     if settings.change_weight is not None:
         early, late = settings.change_weight, settings.change_weight * late / early
     if settings.short_notice_weight is not None:
@@ -80,17 +99,15 @@ def _without_patients(scenario: Scenario, objective: str) -> Tariff:
         return Tariff(prices, np.zeros(nurses), np.ones(nurses), nothing, 0.0, 0.0, nothing)
     chance, calls = scenario.settings.uncertainty, scenario.demand.arrivals.expected().sum(axis=0)
     service_cv = 1.0 if chance.service_distribution == "exponential" else chance.service_cv
-    unit = scenario.settings.appointment_weight or scenario.settings.emergency_weight or 1.0
-    span = max(usual, float(np.mean([service.minutes for service in scenario.services] or [0])))
-    risk = _RISK * span / unit if scenario.has_random_times else 0.0
-    prices = Prices(_MISS * span / unit, risk, chance.travel_cv, service_cv, usual)
+    span = max(usual, float(np.mean([service.minutes for service in scenario.services] or [0]))) / _unit(scenario)
+    prices = Prices(_MISS * span, 0.0, chance.travel_cv, service_cv, usual)
     if not calls.any():
-        return Tariff(prices, np.zeros(nurses), np.ones(nurses), nothing, 0.0, _CALL_DELAY, nothing)
+        return Tariff(prices, np.zeros(nurses), np.ones(nurses), nothing, 0.0, _CALL_DELAY, nothing, span=span)
     reach = np.minimum(minutes, trips.max(initial=1.0)) @ calls / calls.sum()
     skill = _share_of_calls(scenario)
     care = _SKILL * (skill - skill.min(initial=1.0))
     idle = _REMOTE * (reach - reach.min()) / (reach.mean() or 1.0)
-    return Tariff(prices, care, 1 + care, idle, _VISIT_DELAY, _CALL_DELAY, reach)
+    return Tariff(prices, care, 1 + care, idle, _VISIT_DELAY, _CALL_DELAY, reach, span=span)
 
 
 def _share_of_calls(scenario: Scenario) -> Array:

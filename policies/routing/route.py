@@ -8,12 +8,16 @@ from .timing import SLACK, Record, due, free_times, latest_finishes, latest_leav
 
 # Skipping a place now and then keeps greedy insertion from rebuilding the same routes.
 BLINK = 0.01
+# Slack counts up to this many standard deviations of the delay. That is further than delays reach, as calls add more.
+_REACH = 3.6
+# The share of a delay's variance that reaches the next stop. The rest is mended on the way, by changing routes.
+_CARRIED = 0.7
 
 
 @inlined
 def chance_of_delay(slack: float, variance: float) -> float:
-    """Close to the chance that a normal delay of this variance passes the slack."""
-    reach = 2.4 * sqrt(variance)
+    """Roughly the chance that a delay of this variance uses up the slack."""
+    reach = _REACH * sqrt(variance)
     return 0.5 * (1 - slack / reach) ** 2 if slack < reach and variance > 0 else 0.0
 
 
@@ -26,7 +30,7 @@ def _weight_at_risk(job: Record, slack: float, variance: float) -> float:
 @inlined
 def _variances(problem: Problem, before: float, waited: float, road: float, minutes: float) -> tuple[float, float]:
     """Of her arrival and of her finish. Waiting soaks up earlier delays."""
-    arrival = max(0.0, before - waited * waited) + (problem.prices.travel_cv * road) ** 2
+    arrival = _CARRIED * max(0.0, before - waited * waited) + (problem.prices.travel_cv * road) ** 2
     return arrival, arrival + (problem.prices.service_cv * minutes) ** 2
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from ...scenarios import Job, Nurse
 from ...scenarios.clock import DAY
 from ...scenarios.model import EMERGENCY
-from ...sim import NurseState, Routes, View
+from ...sim import NurseState, Routes, Trigger, View
 from ...sim.protocols import routes_by_nurse
 from ...sim.state import BEFORE_SHIFT, Route
 from ..compiled import Array, dice
@@ -26,6 +26,8 @@ _NO_TRAFFIC = np.zeros((3, 0))
 _MINUTES_OF_CALLS_TO_COME = 240.0
 # Split strings help on long routes, where travel is all that counts.
 _SPLITS_FOR_TRAVEL = 0.5
+# A visit that is missed anyway may put this share of its weight at risk in other jobs.
+_RISK_FOR_A_LATE_VISIT = 0.1
 
 
 class Heat(NamedTuple):
@@ -36,7 +38,7 @@ class Heat(NamedTuple):
     removals: float
 
 
-GENTLE = Heat(0.4, 0.03, 4.0)
+GENTLE = Heat(0.4, 0.03, 5.0)
 
 
 class Draft(NamedTuple):
@@ -67,6 +69,13 @@ def _duties_that_matter(view: View) -> list[NurseState]:
     return [state for state in view.duties(until) if state.available and (state.route or state.nurse.start <= until)]
 
 
+def held_jobs(solution: Solution) -> tuple[Array, Array]:
+    """The rows of the jobs on all routes, in order, and the place of the route of each."""
+    lengths = solution.routes["length"]
+    held = np.arange(lengths.max(initial=0)) < lengths[:, None]
+    return solution.stops["job"][:, 1 : held.shape[1] + 1][held].astype(np.int64), np.nonzero(held)[0]
+
+
 class Router:
     """Holds jobs as rows of arrays. Call `look` with each new view, and then search from `current`.
 
@@ -75,17 +84,17 @@ class Router:
     """
 
     def __init__(self, view: View, objective: str = "readiness", imagined: Sequence[Job] = ()) -> None:
-        self.tariff, self.view, self.dice = tariff(view.scenario, objective), view, dice(view.seed)
-        self.objective = objective
+        self.tariff = tariff(view.scenario, objective, view.trigger == Trigger.PLAN)
+        self.objective, self.view, self.dice = objective, view, dice(view.seed)
         self._splits = _SPLITS_FOR_TRAVEL if objective == "travel" else 0.0
         self.rows: dict[Job, int] = {}
         self._known: list[Job] = list(imagined)
         self._has_imagined = bool(imagined)
-        self._faces = Faces(self.tariff.new_face, len(view.nurses))
+        self._faces = Faces(self.tariff.new_face, len(view.scenario.nurses))
         self._jobs, self._minutes = self._job_arrays(imagined)
         self._duties: list[Nurse] = []
         self._jobs_in_columns = -1
-        self._given: tuple[list[NurseState], Solution] | None = None
+        self._given: dict[str, tuple[Solution, int]] = {}
         traffic = view.timetable.roads.traffic
         self._traffic = np.array([traffic.times, traffic.factors, traffic.covered]) if traffic else _NO_TRAFFIC
 
@@ -105,7 +114,7 @@ class Router:
             records["leave_after"] = np.where(is_call, list(map(timetable.heard_at, jobs)), -NEVER)
         records["haste"] = np.where(is_call, self.tariff.call_haste, self.tariff.visit_haste)
         minutes = np.array([job.minutes_by_nurse for job in jobs], float)
-        minutes = minutes.reshape(len(jobs), len(self.view.nurses))
+        minutes = minutes.reshape(len(jobs), len(self.view.scenario.nurses))
         if timetable.roads.hospitals and minutes.size:
             # She is kept for the transport that is expected, but a deadline is for what happens on scene.
             aftercare = np.array([[timetable.aftercare(n, job) for n in range(minutes.shape[1])] for job in jobs])
@@ -122,7 +131,7 @@ class Router:
             if last > len(self._jobs):
                 more = last - len(self._jobs) + 32 + len(self.rows) // 4
                 self._jobs = np.concatenate([self._jobs, np.zeros(more, JOB)], dtype=JOB)
-                self._minutes = np.concatenate([self._minutes, np.zeros((more, len(self.view.nurses)))])
+                self._minutes = np.concatenate([self._minutes, np.zeros((more, self._minutes.shape[1]))])
             self._jobs[first:last], self._minutes[first:last] = self._job_arrays(new)
         return np.array([self.rows[job] for job in jobs], np.int64)
 
@@ -217,10 +226,8 @@ class Router:
 
     def reload(self, solution: Solution, leave_out: int = NOWHERE) -> None:
         """Time a solution's routes anew after a change to the problem or to where they start."""
-        held = np.arange(1, solution.stops.shape[1]) <= solution.routes["length"][:, None]
-        held &= solution.stops["job"][:, 1:] != leave_out
-        jobs = solution.stops["job"][:, 1:][held].astype(np.int64)
-        load(self.problem, solution, jobs, np.ascontiguousarray(np.nonzero(held)[0]))
+        jobs, places = held_jobs(solution)
+        load(self.problem, solution, jobs[jobs != leave_out], places[jobs != leave_out])
 
     def improve(self, start: Solution, iterations: int, heat: Heat = GENTLE) -> Draft:
         """Search from a copy of `start`. With no iterations, only insert the jobs that it lacks."""
@@ -262,16 +269,18 @@ class Router:
 
     def with_late_visits(self, draft: Draft) -> Solution:
         """Jobs that cannot be on time are still served late, where the scenario allows and it harms no other."""
-        if not (draft.lost and self.view.timetable.late_limit):
+        timetable = self.view.timetable
+        if not (draft.lost and timetable.late_limit):
             return draft.solution
-        placed = [self.rows[job] for route in self.routes(draft.solution).values() for job in route]
-        left = np.setdiff1d(self.open_jobs, placed)
+        placed = set(held_jobs(draft.solution)[0].tolist())
+        left = [row for row in self.open_jobs.tolist() if row not in placed]
         saved = self._jobs[left]
-        self._jobs["deadline"][left] += self.view.timetable.late_limit
-        self._jobs["haste"][left] = 1.0
-        solution = self.improve(draft.solution, 0).solution
+        self._jobs["deadline"][left] += timetable.late_limit
+        self._jobs["haste"][left], self._jobs["weight"][left] = 1.0, 0.0
+        late = self.improve(draft.solution, 0)
         self._jobs[left] = saved
-        return solution
+        is_safe = late.risk - draft.risk <= _RISK_FOR_A_LATE_VISIT * (draft.lost + 1e-9)
+        return late.solution if is_safe or saved["is_call"].any() else draft.solution
 
     def routes(self, solution: Solution) -> dict[str, Route]:
         """A solution's jobs, by nurse id."""
@@ -287,18 +296,15 @@ class Router:
     def changes(self, draft: Draft, view: View) -> Routes:
         """The routes that differ from those in `view`."""
         solution = self.with_late_visits(draft)
-        self._given = self.states, solution
+        self._given |= {state.id: (solution, place) for place, state in reversed(list(enumerate(self.states)))}
         routes = self.routes(solution)
         return self.answer({s.id: routes[s.id] for s in view.nurses if routes.get(s.id, s.route) != s.route})
 
     def drift(self, state: NurseState, now: float) -> float:
         """The minutes by which a nurse who has just come free is ahead of the last `changes`, or behind them."""
-        if self._given is None:
+        if state.id not in self._given:
             return NEVER
-        states, solution = self._given
-        place = next((place for place, then in enumerate(states) if then.id == state.id), None)
-        if place is None:
-            return NEVER
+        solution, place = self._given[state.id]
         rows = solution.stops["job"][place, 1 : solution.routes["length"][place] + 1].tolist()
         last_done = solution.stops[place, sum(self._known[row] not in state.route for row in rows)]
         return float(min(abs(now - last_done["free_owed"]), abs(now - last_done["free_rested"])))

@@ -1,0 +1,33 @@
+"""Whom it may pay to turn round for a call, and what the job that she is bound for is worth."""
+
+from collections.abc import Iterator
+from math import hypot, inf
+from statistics import NormalDist
+
+from ...sim import NurseState, View
+from ..routing.arrays import Prices
+
+_NURSES_TRIED = 2
+
+
+def diversions(view: View) -> Iterator[tuple[NurseState, View]]:
+    """The travelling nurses who could soonest reach a new call, each with the view in which she has turned round."""
+    options = []
+    for place, state in enumerate(view.nurses):
+        if view.new and (turned := state.diverted(view.now)):
+            arrival = min(view.arrival(turned, call) for call in view.new)
+            options.append((arrival, place, turned._replace(route=(*filter(None, [state.job]), *state.route))))
+    for arrival, place, turned in sorted(options, key=lambda option: option[:2])[:_NURSES_TRIED]:
+        if arrival < inf:
+            yield view.nurses[place], view._replace(nurses=(*view.nurses[:place], turned, *view.nurses[place + 1 :]))
+
+
+def lost_anyway(state: NurseState, prices: Prices) -> float:
+    """The weight that the job she is bound for is expected to lose if she carries on."""
+    job, trip = state.job, state.trip
+    if job is None or trip is None:
+        return 0.0
+    minutes = (job.minutes_by_nurse[state.nurse.number] or 0.0) * job.by_finish
+    slack = job.deadline - max(trip.expected, job.released) - minutes
+    spread = hypot(prices.travel_cv * (trip.expected - trip.left), prices.service_cv * minutes)
+    return job.weight * (NormalDist(0, spread).cdf(-slack) if spread else slack < 0)
