@@ -5,9 +5,13 @@ from dataclasses import dataclass
 from ...scenarios import Scenario
 from ...scenarios.clock import DAY
 from ...sim import Routes, View
-from ..routing.router import Heat, Router, against_the_clock
+from ..routing.nearby import is_large
+from ..routing.parts import improve_in_parts
+from ..routing.router import GENTLE, Heat, Router, against_the_clock
 
 _HEATS = {"readiness": Heat(1.0, 0.02, 5.0), "travel": Heat(1.0, 0.02, 10.0), "lateness": Heat(0.5, 0.015, 8.0)}
+# The share of the effort where times vary. The day's delays undo a finer plan.
+_SHARE_AMID_DELAYS = 0.35
 
 
 @dataclass(frozen=True)
@@ -51,14 +55,17 @@ class Search:
         return self._polished(router, view, self.seconds)
 
     def _budget(self, view: View) -> int:
-        return max(self.iterations, self.effort * len(view.waiting))
+        is_rough = self.objective == "readiness" and view.scenario.has_random_times
+        return max(self.iterations, int(self.effort * len(view.waiting) * (_SHARE_AMID_DELAYS if is_rough else 1)))
 
     def _polished(self, router: Router, view: View, seconds: float | None) -> Routes:
         heat = _HEATS[self.objective]
-        if seconds is None:
-            draft = router.improve(router.current, self._budget(view), heat)
-        else:
+        if seconds is not None:
             draft = router.improve_for(seconds, heat)
+        elif self.objective == "readiness" and is_large(view):
+            draft = improve_in_parts(router, self._budget(view), GENTLE)
+        else:
+            draft = router.improve(router.current, self._budget(view), heat)
         if self.objective == "readiness":
             return router.changes(draft, view)
         return router.answer(router.routes(draft.solution))
