@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from math import inf
+from typing import ClassVar
 
 import numpy as np
 
@@ -29,6 +30,10 @@ class Lookahead(Replan):
     The futures come from the scenario's demand model, after Bent and Van Hentenryck's multiple scenario
     approach. With no such model this is `replan`.
     """
+
+    # Beside the futures the search costs little, so it is not cut short.
+    _SHARE_AMID_DELAYS: ClassVar[float] = 1.0
+    _SHARE_OF_SMALL_NEWS: ClassVar[float] = 0.2
 
     futures: int = 256
     _futures: Futures | None = field(default=None, init=False, repr=False)
@@ -65,7 +70,7 @@ class Lookahead(Replan):
         router, futures = self._router_for(view), self._futures
         if futures is None or not futures.have_calls_soon(view.now):
             return super().dispatch(view)
-        review = view.trigger == Trigger.CALL or view.now >= self._last_review + _MINUTES_BETWEEN_REVIEWS
+        review = self._is_time_to_review(view)
         posts = _posts(router, view) if view.scenario.settings.idle == "stay" else []
         if not (review or posts):
             return super().dispatch(view)
@@ -79,8 +84,13 @@ class Lookahead(Replan):
         for name, region in posts:
             if after := variants.moved(router, draft, places[name], region):
                 options.append((after, {name: region}))
-        draft, moves = options[futures.best(router, [option for option, _ in options])]
+        draft, moves = options[futures.best_move(router, [option for option, _ in options])]
         return Decision(router.changes(draft, view), moves, divert)
+
+    def _is_time_to_review(self, view: View) -> bool:
+        """With no appointments there is no room to make, and other routes would only send a nurse from further off."""
+        is_due = view.trigger == Trigger.CALL or view.now >= self._last_review + _MINUTES_BETWEEN_REVIEWS
+        return is_due and view.scenario.demand.has_appointments
 
     def _alternatives(self, router: Router, futures: Futures, best: Draft) -> Iterator[Draft]:
         """The routes as they stand, and the best found: as such, for each likely taker of a call, and sparing each."""

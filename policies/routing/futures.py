@@ -8,6 +8,7 @@ import numpy as np
 from ...scenarios import Job
 from ...scenarios.clock import DAY
 from ...sim import View
+from ..compiled import Array
 from .rollout import future_loss
 from .router import Draft, Router
 
@@ -15,8 +16,10 @@ from .router import Draft, Router
 _MOST_CALLS = 8000
 # How far to look: this many minutes, or this many calls where they come so fast that a choice is soon forgotten.
 _MINUTES_AHEAD, _CALLS_AHEAD = 150.0, 10
-# Sampling is noisy, so the search's own prices keep a say: this much loss for the price of one miss.
-_PRICES_SAY = 3.0
+# Sampling is noisy, so the search's own prices keep a say: this much loss for a usual trip or visit.
+_PRICES_SAY = 0.08
+# The loss that a move must save. Of many moves that do nothing, one would always seem to help a little.
+_LEAST_GAIN_OF_A_MOVE = 0.03
 
 
 class Futures:
@@ -51,11 +54,18 @@ class Futures:
         return bool(first < last)
 
     def best(self, router: Router, drafts: Sequence[Draft]) -> int:
-        """Which draft loses least, now and later. The worse half drops out after each round of futures."""
-        now, prices = router.view.now, router.tariff.prices
-        known = np.array(
-            [d.lost + d.risk + _PRICES_SAY * ((d.cost - d.risk * prices.risk) / prices.miss - d.lost) for d in drafts]
-        )
+        """Which set of routes loses least, now and later."""
+        prices = router.tariff.prices
+        costs = np.array([draft.cost - draft.risk * prices.risk - draft.lost * prices.miss for draft in drafts])
+        return self._race(router, drafts, _PRICES_SAY * costs / router.tariff.span)
+
+    def best_move(self, router: Router, drafts: Sequence[Draft]) -> int:
+        """The same, where the first draft moves nobody. Prices have no say, as they would send all to one place."""
+        return self._race(router, drafts, _LEAST_GAIN_OF_A_MOVE * (np.arange(len(drafts)) > 0))
+
+    def _race(self, router: Router, drafts: Sequence[Draft], handicaps: Array) -> int:
+        """The worse half drops out after each round of futures."""
+        known, now = handicaps + [draft.lost + draft.risk for draft in drafts], router.view.now
         futures, until = self.rng.permutation(self._ranges), self._until(now)
         alive, lost, played = list(np.argsort(known, kind="stable")), np.zeros(len(drafts)), 0
         for upto in (len(futures) // 8, len(futures) // 4, len(futures) // 2, len(futures)):

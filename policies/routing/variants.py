@@ -40,5 +40,4 @@ def moved(router: Router, draft: Draft, place: int, region: int) -> Draft | None
         router.reload(solution)
         if solution.routes["length"][place] < draft.solution.routes["length"][place]:
             return None
-    solution.routes["cost"][place] += minutes / 4
     return router.costed(solution, draft.lost)
