@@ -165,7 +165,7 @@ class ControlRoom:
         """Tell the dispatcher of a free nurse. If she is left with no call, others' calls may go to her."""
         self.tell(trigger)
         if self.watches_the_busy and not nurse.state.calls:
-            self.offer_stuck_calls(self.nurses)
+            self.offer_stuck_calls(self.nurses, takers=[nurse])
 
     def hand_back(self, nurse: Standing, jobs: Route, trigger: Trigger) -> None:
         """A nurse gives up some jobs of her route, and the dispatcher may find them another."""
@@ -203,15 +203,19 @@ class ControlRoom:
         door = job if self.meetings.is_hers(job, nurse) else state.door
         return bool(self.timetable.untied.attempt(state.nurse, state.region, self.env.now, door, job, False))
 
-    def offer_stuck_calls(self, nurses: Sequence[Standing]) -> None:
-        """Offer the dispatcher each call that waits behind one of these nurses, if an idle one had better go."""
+    def offer_stuck_calls(self, nurses: Sequence[Standing], takers: Sequence[Standing] = ()) -> None:
+        """Offer the dispatcher each call that waits behind one of these nurses, if an idle one had better go.
+
+        Given `takers`, only they count as idle. The dispatcher has had its say on the others.
+        """
         now, chance = self.env.now, self.scenario.settings.uncertainty
-        queued = [(call, nurse) for nurse in nurses for call in nurse.state.calls]
+        queued = [(job, nurse) for nurse in nurses for job in nurse.route if job.kind == EMERGENCY]
         for call, nurse in sorted(queued, key=lambda pair: (-pair[0].weight, pair[0].released)):
             nurse.update_expectation(now)
             if call not in nurse.route or (nurse.state.idle and call in nurse.jobs_of_this_duty):
                 continue
-            other = overruns.soonest_by_an_idle_nurse(self.timetable, self.states, call, now)
+            states = (taker.state for taker in takers or self.nurses)
+            other = overruns.soonest_by_an_idle_nurse(self.timetable, states, call, now)
             if other is None:
                 continue
             if nurse.overdue and overruns.is_last_chance(call, other, nurse.state.free_at - now, chance):
