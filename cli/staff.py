@@ -7,7 +7,7 @@ import typer
 from . import options as o
 
 # The races play thousands of days, so the search policies race on a smaller budget. Answers use the real one.
-_QUICK = "search(effort=8,iterations=100)+replan(iterations=80)"
+_QUICK = "search(effort=5,iterations=80)+replan(iterations=50)"
 
 
 def staff(

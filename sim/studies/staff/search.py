@@ -20,11 +20,13 @@ from ...workers.runner import Runner
 from .opening_hours import OpeningHours
 from .rosters import Change, Changes, Roster, hours
 
-_CANDIDATES = 32
+_CANDIDATES, _LESSONS = 24, 16
 # The heats of a race: each one's share of the days, and how many changes go on from it.
-_HEATS = ((0.15, 10), (0.35, 4), (0.5, 4))
+_HEATS = ((0.14, 7), (0.36, 3), (0.5, 3))
 # For the estimate of the work left, in multiples of the days: a race, and what confirms and reports the answer.
-_WORK_OF_A_RACE, _WORK_AFTER_RACES = 11, 40
+_RUNNERS = (_CANDIDATES, *(going_on for _, going_on in _HEATS))
+_WORK_OF_A_RACE = sum(share * (1 + runners) for (share, _), runners in zip(_HEATS, _RUNNERS))
+_WORK_AFTER_RACES = 32
 # The other kind of job must not pay for the target: its miss rate may rise by no more than this.
 _TOLERANCE = 0.005
 
@@ -55,7 +57,7 @@ class RosterSearch:
         self.tried, self._next_day, self.races_left = 0, 1, races_left
         self._expect_the_rest()
         self.metric, self.other = MISS_RATES if scenario.demand.has_calls else MISS_RATES[::-1]
-        self.other_limit = self.play([scenario.nurses], self._new_days(4))[0].mean(self.other) + _TOLERANCE
+        self.other_limit = self.play([scenario.nurses], self._new_days(3))[0].mean(self.other) + _TOLERANCE
 
     def _expect_the_rest(self) -> None:
         self.player.expect(self.days * (_WORK_OF_A_RACE * max(1, self.races_left) + _WORK_AFTER_RACES))
@@ -110,19 +112,20 @@ class RosterSearch:
         return [now, *(rest[n] for n in ranks)]
 
     def _clearly_better(self, tried: _Tried, now: Sample) -> bool:
-        """By more than about one standard error: a change that brings nothing is not worth asking of anyone."""
+        """By about 1.3 standard errors: a change that brings nothing is not worth asking of anyone."""
         gap = paired_difference(self._played(tried.sample), self._played(now))
-        return self._badness(tried.sample) < self._badness(now) - ((gap["high"] or 0) - (gap["mean"] or 0)) / 2 - 1e-9
+        luck = ((gap["high"] or 0) - (gap["mean"] or 0)) * 2 / 3
+        return self._badness(tried.sample) < self._badness(now) - luck - 1e-9
 
     def rearrange(self, roster: Roster, rounds: int) -> Roster:
-        """Make the best move of a start, a break or a base, in each of so many rounds, while that clearly helps."""
+        """Make the best move of a start, a break or a base, in each of so many rounds, until two find none."""
         failures = 0
         for _ in range(rounds):
             now, *finalists = self._race(
                 roster, self.changes.rearranged(roster), lambda tried, _: self._badness(tried.sample)
             )
             if finalists and self._clearly_better(finalists[0], now.sample):
-                roster, failures = finalists[0].change.roster, 0
+                roster = finalists[0].change.roster
             elif (failures := failures + 1) == 2 or not now.sample.mean(self.metric):
                 break
         return roster
@@ -183,5 +186,5 @@ class RosterSearch:
 
     def best_lesson(self, roster: Roster) -> Change | None:
         """The one new skill for one nurse that lowers the loss most, if anyone lacks a skill."""
-        lessons = self.changes.taught(roster)[: _CANDIDATES // 2]
+        lessons = self.changes.taught(roster)[:_LESSONS]
         return self._race(roster, lessons, lambda tried, _: tried.sample.mean("loss"))[1].change if lessons else None

@@ -11,7 +11,7 @@ from .opening_hours import OpeningHours
 from .rosters import Roster, with_hours
 
 # Each step costs a simulation, so many changes are measured by their kind.
-_MOST_STEPS = 6
+_MOST_STEPS = 3
 _KINDS = {
     "break": "Moving {} breaks",
     "shift": "Moving or shortening {} shifts",
