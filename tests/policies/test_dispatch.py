@@ -1,9 +1,12 @@
 import json
+from types import SimpleNamespace
 
 import pytest
 from kit import ROOT, play, timeline
 
 from callout.policies import advise, load_policy
+from callout.policies.dispatch.diverting import lost_anyway
+from callout.policies.routing.arrays import Prices
 from callout.scenarios import InputError
 from callout.sim import compare
 
@@ -87,3 +90,19 @@ def test_a_faulty_state_file_lists_its_faults(village, tmp_path):
     (tmp_path / "state.json").write_text(json.dumps(STATE | {"call": {"region": "b", "services": "jab"}}))
     with pytest.raises(InputError, match=r"(?s)Did you mean 'B'.*nurse 'N2' is not known.*job 'V1' is not known"):
         advise(village(), tmp_path / "state.json")
+
+
+def test_with_no_appointments_lookahead_sends_the_nurse_that_replan_sends(village):
+    # Both stand where the calls are thickest, so that no move gains.
+    toml = '[emergencies]\nper_hour = 0.8\nregions = ["A"]\ntarget_minutes = 60'
+    scenario = village(toml, nurses=["N1,A,08:00,16:00,,,,1,all", "N2,A,08:00,16:00,,,,1,jab"])
+    replan, lookahead = (play(scenario, f"search+{name}", 10).summary["metrics"] for name in ("replan", "lookahead"))
+    assert lookahead["response_mean"]["mean"] == pytest.approx(replan["response_mean"]["mean"])
+
+
+@pytest.mark.parametrize(("latest", "weight"), [(585, 0.5), (720, 0.0), (560, 1.0)])
+def test_a_job_that_is_likely_late_anyway_counts_for_less_against_a_diversion(latest, weight):
+    # She is expected at 09:15 for 30 minutes, give or take 3.
+    job = SimpleNamespace(minutes_by_nurse=[30], by_finish=True, deadline=latest, released=0, weight=1)
+    state = SimpleNamespace(job=job, trip=SimpleNamespace(left=540, expected=555), nurse=SimpleNamespace(number=0))
+    assert lost_anyway(state, Prices(1, 1, 0.0, 0.1, 1)) == pytest.approx(weight, abs=1e-6)
