@@ -1,13 +1,15 @@
-"""`search+replan` on `attica-live`, beside the first release, which is installed from git for the run."""
+"""The search policies and `staff`, beside the first release, which is installed from git for the run."""
 
 import json
 import os
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
-from shared import arguments
+import numpy as np
+from shared import CALLOUT, arguments
 
 RELEASE = "cfe5fd7"
 MEASURE = """
@@ -16,29 +18,69 @@ from callout import sim
 from callout.policies import load_policy
 from callout.scenarios import load_scenario
 
-scenario, policy, (days, seed) = load_scenario("attica-live"), load_policy("search+replan"), map(int, sys.argv[1:])
+scenario, policy, days, seed = load_scenario(sys.argv[1]), load_policy(sys.argv[2]), *map(int, sys.argv[3:])
 sim.run(scenario, policy, days=1, runner=sim.Runner(1))
 began = time.process_time()
-metrics = sim.run(scenario, policy, days=days, seed=seed, tables=False, runner=sim.Runner(1)).summary["metrics"]
-print(json.dumps({"seconds": (time.process_time() - began) / days, "from": sim.__file__, **metrics}))
+result = sim.run(scenario, policy, days=days, seed=seed, tables=False, runner=sim.Runner(1))
+seconds = (time.process_time() - began) / days
+losses = result.days["loss"].tolist()
+print(json.dumps({"seconds": seconds, "from": sim.__file__, "losses": losses, **result.summary["metrics"]}))
 """
 FIGURES = ("loss", "response_mean", "reassigned", "short_notice_changes", "not_as_planned")
 
 
-def start(folder, **environment):
-    command = [sys.executable, "-c", MEASURE, str(options.days), str(options.seed)]
-    return subprocess.Popen(command, cwd=folder, env=os.environ | environment, stdout=subprocess.PIPE)
+def side_by_side(scenario, policy, days):
+    """The release and this checkout at the same time, so that both meet the same load on the machine."""
+    command = [sys.executable, "-c", MEASURE, scenario, policy, str(days), str(options.seed)]
+    running = [subprocess.Popen(command, cwd=folder, env=env, stdout=subprocess.PIPE) for env in environments.values()]
+    then, now = (json.loads(process.communicate()[0]) for process in running)
+    assert then["from"].startswith(target) and not now["from"].startswith(target)
+    print(f"\n{scenario}, {policy}, {days} days")
+    for name, found in (("release", then), ("now", now)):
+        print(f"{name}: {found['seconds'] * 1e3:.0f} ms a day, {found['seconds'] / then['seconds']:.2f} x the release")
+        for figure in (figure for figure in FIGURES if figure in found):
+            print("  {}: {mean:.2f} ({low:.2f} to {high:.2f})".format(figure, **found[figure]))
+    print_share(now, then, "the release's")
+    return then, now
 
 
-options = arguments(__doc__, days=1000, seed=2027)
+def print_share(first, second, whose):
+    """One loss as a share of another on the same days, with its paired 95% interval."""
+    top, bottom = (np.array(losses) for losses in zip(*zip(first["losses"], second["losses"])))
+    share = top.sum() / bottom.sum()
+    margin = 1.96 * np.std(top - share * bottom, ddof=1) / bottom.mean() / len(top) ** 0.5
+    print(f"loss: {share:.3f} ({share - margin:.3f} to {share + margin:.3f}) of {whose}", flush=True)
+
+
+def policies(scenario, days):
+    old_replan, replan = side_by_side(scenario, "search+replan", options.days)
+    _, lookahead = side_by_side(scenario, "search+lookahead", days)
+    print_share(lookahead, old_replan, "the release's replan")
+    print_share(lookahead, replan, "today's replan")
+
+
+def staff():
+    """One after the other, as each takes all cores. The first, small study only compiles."""
+    took = {}
+    for name, env in environments.items():
+        for more in (["--days", "1", "--max-added", "0"], ["--seed", str(options.seed)]):
+            began = time.perf_counter()
+            command = [*CALLOUT, "staff", "attica", "--json", *more]
+            found = json.loads(subprocess.run(command, cwd=folder, env=env, capture_output=True, check=True).stdout)
+        took[name] = time.perf_counter() - began
+        print(f"\nstaff attica, {name}: {took[name]:.0f} s, {took[name] / took['release']:.2f} x the release")
+        for roster in ("current", "same_hours", "best"):
+            rate = "{mean:.1%} ({low:.1%} to {high:.1%})".format(**found[roster]["metrics"]["emergency_miss_rate"])
+            print(f"  {roster}: {found[roster]['nurse_hours']:g} hours, {rate}", flush=True)
+
+
+options = arguments(__doc__, parts="attica-live attica staff", days=1000, lookahead_days=600, seed=2028)
 with tempfile.TemporaryDirectory() as folder:
     source, target = f"git+{Path(__file__).resolve().parents[1].as_uri()}@{RELEASE}", f"{folder}/release"
     subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", target, source], check=True)
-    # Side by side, so that both meet the same load on the machine.
-    running = start(folder, PYTHONPATH=target), start(folder)
-    then, now = (json.loads(process.communicate()[0]) for process in running)
-    assert then["from"].startswith(target) and not now["from"].startswith(target)
-for name, found in (("release", then), ("now", now)):
-    print(f"{name}: {found['seconds'] * 1e3:.0f} ms a day, {found['seconds'] / then['seconds']:.2f} x the release")
-    for figure in (figure for figure in FIGURES if figure in found):
-        print("  {}: {mean:.2f} ({low:.2f} to {high:.2f})".format(figure, **found[figure]))
+    environments = {"release": os.environ | {"PYTHONPATH": target}, "now": dict(os.environ)}
+    for part in options.parts.split():
+        if part == "staff":
+            staff()
+        else:
+            policies(part, options.lookahead_days)
