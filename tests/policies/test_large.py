@@ -40,7 +40,7 @@ def test_the_search_widens_only_if_it_would_lose_a_job(village, monkeypatch, bus
 
     monkeypatch.setattr(Router, "look", noting)
     # Those at A have visits that nobody from C could reach, and the call would make one of them late.
-    visits = [f"V{n},A,care,09:00,09:30" for n in range(busy)]
+    visits = [f"V{n},A,care,09:00,09:31" for n in range(busy)]
     roster = nurses(NEIGHBOURS, "A") + nurses(30, "C", NEIGHBOURS, "jab")
     result = play(village(nurses=roster, appointments=visits, emergencies=["E1,B,jab,08:50,25"]), "sched7+replan")
     assert (seen, result.summary["metrics"]["loss"]["mean"]) == (sizes, 0)
@@ -49,7 +49,7 @@ def test_the_search_widens_only_if_it_would_lose_a_job(village, monkeypatch, bus
 
 def test_a_plan_made_in_parts_holds_each_visit_once_and_on_time(village):
     roster = nurses(12, "A") + nurses(12, "B", 12) + nurses(12, "C", 24)
-    visits = [f"V{n},{'ABC'[n % 3]},care,{9 + n % 7}:00,{10 + n % 7}:00" for n in range(245)]
+    visits = [f"V{n},{'ABC'[n % 3]},care,{8 + n % 5}:{n % 50:02},{11 + n % 5}:00" for n in range(245)]
     scenario = village(nurses=roster, appointments=visits)
     first, searched = (plan(scenario, load_planner("search", effort=n, iterations=0)).summary for n in (0, 20))
     assert sorted(visit["job"] for visit in searched["visits"]) == sorted(f"V{n}" for n in range(245))

@@ -60,7 +60,7 @@ class RosterSearch:
         self.other_limit = self.play([scenario.nurses], self._new_days(3))[0].mean(self.other) + _TOLERANCE
 
     def _expect_the_rest(self) -> None:
-        self.player.expect(self.days * (_WORK_OF_A_RACE * max(1, self.races_left) + _WORK_AFTER_RACES))
+        self.player.expect(round(self.days * (_WORK_OF_A_RACE * max(1, self.races_left) + _WORK_AFTER_RACES)))
 
     def _new_days(self, times: float) -> range:
         days = range(self._next_day, self._next_day + self._periods.whole(max(2, round(self.days * times))))
