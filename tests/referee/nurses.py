@@ -132,9 +132,10 @@ def _judge_trip(record, nurse, doing):
     assert doing.what != "diverted" or record.settings.diversion
     if record.settings.uncertainty.travel_cv or (doing.what == "diverted" and doing.origin == doing.destination):
         return
-    # A diverted trip may end at a region on the way, which a listed road from its start reaches more slowly.
-    share = 0.6 if doing.what == "diverted" else 1
-    needed = record.road(nurse, doing.origin, doing.destination, doing.start) * share
+    needed = record.road(nurse, doing.origin, doing.destination, doing.start)
+    if doing.what == "diverted":
+        # It may end at a region on the way, which a listed road from its start reaches more slowly.
+        needed = min(0.6 * needed, record.quickest(nurse, doing.origin, doing.destination))
     assert record.covered(doing.start, doing.end) >= needed - TINY, "no travel is skipped"
 
 

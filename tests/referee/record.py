@@ -131,16 +131,20 @@ class Record:
         detour = now / usual if usual < now and usual else 1
         return (max(usual, now) if own == usual else own * detour) * nurse.travel_factor
 
-    def _table(self, closed, mode=""):
-        if (closed, mode) not in self._tables:
+    def quickest(self, nurse, origin, destination):
+        """Her minutes by way of any regions, which may be fewer than a listed road takes."""
+        return self._table(frozenset(), nurse.mode, detours=True)[origin, destination] * nurse.travel_factor
+
+    def _table(self, closed, mode="", detours=False):
+        if (closed, mode, detours) not in self._tables:
             table = self.scenario.mode_travel.get(mode, self.scenario.travel)
             cells = zip(itertools.product(self.regions, repeat=2), table.ravel().tolist())
             listed = {pair: m for pair, m in cells if not math.isnan(m) and frozenset(pair) not in closed}
             best = defaultdict(lambda: math.inf, listed)
             for via, a, b in itertools.product(self.regions, repeat=3):
                 best[a, b] = min(best[a, b], best[a, via] + best[via, b])
-            self._tables[closed, mode] = best | listed
-        return self._tables[closed, mode]
+            self._tables[closed, mode, detours] = best if detours else best | listed
+        return self._tables[closed, mode, detours]
 
     def covered(self, start, end):
         """Minutes of open road that fit between two times. Rush hours are taken not to overlap."""
