@@ -10,11 +10,10 @@ NAMES = ["search+lookahead", "search+replan", "sched7+reserve", "sched7+nearest"
 # Each half of the default policy with the other half of a simpler one, to show which brings the gain.
 CROSSED = ["sched7+replan", "search+nearest", "search+reserve"]
 
-options = arguments(__doc__, data=True, days=500, live_days=1200, other_days=300, only="", seed=2026)
+options = arguments(__doc__, data=True, days=500, week_days=280, other_days=300, only="", seed=2028)
 cases = {
     "attica": (load_scenario("attica"), options.days),
-    "attica-live": (load_scenario("attica-live"), options.live_days),
-    "attica, twice the calls": (load_scenario("attica", {"emergencies.scale": 2}), options.other_days),
+    "attica-week": (load_scenario("attica-week"), options.week_days),
     "Milan": (homecare(options.data, "milan"), options.other_days),
     "Macerata": (homecare(options.data, "macerata"), options.other_days),
 }

@@ -29,19 +29,24 @@ print(json.dumps({"seconds": seconds, "from": sim.__file__, "losses": losses, **
 FIGURES = ("loss", "response_mean", "reassigned", "short_notice_changes", "not_as_planned")
 
 
-def side_by_side(scenario, policy, days):
-    """The release and this checkout at the same time, so that both meet the same load on the machine."""
+def side_by_side(scenario, policy, days, sides=("release", "now")):
+    """At the same time, so that both meet the same load on the machine."""
     command = [sys.executable, "-c", MEASURE, scenario, policy, str(days), str(options.seed)]
-    running = [subprocess.Popen(command, cwd=folder, env=env, stdout=subprocess.PIPE) for env in environments.values()]
-    then, now = (json.loads(process.communicate()[0]) for process in running)
-    assert then["from"].startswith(target) and not now["from"].startswith(target)
+    running = {
+        side: subprocess.Popen(command, cwd=folder, env=environments[side], stdout=subprocess.PIPE) for side in sides
+    }
+    results = {side: json.loads(process.communicate()[0]) for side, process in running.items()}
     print(f"\n{scenario}, {policy}, {days} days")
-    for name, found in (("release", then), ("now", now)):
-        print(f"{name}: {found['seconds'] * 1e3:.0f} ms a day, {found['seconds'] / then['seconds']:.2f} x the release")
+    for side, found in results.items():
+        assert found["from"].startswith(target) == (side == "release")
+        print(
+            f"{side}: {found['seconds'] * 1e3:.0f} ms a day, {found['seconds'] / results[sides[0]]['seconds']:.2f} x {sides[0]}"
+        )
         for figure in (figure for figure in FIGURES if figure in found):
             print("  {}: {mean:.2f} ({low:.2f} to {high:.2f})".format(figure, **found[figure]))
-    print_share(now, then, "the release's")
-    return then, now
+    if "release" in results:
+        print_share(results["now"], results["release"], "the release's")
+    return results
 
 
 def print_share(first, second, whose):
@@ -53,10 +58,12 @@ def print_share(first, second, whose):
 
 
 def policies(scenario, days):
-    old_replan, replan = side_by_side(scenario, "search+replan", options.days)
-    _, lookahead = side_by_side(scenario, "search+lookahead", days)
-    print_share(lookahead, old_replan, "the release's replan")
-    print_share(lookahead, replan, "today's replan")
+    """Amid delays the release's lookahead was no better than its replan, so only that is played there."""
+    replan = side_by_side(scenario, "search+replan", options.days)
+    sides = ("now",) if scenario == "attica-live" else ("release", "now")
+    lookahead = side_by_side(scenario, "search+lookahead", days, sides)["now"]
+    print_share(lookahead, replan["release"], "the release's replan")
+    print_share(lookahead, replan["now"], "today's replan")
 
 
 def staff():

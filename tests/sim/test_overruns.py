@@ -142,9 +142,9 @@ def test_advice_says_whom_it_takes_to_be_free_though_overdue(village, tmp_path):
 
 
 def test_a_call_that_the_dispatcher_kept_behind_a_nurse_is_not_offered_again_for_one_who_is_no_nearer(village):
-    # N2 is idle and near all along. N3 comes free at 09:25, 40 minutes away, and N1 is due at 09:35.
+    # N2 is idle and near all along. N3 comes free at 09:27, 40 minutes away, and N1 is due at 09:35.
     nurses = [*TWINS, "N3,C,08:00,20:00,,,,1,all"]
-    tables = {"emergencies": ["E1,A,care,09:00,15", "E2,A,care,09:10,200"], "appointments": ["V1,C,jab,09:15,09:40"]}
+    tables = {"emergencies": ["E1,A,care,09:00,15", "E2,A,care,09:10,200"], "appointments": ["V1,C,jab,09:17,09:40"]}
     triggers = []
 
     class Noting(FirstNurse):
@@ -154,4 +154,4 @@ def test_a_call_that_the_dispatcher_kept_behind_a_nurse_is_not_offered_again_for
 
     scenario = village("[uncertainty]\nservice_cv = 0.01", nurses=nurses, **tables)
     with_luck(scenario, Policy(load_planner("sched7"), Noting()))
-    assert [trigger for now, trigger in triggers if now == 565] == ["completion"]
+    assert [trigger for now, trigger in triggers if now == 567] == ["completion"]
