@@ -232,6 +232,7 @@ def _within_limits(scenario: Scenario, file: str) -> Scenario:
     if not scenario.hospitals and any(map(settings.transport_share_of, ["", *settings.priorities])):
         problem = "patients are taken to hospital, but there are no hospitals"
         raise refuse(file, problem, "Add a table hospitals, with hospital and region.")
+    _check_standards(scenario, file)
     if settings.en_route == "line" and scenario.lines is None:
         problem = 'en_route is "line", but not every region has coordinates'
         raise refuse(file, problem, 'Give x and y, or latitude and longitude, in the regions table. Or use "path".')
@@ -239,3 +240,11 @@ def _within_limits(scenario: Scenario, file: str) -> Scenario:
         problem = "emergencies.scale acts on drawn calls, and this scenario only lists calls"
         raise refuse(file, problem, "Set emergencies.per_hour, or make a demand model with `callout fit`.")
     return scenario
+
+
+def _check_standards(scenario: Scenario, file: str) -> None:
+    names = [*scenario.settings.priorities, *sorted({call.priority for call in scenario.emergencies} - {""})]
+    for standard in scenario.settings.standards:
+        if standard.priority and standard.priority not in names:
+            remedy = suggest(standard.priority, names) if names else "Leave the priority out, as calls have none."
+            raise refuse(file, f"a standard names the priority {standard.priority!r}, which no call has", remedy)

@@ -100,6 +100,14 @@ class Priority(Section):
     travel_factor: float | None = Field(default=None, ge=0.01, le=100)
 
 
+class Standard(Section):
+    """A promise that this `share` of calls, of one priority or of all, is reached within so many `minutes`."""
+
+    share: float = Field(gt=0, le=1)
+    minutes: float = Field(gt=0, le=limits.MINUTES)
+    priority: Id | None = None
+
+
 class Mix(Section):
     """Where drawn jobs fall, and what they need."""
 
@@ -257,11 +265,16 @@ class Settings(Section):
     closures: list[Closure] = Field(
         default=[], description='{ between = ["1", "2"], from = "10:00", to = "12:00", probability = 0.1 }.'
     )
+    standards: list[Standard] = Field(
+        default=[],
+        max_length=12,
+        description='What reports check: { share = 0.9, minutes = 12 }, for all calls or with priority = "urgent".',
+    )
     travel: Travel = Field(default=Travel(), description="How travel times are completed.")
     appointments: Appointments = Field(default=Appointments(), description="Appointments drawn anew each day.")
     emergencies: Emergencies = Field(default=Emergencies(), description="Calls drawn anew each day.")
     uncertainty: Uncertainty = Field(default=Uncertainty(), description="What does not go to plan.")
-    transport: Transports = Field(default=Transports(), description="What does not go to plan.")
+    transport: Transports = Field(default=Transports(), description="Patients who are taken to hospital.")
     priorities: dict[str, Priority] = Field(
         default={},
         description="Classes of call: urgent = { share = 1, target_minutes = 45, weight = 5, severity = 4 }.",
