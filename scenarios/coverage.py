@@ -41,6 +41,20 @@ class Coverage:
         return np.asarray((1 - self.missed[list(stations)]) @ (demand * self.missed[list(others)].prod(axis=0)))
 
 
+def beyond_the_bases(workload: Workload, roads: Roads) -> list[int]:
+    """The regions that nobody can reach from a base or a station within the shortest target, on open roads."""
+    inputs, settings = workload.inputs, workload.inputs.settings
+    if not (inputs.nurses and workload.demand.has_calls):
+        return []
+    allowed = min(_minutes_of_road(settings, each) for each in settings.priorities.values() or [Priority()])
+    if not (settings.priorities or workload.demand.arrivals.exists):
+        allowed += min(workload.demand.targets) - settings.emergencies.target_minutes
+    starts = {(roads.vehicles[nurse.number], duty.base) for nurse in inputs.nurses for duty in nurse.duties}
+    starts |= {(vehicle, site.region) for vehicle in set(roads.vehicles) for site in inputs.stations}
+    soonest = np.min([roads.minutes[vehicle, region] for vehicle, region in starts], axis=0)
+    return [int(region) for region in np.flatnonzero(soonest > allowed)]
+
+
 def _minutes_of_road(settings: Settings, priority: Priority) -> float:
     """The longest listed trip that meets a class's target."""
     handling = settings.dispatch_minutes if priority.dispatch_minutes is None else priority.dispatch_minutes

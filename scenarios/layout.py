@@ -1,10 +1,12 @@
-"""Where to draw each region on a map."""
+"""Where to draw each region on a map, and which roads."""
 
 import numpy as np
 
 from .plane import plane_points
 from .roads import Floats
 from .scenario import Scenario
+
+_NEIGHBOURS_TRIED = 8
 
 
 def map_points(scenario: Scenario) -> Floats:
@@ -18,6 +20,25 @@ def map_points(scenario: Scenario) -> Floats:
 def has_coordinates(scenario: Scenario) -> bool:
     """Whether every region has its place on the map."""
     return plane_points(scenario.regions) is not None
+
+
+def map_roads(scenario: Scenario) -> list[list[int]]:
+    """The pairs of regions to join: all the listed roads, or of a full table those between neighbours.
+
+    Two regions are neighbours if no third is nearer to both than they are to each other.
+    """
+    listed = np.fmin(scenario.travel, scenario.travel.T)
+    apart = np.where(np.isnan(listed), np.inf, listed)
+    np.fill_diagonal(apart, np.inf)
+    is_road = np.triu(np.isfinite(apart))
+    if is_road.sum() <= 3 * len(apart):
+        return [[int(a), int(b)] for a, b in np.argwhere(is_road)]
+    pairs = set()
+    for region, row in enumerate(apart):
+        for other in np.argsort(row, kind="stable")[:_NEIGHBOURS_TRIED].tolist():
+            if np.isfinite(row[other]) and np.maximum(row, apart[other]).min() >= row[other]:
+                pairs.add((min(region, other), max(region, other)))
+    return [list(pair) for pair in sorted(pairs)]
 
 
 def _classical_scaling(minutes: Floats) -> Floats:

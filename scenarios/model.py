@@ -65,6 +65,12 @@ class Duty(NamedTuple):
     breaks: tuple[Break, ...] = ()
     days: Days | None = None
 
+    @property
+    def closing_break(self) -> float:
+        """The minutes of a break that can only be taken at the very end, so that work stops before it."""
+        fixed = (rest for rest in self.breaks if rest.opens + rest.minutes >= self.end - EPSILON)
+        return sum(rest.minutes for rest in fixed)
+
     def __str__(self) -> str:
         """Such as "07:00-15:00", or "Mon-Fri 07:00-15:00"."""
         return f"{self.days or ''} {show_time(self.start)}-{show_time(self.end)}".lstrip()
