@@ -58,6 +58,9 @@ class Resolved(TypedDict):
     has_crews: NotRequired[bool]
     noun: NotRequired[str]
     has_patients: NotRequired[bool]
+    weekdays_differ: NotRequired[bool]
+    has_demand_model: NotRequired[bool]
+    breaks_end_shifts: NotRequired[bool]
     has_visit_weights: NotRequired[bool]
 
 

@@ -64,21 +64,63 @@ class ResponseCurve(TypedDict):
     targets: list[float]
 
 
+class StandardRow(TypedDict):
+    """How a service standard is kept. `days` and `weeks` count those that had such calls.
+
+    `given_up_after` is set if the model sends nobody to a call after fewer minutes than the standard allows.
+    """
+
+    priority: str
+    share: float
+    minutes: float
+    within: Estimate
+    verdict: Literal["met", "not_met", "too_close", "unknown"]
+    days_met: int
+    days: int
+    weeks_met: int
+    weeks: int
+    given_up_after: float | None
+
+
+class WeekGrid(TypedDict):
+    """Jobs of both kinds, and those missed, by weekday from Monday and by clock hour. `days` counts each weekday."""
+
+    days: list[int]
+    jobs: list[list[int]]
+    missed: list[list[int]]
+
+
+class StaffByClock(TypedDict):
+    """The mean number of staff in each quarter of an hour from midnight.
+
+    Those `with_time` could still travel to a call and treat it, in `call_minutes`, before their work stops.
+    """
+
+    on_duty: list[float]
+    free: list[float]
+    with_time: list[float]
+    call_minutes: float
+
+
 class RunDocument(Study, Misses):
-    """One scenario under one policy."""
+    """One scenario under one policy. `faces` counts the patients who saw 1, 2, … nurses in a period."""
 
     kind: Literal["run"]
     policy: str
     metrics: Metrics
     nurses: list[NurseRow]
     reached_within: ResponseCurve | None
+    standards: NotRequired[list[StandardRow]]
+    week: NotRequired[WeekGrid]
+    clock: NotRequired[StaffByClock]
+    faces: NotRequired[list[int]]
     notes: list[str]
     queue_grows: NotRequired[bool]
     resolved: Resolved
 
 
 class ReplayRegion(TypedDict):
-    """A region's place on the map, within the unit square."""
+    """A region's place on the map, within the unit square. Its calls are `beyond` their target from every base."""
 
     id: str
     name: str
@@ -86,6 +128,8 @@ class ReplayRegion(TypedDict):
     y: float
     station: NotRequired[bool]
     hospital: NotRequired[bool]
+    base: NotRequired[bool]
+    beyond: NotRequired[bool]
 
 
 class ReplayJob(TypedDict):
@@ -120,7 +164,7 @@ class ReplayDay(TypedDict):
 
 
 class ReplayDocument(Stamp):
-    """Days in full, for timelines and the replay."""
+    """Days in full, for timelines and the replay. `roads` are the pairs of regions that a map joins."""
 
     kind: Literal["replay"]
     from_coordinates: bool
@@ -128,3 +172,15 @@ class ReplayDocument(Stamp):
     nurses: list[str]
     days: list[ReplayDay]
     noun: NotRequired[str]
+    roads: NotRequired[list[list[int]]]
+    label: NotRequired[str]
+
+
+class Replays(Stamp):
+    """The same days under each side of a comparison, best first. Each side has a `label`."""
+
+    kind: Literal["replays"]
+    sides: list[ReplayDocument]
+
+
+AnyReplay = ReplayDocument | Replays

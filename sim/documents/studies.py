@@ -3,7 +3,7 @@
 from typing import Any, Literal, NotRequired, TypedDict
 
 from .common import Estimate, Metric, Metrics, MissRate, Resolved, Study
-from .runs import Breakdown, GroupRow, Misses, ReasonRow, RunDocument
+from .runs import Breakdown, GroupRow, Misses, ReasonRow, RunDocument, StandardRow
 
 
 class ComparedRun(RunDocument):
@@ -62,11 +62,12 @@ class CompareDocument(Study):
 
 
 class StressPoint(TypedDict):
-    """The figures at one value of a setting. The last point also says why jobs were missed."""
+    """The figures at one value of a setting. The last point also says where and when jobs were missed."""
 
     value: Any
     metrics: Metrics
     queue_grows: NotRequired[bool]
+    standards: NotRequired[list[StandardRow]]
     reasons: NotRequired[list[ReasonRow]]
     by: NotRequired[dict[Breakdown, list[GroupRow]]]
 

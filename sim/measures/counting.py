@@ -13,9 +13,10 @@ from ...scenarios.model import EMERGENCY
 from ...scenarios.roads import Floats
 from ..engine.log import Log, SpanKind
 from ..engine.reasons import Reason
-from .care import continuity, uneven_minutes
+from .care import continuity, faces_seen, patients_by_faces, uneven_minutes
 from .groups import Groups, Ints
 from .intervals import moments
+from .quarters import Stretch, minutes_by_quarter, on_duty_and_taken, within_measured_days
 from .stages import STAGES, stage_totals
 from .steadiness import STEADINESS, changes
 from .tally import DAILY, NURSE_SUMS, Tally
@@ -64,11 +65,14 @@ class Tallier:
         self._stages = np.zeros((len(days), len(STAGES)))
         self._extra: list[Sequence[float]] = []
         self._patient_visits: list[tuple[int, str, int]] = []
+        self._on_duty_and_taken: tuple[list[Stretch], list[Stretch]] = [], []
 
     def add(self, log: Log, extra: Sequence[float] = ()) -> None:
         """Take in a log, and any further figures of its own."""
         self._add_jobs(log)
         self._add_times(log)
+        for so_far, stretches in zip(self._on_duty_and_taken, on_duty_and_taken(log)):
+            so_far += within_measured_days(log, stretches)
         for visit in log.visits if self.scenario.has_patients else ():
             if (patient := log.jobs[visit.job].terms.patient) and (day := log.job_days[visit.job]) in log.days:
                 self._patient_visits.append((day - self.days.start, patient, visit.nurse))
@@ -150,7 +154,8 @@ class Tallier:
         daily |= dict(zip(STAGES, self._stages.T))
         # A log that is played again within the batch counts anew here, as Sample scales for repeats.
         unit_starts = np.flatnonzero((np.diff(self.units, prepend=self.units[0] - 1) != 0) | self._starts_a_pass())
-        daily["continuity"], daily["patients"] = continuity(self._patient_visits, unit_starts, len(self.days))
+        seen = faces_seen(self._patient_visits, unit_starts, len(self.days))
+        daily["continuity"], daily["patients"] = continuity(seen, len(self.days))
         daily["uneven"] = uneven_minutes(staff["busy"], staff["duty"])
         by_group = self._by_group(jobs, counts, unit_starts)
         reasons = np.zeros((2, len(Reason)))
@@ -160,11 +165,35 @@ class Tallier:
             extra=np.array(self._extra, dtype=float),
             responses=jobs.response[served & is_call].astype(np.float32),
             units=self.units,
+            standards=self._standards(jobs),
             groups=np.stack([moments(by_group[top], by_group[bottom]) for top, bottom in _GROUP_RATIOS], axis=1),
             use=moments(*(np.add.reduceat(staff[name], unit_starts) for name in ("busy", "duty"))),
             nurses=np.column_stack([staff[name].sum(axis=0) for name in NURSE_SUMS]).astype(float),
             reasons=reasons,
+            week=self._week(jobs),
+            clock=np.stack([minutes_by_quarter(stretches) for stretches in self._on_duty_and_taken]),
+            faces=patients_by_faces(seen),
         )
+
+    def _standards(self, jobs: _Jobs) -> Floats:
+        standards, day = self.scenario.settings.standards, jobs.day.astype(np.int64) - self.days.start
+        counts = np.zeros((len(self.days), len(standards), 2))
+        for number, standard in enumerate(standards):
+            counted = jobs.is_call > 0
+            if standard.priority:
+                counted &= jobs.priority == self.groups.priority_numbers[standard.priority]
+            in_time = counted & (jobs.nurse != _NONE) & (jobs.response <= standard.minutes + EPSILON)
+            counts[:, number] = np.column_stack(
+                [np.bincount(day, flags, len(self.days)) for flags in (in_time, counted)]
+            )
+        return counts
+
+    def _week(self, jobs: _Jobs) -> Floats:
+        """By the calendar: a job after midnight counts for the next weekday."""
+        hours = 24 * (jobs.day - 1 + self.scenario.settings.weekday_of(1)) + jobs.released // 60
+        cells = hours.astype(np.int64) % (7 * 24)
+        counts = [np.bincount(chosen, minlength=7 * 24) for chosen in (cells, cells[jobs.reason != _NONE])]
+        return np.reshape(counts, (2, 7, 24)).astype(float)
 
     def _starts_a_pass(self) -> Any:
         log = self.scenario.demand.logged_days

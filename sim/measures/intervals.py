@@ -21,6 +21,12 @@ def _tidy(value: float | None) -> float | None:
     return None if value is None else float(f"{value:.10g}")
 
 
+def rest_of(share: Estimate) -> Estimate:
+    """One less a share."""
+    mean, low, high = (None if part is None else 1 - part for part in (share["mean"], share["high"], share["low"]))
+    return estimate(mean, low, high)
+
+
 @cache
 def t_quantile(days: int, comparisons: int = 1) -> float:
     """Student's t for a two-sided 95% level, shared by Bonferroni's rule among `comparisons`."""

@@ -12,7 +12,9 @@ from ..engine.reasons import Reason
 from ..protocols import Policy
 from . import intervals
 from .groups import Groups
+from .rhythm import staff_by_clock, week_grid
 from .sample import Sample
+from .standards import standard_rows
 from .tally import NURSE_SUMS
 
 _MOST_TARGETS_SHOWN = 6
@@ -46,6 +48,10 @@ def run_document(sample: Sample, policy: Policy, seed: int) -> RunDocument:
         **misses(sample),
         "nurses": _nurses(sample),
         "reached_within": _reached_within(sample),
+        "standards": standard_rows(sample),
+        "week": week_grid(sample),
+        "clock": staff_by_clock(sample),
+        "faces": sample.tally.faces.astype(int).tolist() if scenario.has_patients else [],
         "notes": [*caveats(sample), *policy.notes(scenario)],
         "queue_grows": sample.queue_grows,
         "resolved": resolved(scenario),
@@ -121,16 +127,20 @@ def caveats(sample: Sample) -> list[str]:
 
 
 def misses(sample: Sample) -> Misses:
-    """Why, where and when jobs were missed. The commonest reason comes first."""
+    """Why, where and when jobs were missed."""
+    groups = Groups(sample.scenario)
+    return {"reasons": reason_rows(sample), "by": {by: _breakdown(sample, groups, by) for by in groups.labels}}
+
+
+def reason_rows(sample: Sample) -> list[ReasonRow]:
+    """How many jobs were missed for each reason, the commonest first."""
     appointments, emergencies = sample.tally.reasons.astype(int).tolist()
     rows = [
         ReasonRow(reason=reason.value, emergencies=calls, appointments=visits)
         for reason, calls, visits in zip(Reason, emergencies, appointments)
         if calls or visits
     ]
-    rows.sort(key=lambda row: -row["emergencies"] - row["appointments"])
-    groups = Groups(sample.scenario)
-    return {"reasons": rows, "by": {by: _breakdown(sample, groups, by) for by in groups.labels}}
+    return sorted(rows, key=lambda row: -row["emergencies"] - row["appointments"])
 
 
 def resolved(scenario: Scenario) -> Resolved:
@@ -149,13 +159,13 @@ def resolved(scenario: Scenario) -> Resolved:
         "has_crews": scenario.has_crews,
         "noun": scenario.noun,
         "has_patients": scenario.has_patients,
+        "weekdays_differ": bool(
+            scenario.cycle > 1 or scenario.settings.emergencies.weekdays or scenario.periods.logged_days
+        ),
+        "has_demand_model": scenario.demand.arrivals.exists,
+        "breaks_end_shifts": any(duty.closing_break for nurse in scenario.nurses for duty in nurse.duties),
         "has_visit_weights": any(row.weight is not None for row in scenario.appointments),
     }
-
-
-def _rest_of(share: Estimate) -> Estimate:
-    mean, low, high = (None if part is None else 1 - part for part in (share["mean"], share["high"], share["low"]))
-    return intervals.estimate(mean, low, high)
 
 
 def _breakdown(sample: Sample, groups: Groups, by: Breakdown) -> list[GroupRow]:
@@ -173,7 +183,7 @@ def _breakdown(sample: Sample, groups: Groups, by: Breakdown) -> list[GroupRow]:
         row["emergencies_missed"], row["emergencies"] = calls[:2].astype(int).tolist()
         row["emergency_miss_rate"] = sample.share_of_group(calls)
         if by == "priority":
-            row["within_target"] = _rest_of(row["emergency_miss_rate"])
+            row["within_target"] = intervals.rest_of(row["emergency_miss_rate"])
         row["response_mean"] = sample.ratio_of_group(response)
         if by != "priority":
             row["appointments_missed"], row["appointments"] = visits[:2].astype(int).tolist()

@@ -5,8 +5,9 @@ from math import inf
 from typing import Any, NamedTuple
 
 from ...scenarios import Job, Scenario
+from ...scenarios.coverage import beyond_the_bases
 from ...scenarios.days import WEEKDAYS
-from ...scenarios.layout import has_coordinates, map_points
+from ...scenarios.layout import has_coordinates, map_points, map_roads
 from ..documents.common import FORMAT, our_version
 from ..documents.runs import ReplayDay, ReplayDocument, ReplayJob, ReplayRegion
 from ..engine.log import Log, SpanKind, Visit
@@ -20,12 +21,17 @@ def replay_document(scenario: Scenario, days: Sequence[ReplayDay]) -> ReplayDocu
         regions[region]["station"] = True
     for hospital in scenario.hospitals:
         regions[hospital.region]["hospital"] = True
+    for base in {duty.base for nurse in scenario.nurses for duty in nurse.duties}:
+        regions[base]["base"] = True
+    for region in beyond_the_bases(scenario.workload, scenario.roads):
+        regions[region]["beyond"] = True
     return {
         "format": FORMAT,
         "version": our_version(),
         "kind": "replay",
         "from_coordinates": has_coordinates(scenario),
         "regions": regions,
+        "roads": map_roads(scenario),
         "noun": scenario.noun,
         "nurses": [nurse.id for nurse in scenario.nurses],
         "days": list(days),

@@ -4,7 +4,8 @@ import numpy as np
 
 from ...scenarios.model import EMERGENCY
 from ...scenarios.roads import Floats
-from ..engine.log import Log, SpanKind
+from ..engine.log import Log
+from .quarters import on_duty_and_taken
 
 STAGES = ("handling", "waiting", "turnout", "driving", "transports", "hospital_minutes", "none_free", "staffed")
 """The first four add up to the response. `staffed` is the time with anyone on duty."""
@@ -32,10 +33,7 @@ def stage_totals(log: Log) -> Floats:
 
 def _time_with_none_free(log: Log) -> Floats:
     """For each measured day: the minutes with somebody on duty and nobody free, and with somebody on duty."""
-    duties = [(span.start, span.end) for span in log.spans if span.kind is SpanKind.SHIFT]
-    busy = [(span.start, span.end) for span in log.spans if span.kind not in (SpanKind.SHIFT, SpanKind.RETURN)]
-    busy += [(visit.departed - visit.turnout, visit.cleared) for visit in log.visits]
-    on, taken = (np.sort(np.reshape(spans, (-1, 2)), axis=0) for spans in (duties, busy))
+    on, taken = (np.sort(np.reshape(spans, (-1, 2)), axis=0) for spans in on_duty_and_taken(log))
     edges = [log.start_of(day) for day in (*log.days, log.days.stop)] if log.scenario.continuous else [-np.inf, np.inf]
     times = np.unique(np.concatenate([on.ravel(), taken.ravel(), edges]))
     times = times[np.isfinite(times) & (edges[0] <= times) & (times <= edges[-1])]

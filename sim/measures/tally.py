@@ -14,30 +14,39 @@ DAILY = (
     *("handling", "waiting", "turnout", "driving", "transports", "hospital_minutes", "none_free", "staffed"),
 )
 NURSE_SUMS = ("appointments", "emergencies", "travel_minutes", "care_minutes", "overtime_minutes")
+_GROWING_FIELDS = 5
 
 
 class Tally(NamedTuple):
-    """The first four fields grow with the days, and the rest are sums.
+    """The first five fields grow with the days, and the rest are sums.
 
     Attributes:
         daily: A row for each day, with the columns of DAILY.
         extra: A row of a study's own figures for each log.
         responses: Every response time, in the order of the days.
         units: For each day, the number that it shares with those that are not independent of it.
+        standards: For each day and each service standard, the calls reached in time and all its calls.
         groups: For each row of `Groups`, the `intervals.moments` of missed calls, missed appointments and response.
         use: For each nurse, those of her busy share.
         nurses: For each nurse, the totals of NURSE_SUMS.
         reasons: How many appointments, and how many calls, were missed for each Reason.
+        week: The jobs, and those missed, by weekday and clock hour.
+        clock: The minutes that nurses were on duty, and were not free, in each quarter of an hour of the clock.
+        faces: How many patients saw 1, 2, … nurses in a period.
     """
 
     daily: Floats
     extra: Floats
     responses: NDArray[np.float32]
     units: NDArray[np.int64]
+    standards: Floats
     groups: Floats
     use: Floats
     nurses: Floats
     reasons: Floats
+    week: Floats
+    clock: Floats
+    faces: Floats
 
     def column(self, name: str) -> Floats:
         """One of DAILY, day by day."""
@@ -66,8 +75,8 @@ class Merger:
     """Adds up tallies. Sums depend on their order, so callers add batches in the order of their days."""
 
     def __init__(self) -> None:
-        self._growing = [_Growing() for _ in range(4)]
-        self._sums: list[Any] = [0, 0, 0, 0]
+        self._growing = [_Growing() for _ in range(_GROWING_FIELDS)]
+        self._sums: list[Any] = [0] * (len(Tally._fields) - _GROWING_FIELDS)
 
     def add(self, tally: Tally) -> "Merger":
         """Add the tally of the next days."""

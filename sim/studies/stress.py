@@ -9,8 +9,9 @@ from ...scenarios.check import idle_surges
 from ...scenarios.errors import refuse
 from ..documents.common import FORMAT, MISS_RATES, MissRate, our_version
 from ..documents.studies import BreakingPoint, Crossing, Curve, StressDocument, StressPoint
-from ..measures.metrics import caveats, measure, misses, resolved
+from ..measures.metrics import caveats, measure, misses, reason_rows, resolved
 from ..measures.sample import Sample
+from ..measures.standards import standard_rows
 from ..protocols import Policy
 from ..workers.batches import Arm
 from ..workers.runner import Runner, check_days, running
@@ -153,7 +154,13 @@ class _Sweep:
 
 
 def _point(value: Any, sample: Sample) -> StressPoint:
-    return {"value": value, "metrics": measure(sample), "queue_grows": sample.queue_grows}
+    return {
+        "value": value,
+        "metrics": measure(sample),
+        "queue_grows": sample.queue_grows,
+        "standards": standard_rows(sample),
+        "reasons": reason_rows(sample),
+    }
 
 
 def _require_jobs(worlds: Sequence[Scenario], metric: MissRate) -> None:

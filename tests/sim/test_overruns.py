@@ -143,7 +143,7 @@ def test_advice_says_whom_it_takes_to_be_free_though_overdue(village, tmp_path):
 
 def test_a_call_that_the_dispatcher_kept_behind_a_nurse_is_not_offered_again_for_one_who_is_no_nearer(village):
     # N2 is idle and near all along. N3 comes free at 09:27, 40 minutes away, and N1 is due at 09:35.
-    nurses = [*TWINS, "N3,C,08:00,20:00,,,,1,all"]
+    nurses = [*(twin.replace("all", "care") for twin in TWINS), "N3,C,08:00,20:00,,,,1,all"]
     tables = {"emergencies": ["E1,A,care,09:00,15", "E2,A,care,09:10,200"], "appointments": ["V1,C,jab,09:17,09:40"]}
     triggers = []
 
