@@ -1,6 +1,7 @@
 """Policies, or scenarios, on identical days."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import combinations
 from math import ceil, inf
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ import numpy as np
 from ...scenarios import Scenario, limits
 from ...scenarios.errors import refuse
 from ..documents.common import FORMAT, MISS_RATES, Estimate, Metric, our_version
+from ..documents.runs import Replays
 from ..documents.studies import Avoidable, CompareDocument, ComparedRun, Difference, Hindsight
 from ..measures.metrics import run_document
 from ..measures.sample import Sample
@@ -17,16 +19,27 @@ from ..measures.tally import Merger
 from ..protocols import Policy
 from ..workers.batches import Arm, paired
 from ..workers.runner import Runner, check_days, running
+from .replays import median_and_largest, replay_of
 from .results import Result, frame, with_figures
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _COMPARED: tuple[Metric, ...] = ("loss", *MISS_RATES, "response_mean")
+_MOST_SIDES_REPLAYED = 4
 
 
 class Comparison(Result[CompareDocument]):
     """What `compare` returns."""
+
+    def __init__(self, summary: CompareDocument, *scenarios: Scenario, contest: "_Contest | None" = None) -> None:
+        super().__init__(summary, *scenarios)
+        self._contest = contest
+
+    @cached_property
+    def replay(self) -> Replays | None:
+        """The best few sides on two days: one with a typical gap between the first two, and one with the widest."""
+        return self._contest.replays() if self._contest else None
 
     @property
     def metrics(self) -> "pd.DataFrame":
@@ -104,7 +117,7 @@ def compare(
         }
     if hindsight:
         summary["hindsight"] = [contest.with_hindsight(number) for number in range(len(worlds))]
-    return Comparison(summary, *worlds)
+    return Comparison(summary, *worlds, contest=contest)
 
 
 class _Contest:
@@ -161,6 +174,19 @@ class _Contest:
         """The largest half-width among the differences in loss, or that of the loss of a lone policy."""
         gaps: list[Estimate] = [row for row in self.differences() if row["metric"] == "loss"]
         return max(map(_half_width, gaps or [self.samples[0].amount("loss")]))
+
+    def replays(self) -> Replays:
+        metric: Metric = "harm" if all(world.has_severities for world in self.worlds) else "loss"
+        ranked = sorted(range(len(self.labels)), key=lambda n: self.samples[n].mean(metric))[:_MOST_SIDES_REPLAYED]
+        best, *rest = (self.samples[n].tally.column(metric) for n in ranked)
+        if rest:
+            labels = median_and_largest(np.abs(rest[0] - best), "Widest gap")
+        else:
+            labels = median_and_largest(best, "Worst day")
+        sides = [replay_of(self.arms[n], self.seed, self.days, labels) for n in ranked]
+        for n, side in zip(ranked, sides):
+            side["label"] = self.labels[n]
+        return {"format": FORMAT, "version": our_version(), "kind": "replays", "sides": sides}
 
     def with_hindsight(self, world: int) -> Hindsight:
         """The best day found by anyone. It is a heuristic, so more misses may be avoidable than it shows."""

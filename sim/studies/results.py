@@ -1,6 +1,7 @@
 """What studies return: a document that is fit for JSON, and pandas frames made from it on demand."""
 
 from collections.abc import Iterable, Mapping
+from importlib import import_module
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from ...scenarios import Scenario
@@ -21,6 +22,10 @@ class Result(Generic[Summary]):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.summary.get('scenario', '')!r}>"
+
+    def _repr_html_(self) -> str:
+        # A notebook calls this. `reports` builds on `sim`, so it is looked up only now.
+        return str(import_module("callout.reports.page").notebook_cell(self.summary))
 
 
 AnyResult = Result[Document]

@@ -6,21 +6,19 @@ from pathlib import Path
 from tempfile import SpooledTemporaryFile, gettempdir
 from typing import IO, TYPE_CHECKING
 
-import numpy as np
-
 from ...scenarios import Scenario
 from ...scenarios.files.cells import read_label
 from ...scenarios.files.writing import BOM, csv_text, naming
-from ..documents.runs import Breakdown, ReplayDay, ReplayDocument, RunDocument
+from ..documents.runs import Breakdown, ReplayDocument, RunDocument
 from ..measures.groups import Groups
 from ..measures.metrics import run_document
-from ..measures.replay import replay_day, replay_document
 from ..measures.rows import EVENT_COLUMNS, JOB_COLUMNS
 from ..measures.sample import Sample
 from ..measures.tally import DAILY, Tally
 from ..protocols import Policy
 from ..workers.batches import Arm, Batch
 from ..workers.runner import Runner, check_days, running
+from .replays import median_and_largest, replay_of
 from .results import Result, frame
 
 if TYPE_CHECKING:
@@ -65,6 +63,11 @@ class Run(Result[RunDocument]):
         """A row for each reason, with the calls and the appointments that were missed for it."""
         return frame(self.summary["reasons"])
 
+    @property
+    def standards(self) -> "pd.DataFrame":
+        """A row for each service standard, with the share `within` it and a `verdict`."""
+        return frame(self.summary["standards"])
+
     def by(self, group: Breakdown) -> "pd.DataFrame":
         """A breakdown by "region", "hour", "shift", "priority" or "weekday"."""
         return frame(self.summary["by"][group])
@@ -95,14 +98,8 @@ class Run(Result[RunDocument]):
     @cached_property
     def replay(self) -> ReplayDocument:
         """The day of median loss and the worst day, played again in full."""
-        order = np.argsort(self._tally.column("loss"), kind="stable") + 1
-        labels = {int(order[(len(order) - 1) // 2]): "Typical day"}
-        labels.setdefault(int(order[-1]), "Worst day")
-        shown: dict[int, ReplayDay] = {}
-        for days in self._arm.periods.cut(range(1, len(order) + 1)):
-            for log in self._arm.logs(self.summary["seed"], days) if any(day in days for day in labels) else ():
-                shown |= {day: replay_day(label, log, day) for day, label in labels.items() if day in log.days}
-        return replay_document(self._arm.scenario, [shown[day] for day in labels])
+        labels = median_and_largest(self._tally.column("loss"), "Worst day")
+        return replay_of(self._arm, self.summary["seed"], self.summary["days"], labels)
 
 
 def run(
