@@ -20,6 +20,7 @@ def compare(
         float | None, typer.Option(help="Add days until differences in loss are known to ± this.")
     ] = None,
     max_days: Annotated[int, typer.Option(help="The most days that --precision may take.")] = 20_000,
+    standard: o.Standards = None,
     seed: o.Seed = 0,
     settings: o.Settings = None,
     workers: o.Workers = None,
@@ -35,7 +36,7 @@ def compare(
     from .wiring import conduct, open_policies, open_scenario, overrides
 
     def study(runner: sim.Runner) -> AnyResult:
-        worlds = [open_scenario(source, settings) for source in scenarios or ["attica"]]
+        worlds = [open_scenario(source, settings, standard) for source in scenarios or ["attica"]]
         if what_if:
             worlds.append(with_settings(worlds[0], {"name": ", ".join(what_if)} | overrides(what_if, "--what-if")))
         chosen = open_policies(policy, worlds[0], 4 if len(worlds) == 1 else 1)

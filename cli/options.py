@@ -19,6 +19,10 @@ Seed = Annotated[int, Option(min=0, max=2**63, metavar="N", help="The same seed 
 Settings = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="Override a setting, as emergencies.scale=2.")
 ]
+Standards = Annotated[
+    list[str] | None,
+    Option("--standard", metavar="SHARE@MINUTES", help="A service standard to check, as 90%@12 or urgent=90%@12."),
+]
 Workers = Annotated[int | None, Option(help="Processes to use.  [default: all cores, when that pays]")]
 Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Send the days to a Dask scheduler.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Save results and a report in this folder.")]

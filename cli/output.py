@@ -27,14 +27,14 @@ def print_json(document: Mapping[str, object]) -> None:
     sys.stdout.write(to_json(document))
 
 
-def present(summary: Document, as_json: bool) -> None:
-    """Print a study's result, for people or as JSON."""
+def present(summary: Document, as_json: bool, command: str = "") -> None:
+    """Print a study's result, for people or as JSON. `command` is the one that made it."""
     if as_json:
         print_json(summary)
     else:
         from ..reports.terminal import show
 
-        show(summary)
+        show(summary, command)
 
 
 @contextmanager

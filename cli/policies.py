@@ -12,7 +12,7 @@ def policies(as_json: o.Json = False) -> None:
     """List the planners and dispatchers."""
     from ..policies.registry import installed
     from ..policies.rescue import METHODS
-    from ..reports.study_tables import Table
+    from ..reports.tabular import Table
     from ..reports.terminal import console, grid
     from .output import print_json
 

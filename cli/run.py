@@ -13,6 +13,7 @@ def run(
     policy: o.OnePolicy = None,
     days: o.Days = 100,
     event_days: Annotated[int, typer.Option(help="With --out: the days that events.csv covers.")] = 1000,
+    standard: o.Standards = None,
     seed: o.Seed = 0,
     settings: o.Settings = None,
     workers: o.Workers = None,
@@ -27,7 +28,7 @@ def run(
     from .wiring import conduct, open_policies, open_scenario
 
     def study(runner: sim.Runner) -> AnyResult:
-        world = open_scenario(scenario, settings)
+        world = open_scenario(scenario, settings, standard)
         (chosen,) = open_policies([policy], world)
         return sim.run(world, chosen, days=days, seed=seed, tables=bool(out), event_days=event_days, runner=runner)
 

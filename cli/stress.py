@@ -20,6 +20,7 @@ def stress(
     target: Annotated[float, typer.Option(help="The miss rate at which a policy breaks.")] = 0.10,
     metric: Annotated[str, typer.Option(help="Or appointment_miss_rate.")] = "emergency_miss_rate",
     days: o.Days = 100,
+    standard: o.Standards = None,
     seed: o.Seed = 0,
     settings: o.Settings = None,
     workers: o.Workers = None,
@@ -39,7 +40,7 @@ def stress(
     from .wiring import conduct, open_policies, open_scenario
 
     def study(runner: sim.Runner) -> AnyResult:
-        world = open_scenario(scenario, settings)
+        world = open_scenario(scenario, settings, standard)
         if surge:
             surges = raw_settings(world.settings)["emergencies"]["surges"] + [_surge(text) for text in surge]
             world = with_settings(world, {"emergencies.surges": surges})

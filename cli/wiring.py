@@ -13,6 +13,7 @@ import typer
 
 from ..policies.registry import default_policies, load_policy
 from ..reports import save
+from ..reports.commands import shell_word
 from ..reports.folder import ResultFolder, locked
 from ..scenarios import Scenario, load_scenario
 from ..scenarios.errors import refuse
@@ -37,9 +38,25 @@ def overrides(pairs: Sequence[str] | None, flag: str = "--set") -> dict[str, Any
     return found
 
 
-def open_scenario(source: str, settings: Sequence[str] | None) -> Scenario:
-    """Read a scenario with `--set` applied, and show its first warnings."""
-    scenario = load_scenario(source, overrides(settings))
+def _standard(text: str) -> dict[str, Any]:
+    pattern = r"(?:(?P<priority>.+)=)?\s*(?P<share>\d*\.?\d+)\s*(?P<percent>%?)\s*@\s*(?P<minutes>\d*\.?\d+)"
+    found = re.fullmatch(pattern, text.strip())
+    share = float(found["share"]) if found else 0.0
+    share /= 100 if found and (found["percent"] or share > 1) else 1
+    if not (found and 0 < share <= 1 and float(found["minutes"]) > 0):
+        remedy = "For 90% of calls within 12 minutes write 90%@12, or for one priority urgent=90%@12."
+        raise refuse("--standard", f"{text!r} cannot be read", remedy)
+    return {
+        "share": round(share, 10),
+        "minutes": float(found["minutes"]),
+        "priority": (found["priority"] or "").strip() or None,
+    }
+
+
+def open_scenario(source: str, settings: Sequence[str] | None, standards: Sequence[str] | None = None) -> Scenario:
+    """Read a scenario with `--set` and `--standard` applied, and show its first warnings."""
+    own_standards = {"standards": list(map(_standard, standards))} if standards else {}
+    scenario = load_scenario(source, overrides(settings) | own_standards)
     for warning in scenario.warnings[:20]:
         warn(warning)
     if len(scenario.warnings) > 20:
@@ -68,10 +85,7 @@ def command_line(context: typer.Context) -> str:
             continue
         for item in value if isinstance(value, list | tuple) else [value]:
             words += flags if item is True else parameter.secondary_opts if item is False else [*flags, str(item)]
-    # Double quotes mean the same to the shells of Windows and of Unix.
-    return " ".join(
-        word if re.fullmatch(r"[\w./:=+,@-]+", word) else '"' + word.replace('"', '\\"') + '"' for word in words
-    )
+    return " ".join(map(shell_word, words))
 
 
 def conduct(context: typer.Context, study: Callable[[Runner], AnyResult], unit: str = "days") -> None:
@@ -99,7 +113,7 @@ def conduct(context: typer.Context, study: Callable[[Runner], AnyResult], unit: 
         if out is None:
             raise
         raise refuse(out, f"the results cannot be saved ({disk_trouble(error)})", f"{DISK_REMEDY} {go_on}") from error
-    present(result.summary, given["as_json"])
+    present(result.summary, given["as_json"], command)
     if report:
         warn(f"\nReport: {report}", "")
 

@@ -14,14 +14,14 @@ def assumptions(summary: Document) -> list[str]:
     if summary["kind"].startswith("rescue"):
         lines.append("Harm is the sum, over incidents, of severity times the minutes until it is finished.")
     if days := simulated_days(summary):
-        lines.append("A job is missed if it is late or not served. Response times cover served calls only.")
         lines.append(
             f"{count(days, 'day')} were simulated. "
             "Intervals (95%) cover the luck of those days, not errors in the inputs."
         )
     if summary["kind"] == "compare":
         lines.append(
-            "All policies met the same days. Intervals for differences are widened for their number (Bonferroni)."
+            "All sides met the same days. The more differences there are, the wider each one's interval is made, "
+            "so that chance alone seldom names a winner (Bonferroni's rule)."
         )
     if summary["kind"] == "validate":
         lines.append(
@@ -90,9 +90,33 @@ def _periods(resolved: Resolved) -> str:
     return f"Days run on into each other, in independent periods of {length}, each after a warm-up of {warm_up}."
 
 
+def _setting_out(settings: dict[str, Any], noun: str) -> str:
+    late, overtime, she = (
+        settings["late_limit_minutes"],
+        settings["overtime_minutes"],
+        "she" if noun == "nurse" else "it",
+    )
+    timely = f"at most {count(late, 'minute')} late" if late else "on time"
+    done = f"need at most {count(overtime, 'minute')} of overtime" if overtime else "finish within the shift"
+    return (
+        f"A {noun} sets out only if {she} expects to be {timely}, and to {done}. "
+        f"{she.capitalize()} {'may' if settings['diversion'] else 'cannot'} be diverted on the way to a job."
+    )
+
+
+def what_loss_counts(resolved: Resolved) -> str:
+    """The weights of a scenario's misses."""
+    settings = resolved["settings"]
+    own = ", or its priority's own weight," if any("weight" in p for p in settings["priorities"].values()) else ""
+    its_own = ", or its own weight," if resolved.get("has_visit_weights") else ""
+    booked = f" and {settings['appointment_weight']:g}{its_own} for a missed appointment"
+    booked = booked if resolved.get("has_appointments", True) else ""
+    return f"Loss counts {settings['emergency_weight']:g}{own} for a missed emergency{booked}."
+
+
 def _scenario(resolved: Resolved) -> Iterator[str]:
     settings, noun = resolved["settings"], resolved.get("noun", "nurse")
-    chance, she = settings["uncertainty"], "she" if noun == "nurse" else "it"
+    chance = settings["uncertainty"]
     sizes = [
         count(resolved["nurses"], noun),
         count(resolved["regions"], "region"),
@@ -111,20 +135,10 @@ def _scenario(resolved: Resolved) -> Iterator[str]:
         yield "Travel home is outside the shift, and so is that to a first appointment which opens as it starts."
     else:
         yield "Travel to a first appointment, and home, is outside the shift."
-    yield (
-        f"A {noun} sets out if {she} expects to be at most "
-        f"{settings['late_limit_minutes']:g} minutes late and to need at most "
-        f"{settings['overtime_minutes']:g} minutes of overtime. "
-        f"{she.capitalize()} {'may' if settings['diversion'] else 'cannot'} be diverted on the way to a job."
-    )
-    own = ", or its priority's own weight," if any("weight" in p for p in settings["priorities"].values()) else ""
-    its_own = ", or its own weight," if resolved.get("has_visit_weights") else ""
-    booked = f" and {settings['appointment_weight']:g}{its_own} for a missed appointment"
-    booked = booked if resolved.get("has_appointments", True) else ""
-    yield f"Loss counts {settings['emergency_weight']:g}{own} for a missed emergency{booked}."
+    yield _setting_out(settings, noun)
     if resolved.get("has_patients"):
         yield (
-            "Continuity is Bice and Boxerman's index, for patients with two visits or more in a period of "
+            "Continuity (Bice and Boxerman's index) is for patients with two visits or more in a period of "
             f"{count(resolved['period_days'], 'day')}. The second nurse at a visit counts as another face."
         )
     upsets = {

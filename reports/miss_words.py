@@ -1,23 +1,17 @@
 """The phrases about missed jobs that every study uses."""
 
-from collections.abc import Iterator
-from typing import Literal, NamedTuple
+from collections.abc import Iterator, Sequence
 
-from ..sim.documents.common import Metrics, MissRate, Resolved
-from ..sim.documents.runs import Misses
+from ..sim.documents.common import Metrics, Resolved
+from ..sim.documents.runs import GroupRow, Misses, ReasonRow
 from ..sim.engine.reasons import REASONS
 from .formats import count, listing, number, said_of
+from .standouts import Kind, pooled_rate, standouts
 
-
-class Kind(NamedTuple):
-    """A kind of job: the keys of its figures, and what sentences call it."""
-
-    jobs: Literal["emergencies", "appointments"]
-    missed: Literal["emergencies_missed", "appointments_missed"]
-    rate: MissRate
-    noun: str
-
-
+FEW_MISSES = 10
+_MOST_NAMED = 3
+# A second reason is named if it has this share of the misses.
+_LEAST_SHARE_OF_A_REASON = 0.1
 KINDS = (
     Kind("emergencies", "emergencies_missed", "emergency_miss_rate", "emergency calls"),
     Kind("appointments", "appointments_missed", "appointment_miss_rate", "appointments"),
@@ -40,20 +34,75 @@ def queue_grows(resolved: Resolved) -> str:
     )
 
 
+def main_reasons(rows: Sequence[ReasonRow], kind: Kind) -> dict[str, float]:
+    """The commonest one or two reasons for this kind of miss, each with its share of them."""
+    total = sum(row[kind.jobs] for row in rows)
+    ranked = sorted((row for row in rows if row[kind.jobs]), key=lambda row: -row[kind.jobs])
+    shares = {row["reason"]: row[kind.jobs] / total for row in ranked[:2]}
+    return {
+        reason: share for n, (reason, share) in enumerate(shares.items()) if not n or share >= _LEAST_SHARE_OF_A_REASON
+    }
+
+
+def quoted(reason: str, noun: str) -> str:
+    """A reason in words, within quotation marks."""
+    return f"“{said_of(noun, REASONS[reason])}”"
+
+
 def why_where_when(misses: Misses, whose: str = "", noun: str = "nurse") -> Iterator[str]:
-    """Of missed calls, or else of missed appointments. `whose` is such as " under sched7+nearest"."""
-    if not misses["reasons"]:
-        return
-    kind = next(kind for kind in KINDS if any(row[kind.jobs] for row in misses["reasons"]))
-    counts = {row["reason"]: row[kind.jobs] for row in misses["reasons"] if row[kind.jobs]}
-    total, main = sum(counts.values()), sorted(counts, key=lambda reason: -counts[reason])[:2]
-    causes = listing([f"“{said_of(noun, REASONS[reason])}” ({counts[reason] / total:.0%})" for reason in main])
-    plural, verb = ("s", "are") if len(main) > 1 else ("", "is")
-    yield f"The main reason{plural} for missed {kind.noun}{whose} {verb} {causes}."
-    region = max(misses["by"]["region"], key=lambda row: row[kind.missed])
-    hour = max(misses["by"]["hour"], key=lambda row: row[kind.missed])
-    place = f"region {region['name']}" if len(region["name"]) < 4 else region["name"]
-    yield (
-        f"Of those misses, the most fall in {place} ({region[kind.missed] / total:.0%}) "
-        f"and in the hour from {hour['hour']} ({hour[kind.missed] / total:.0%})."
-    )
+    """Why each kind of job is missed, and where and when the first is. `whose` is such as " today"."""
+    kinds = [kind for kind in KINDS if main_reasons(misses["reasons"], kind)]
+    for kind in kinds:
+        main = main_reasons(misses["reasons"], kind)
+        causes = listing([f"{quoted(reason, noun)} ({share:.0%})" for reason, share in main.items()])
+        plural, verb = ("s", "are") if len(main) > 1 else ("", "is")
+        total = sum(row[kind.jobs] for row in misses["reasons"])
+        few = f", but only {total} {'was' if total == 1 else 'were'} missed in all" if total < FEW_MISSES else ""
+        yield f"The main reason{plural} for missed {kind.noun}{whose} {verb} {causes}{few}."
+    for kind in kinds[:1]:
+        yield from _where_and_when(misses, kind)
+
+
+def _where_and_when(misses: Misses, kind: Kind) -> Iterator[str]:
+    hours, regions = ([row for row in misses["by"][by] if row[kind.jobs]] for by in ("hour", "region"))
+    bad_hours, bad_regions = standouts(hours, kind), standouts(regions, kind)
+    spells = {f"from {run[0]['hour']} to {_end_of(run[-1])}": run for run in _unbroken_runs(bad_hours)}
+    places = {f"in {_place(row)}": [row] for row in bad_regions}
+    if spells:
+        yield _more_often(spells, hours, kind, "at {} more times", "At other times")
+    if places:
+        yield _more_often(places, regions, kind, "in {} more places", "Elsewhere")
+    even = ["hour"] * (len(hours) > 1 and not spells) + ["place"] * (len(regions) > 1 and not places)
+    if even:
+        yield f"No {' or '.join(even)} stands out beyond chance."
+
+
+def _more_often(groups: dict[str, list[GroupRow]], rows: list[GroupRow], kind: Kind, more: str, rest: str) -> str:
+    """One group beyond the usual few is as short to name as to count."""
+    others = [row for row in rows if not any(row in group for group in groups.values())]
+    worst = sorted(groups, key=lambda name: -pooled_rate(groups[name], kind))
+    named = [f"{name} ({pooled_rate(groups[name], kind):.0%})" for name in worst]
+    if len(named) > _MOST_NAMED + 1:
+        named[_MOST_NAMED:] = [more.format(len(named) - _MOST_NAMED)]
+    usual = number(pooled_rate(others, kind), "share")
+    return f"{kind.noun.capitalize()} are missed more often {listing(named)}. {rest} the rate is {usual}."
+
+
+def _unbroken_runs(hours: list[GroupRow]) -> list[list[GroupRow]]:
+    runs: list[list[GroupRow]] = []
+    for row in hours:
+        if runs and _end_of(runs[-1][-1]) == row["hour"]:
+            runs[-1].append(row)
+        else:
+            runs.append([row])
+    if len(runs) > 1 and _end_of(runs[-1][-1]) == runs[0][0]["hour"]:
+        runs[0] = runs.pop() + runs[0]
+    return runs
+
+
+def _end_of(row: GroupRow) -> str:
+    return f"{(int(row['hour'][:2]) + 1) % 24:02d}:00"
+
+
+def _place(row: GroupRow) -> str:
+    return f"region {row['name']}" if len(row["name"]) < 4 else row["name"]

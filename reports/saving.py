@@ -13,7 +13,8 @@ from ..scenarios.files.text import read_bytes
 from ..scenarios.files.writing import csv_bytes
 from ..sim.documents import Document, FitDocument
 from ..sim.documents.common import FORMAT, our_version
-from ..sim.documents.runs import ReplayDocument
+from ..sim.documents.runs import AnyReplay
+from ..sim.studies.compare import Comparison
 from ..sim.studies.results import AnyResult, Result, flat
 from ..sim.studies.run import Run
 from ..sim.studies.staff.study import Staffing
@@ -38,7 +39,7 @@ def save(result: AnyResult, folder: str | Path, command: str = "") -> Path:
         The path of report.html.
     """
     folder, summary = Path(folder), result.summary
-    replay = result.replay if isinstance(result, Run) else None
+    replay = replay_in(result)
     files: dict[str, Content] = {**_tables(result), **_reports(summary, replay, command)}
     for number, scenario in enumerate(result.scenarios, 1):
         files |= _under("scenario" if number == 1 else f"scenario-{number}", scenario)
@@ -57,6 +58,11 @@ def save_fit(summary: FitDocument, scenario: Scenario, folder: Path, command: st
 
     plots = {"fit.html": report_page(summary, None, command).encode(), "fit.json": to_json(summary).encode()}
     write_together(folder, scenario_files(scenario) | plots)
+
+
+def replay_in(result: AnyResult) -> AnyReplay | None:
+    """The days that a result can play again, if it is of a kind that has any."""
+    return result.replay if isinstance(result, Run | Comparison) else None
 
 
 def to_json(summary: Mapping[str, object]) -> str:
@@ -93,11 +99,11 @@ def _tables(result: AnyResult) -> dict[str, Content]:
     return {}
 
 
-def _reports(summary: Document, replay: ReplayDocument | None, command: str) -> dict[str, bytes]:
+def _reports(summary: Document, replay: AnyReplay | None, command: str) -> dict[str, bytes]:
     from .page import day_sheets, report_page
     from .workbook import workbook
 
-    files = {"report.html": report_page(summary, replay, command).encode(), "report.xlsx": workbook(summary)}
+    files = {"report.html": report_page(summary, replay, command).encode(), "report.xlsx": workbook(summary, command)}
     return files | ({"day-sheets.html": day_sheets(summary).encode()} if summary["kind"] == "plan" else {})
 
 
@@ -124,16 +130,22 @@ def load_summary(folder: str | Path) -> Document:
     return summary
 
 
-def _saved(folder: Path) -> tuple[Document, ReplayDocument | None]:
+def saved_command(folder: Path) -> str:
+    """The command that made the results in a folder, or nothing if a program did."""
+    note = folder / "command.txt"
+    return read_bytes(note).decode(errors="replace").strip() if note.is_file() else ""
+
+
+def _saved(folder: Path) -> tuple[Document, AnyReplay | None]:
     return load_summary(folder), _load(folder / "replay.json") if (folder / "replay.json").is_file() else None
 
 
 def redraw(folder: str | Path) -> Path:
     """Write the reports of saved results again, with no simulation. Gives the path of report.html."""
     folder = Path(folder)
-    saved, note = _saved(folder), folder / "command.txt"
+    saved = _saved(folder)
     try:
-        files = _reports(*saved, read_bytes(note).decode(errors="replace").strip() if note.is_file() else "")
+        files = _reports(*saved, saved_command(folder))
     except (KeyError, TypeError, IndexError, AttributeError) as error:
         raise refuse(folder, f"its saved results are damaged ({error!r})", "Run the study again.") from error
     with locked(folder):
@@ -167,9 +179,5 @@ def figures(result: AnyResult | str | Path) -> "dict[str, Figure]":
     """The Matplotlib figures of a result, or of a folder of saved results, by name."""
     from .study_charts import charts
 
-    parts = (
-        (result.summary, result.replay if isinstance(result, Run) else None)
-        if isinstance(result, Result)
-        else _saved(Path(result))
-    )
+    parts = (result.summary, replay_in(result)) if isinstance(result, Result) else _saved(Path(result))
     return {chart.name: chart.figure for chart in charts(*parts)}

@@ -1,13 +1,13 @@
 """The tables of each study. The terminal, the page and the workbook all show these."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from ..sim.documents import Document, FitDocument
-from ..sim.documents.common import MISS_RATES, Estimate, Metric
+from ..sim.documents.common import MISS_RATES, Metric
 from ..sim.documents.plans import DispatchDocument, PlanDocument
 from ..sim.documents.rescue import ExperimentDocument, RescueDocument
-from ..sim.documents.runs import RunDocument
+from ..sim.documents.runs import RunDocument, StandardRow
 from ..sim.documents.studies import (
     CompareDocument,
     ReproduceDocument,
@@ -20,35 +20,10 @@ from ..sim.engine.reasons import REASONS
 from ..sim.studies.results import with_figures
 from ..sim.studies.stress import SCALE
 from .assumptions import noun_of, scenarios_of
-from .formats import METRICS, interval, number, said_of
-
-
-class Table(NamedTuple):
-    """A column is a heading and a kind of `formats.number`; a cell may be an estimate.
-
-    With `row_kinds`, rows set the kind instead. Only `brief` tables are shown in the terminal.
-    """
-
-    title: str
-    columns: Sequence[tuple[str, str]]
-    rows: Sequence[Sequence[Any]]
-    brief: bool = False
-    row_kinds: Sequence[str] = ()
-
-    def kind(self, row: int, column: int) -> str:
-        """How a cell is written."""
-        return self.columns[column][1] or self.row_kinds[row]
-
-    def texts(self) -> list[list[tuple[str, str]]]:
-        """Each cell as its value and its interval."""
-        return [[_text(cell, self.kind(r, c)) for c, cell in enumerate(row)] for r, row in enumerate(self.rows)]
-
-
-def _text(cell: Any, kind: str) -> tuple[str, str]:
-    if not isinstance(cell, dict):
-        return number(cell, kind), ""
-    found = Estimate(mean=cell["mean"], low=cell["low"], high=cell["high"])
-    return number(found["mean"], kind), interval(found, kind) if found["low"] != found["high"] else ""
+from .formats import METRICS, number, said_of
+from .standard_words import VERDICTS, standard_name
+from .stress_words import clear_ranges, is_pinned_down
+from .tabular import Table
 
 
 def tables(summary: Document) -> list[Table]:
@@ -87,7 +62,33 @@ _HEADLINE = _metric_columns("emergency_miss_rate", "appointment_miss_rate", "res
 _COUNTS = {"emergencies": ("Emergencies", "whole"), "appointments": ("Appointments", "whole")}
 
 
+def _standards(
+    sides: Sequence[tuple[dict[str, Any], Sequence[StandardRow]]], columns: dict[str, tuple[str, str]]
+) -> Table:
+    """The standards of some sides, each of which has its cells for the first `columns`."""
+    rows = [
+        {
+            **names,
+            "name": standard_name(row),
+            "within": row["within"],
+            "verdict": VERDICTS[row["verdict"]],
+            "days": row["days_met"] / row["days"] if row["days"] else None,
+            "weeks": row["weeks_met"] / row["weeks"] if row["weeks"] else None,
+        }
+        for names, standards in sides
+        for row in standards
+    ]
+    own = {"name": ("Standard", "text"), "within": ("Reached in that time", "share"), "verdict": ("Verdict", "text")}
+    return _from(
+        "Service standards",
+        rows,
+        columns | own | {"days": ("Days met", "share"), "weeks": ("Weeks met", "share")},
+        bool(columns),
+    )
+
+
 def _run(summary: RunDocument) -> Iterator[Table]:
+    yield _standards([({}, summary.get("standards", ()))], {})
     shown = [name for name in METRICS if name in summary["metrics"] and summary["metrics"][name]["mean"] is not None]
     rows = [[said_of(noun_of(summary), METRICS[name][0]), summary["metrics"][name]] for name in shown]
     yield Table("Figures", [("Figure", "text"), ("Value", "")], rows, True, [METRICS[name][1] for name in shown])
@@ -114,6 +115,11 @@ def _compare(summary: CompareDocument) -> Iterator[Table]:
     rows = [with_figures({"label": run["label"]}, run["metrics"]) for run in summary["policies"]]
     rows += [with_figures({"label": seen["label"]}, seen["metrics"]) for seen in summary.get("hindsight", ())]
     yield _from("Policies", rows, {"label": ("Policy", "text"), **_HEADLINE}, True)
+    sides = [({"label": run["label"]}, run.get("standards", ())) for run in summary["policies"]]
+    yield _standards(sides, {"label": ("Policy", "text")})
+    if any("not_as_planned" in run["metrics"] and run["metrics"]["reassigned"]["mean"] for run in summary["policies"]):
+        changes = _metric_columns("reassigned", "short_notice_changes", "not_as_planned")
+        yield _from("Changes to routes", rows, {"label": ("Policy", "text"), **changes})
     if any("continuity" in row for row in rows):
         care = _metric_columns("continuity", "imbalance", "travel_minutes", "late_minutes")
         yield _from("Continuity, balance and travel", rows, {"label": ("Policy", "text"), **care}, True)
@@ -168,15 +174,28 @@ def _stress(summary: StressDocument) -> Iterator[Table]:
         },
         True,
     )
-    words = {
-        "breaks": "breaks",
-        "recovers": "comes within the target",
-        "already_past": "past the target already",
-        "not_reached": "holds throughout",
-        "no_jobs": "no jobs to judge by",
-    }
-    points = [[p["policy"], words[p["status"]], {**p, "mean": p["value"]}] for p in summary["breaking_points"]]
-    yield Table("Breaking points", [("Policy", "text"), ("Result", "text"), (setting_name(summary), "plain")], points)
+    points = [
+        [
+            point["policy"],
+            *clear_ranges(summary, point, curve),
+            {**point, "mean": point["value"]} if is_pinned_down(point) else None,
+        ]
+        for point, curve in zip(summary["breaking_points"], summary["curves"])
+    ]
+    headings = [
+        ("Policy", "text"),
+        ("Clearly within the target", "text"),
+        ("Clearly over the target", "text"),
+        ("Crosses it at", "plain"),
+    ]
+    yield Table("Breaking points", headings, points)
+    sides = [
+        ({"policy": c["policy"], "value": p["value"]}, p.get("standards", ()))
+        for c in summary["curves"]
+        for p in c["points"]
+    ]
+    standards = _standards(sides, {"policy": ("Policy", "text"), "value": (setting_name(summary), "plain")})
+    yield standards._replace(brief=False)
 
 
 def rosters(summary: StaffDocument) -> dict[str, RosterReport]:

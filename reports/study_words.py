@@ -1,15 +1,14 @@
-"""The sentences that answer `run`, `compare`, `stress` and `reproduce`."""
+"""The sentences that answer `run`, `compare` and `reproduce`."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from ..sim.documents.common import RESPONSE_PARTS, Estimate, Metric
 from ..sim.documents.runs import RunDocument
-from ..sim.documents.studies import BreakingPoint, CompareDocument, Curve, Hindsight, ReproduceDocument, StressDocument
-from ..sim.studies.stress import SCALE
+from ..sim.documents.studies import CompareDocument, ComparedRun, Hindsight, ReproduceDocument
 from .assumptions import noun_of
 from .formats import METRICS, count, interval, listing, number, with_interval
-from .miss_words import KINDS, NOUNS, queue_grows, rates, why_where_when
+from .miss_words import KINDS, queue_grows, rates, why_where_when
+from .standard_words import standard_sentences
 
 
 def run(summary: RunDocument) -> Iterator[str]:
@@ -26,6 +25,7 @@ def run(summary: RunDocument) -> Iterator[str]:
         amounts = f"{metrics[kind.missed]['mean']:,.1f} of {metrics[kind.jobs]['mean']:,.1f} a day"
         how_sure = f" With 95% confidence the rate is {interval(rate, 'share')}." if rate["low"] != rate["high"] else ""
         yield f"{number(rate['mean'], 'share')} of {kind.noun} are missed: {amounts}.{how_sure}"
+    yield from standard_sentences(summary.get("standards", ()))
     if metrics["response_mean"]["mean"] is not None:
         mean, slow = number(metrics["response_mean"]["mean"], "whole"), number(metrics["response_p90"]["mean"], "whole")
         yield f"Calls that are served wait {mean} minutes on average, and nine in ten wait at most {slow}."
@@ -53,21 +53,31 @@ def _stages(summary: RunDocument) -> Iterator[str]:
         f"{number(metrics[part]['mean'], 'tenths')} {words}" for part, words in stages if metrics[part]["mean"]
     ]:
         yield f"In minutes, the mean response is {listing(parts)}."
-    classes = [row for row in summary["by"]["priority"] if row["priority"] and row["emergencies"]]
+    judged = {"", *(row["priority"] for row in summary.get("standards", ()))}
+    classes = [row for row in summary["by"]["priority"] if row["priority"] not in judged and row["emergencies"]]
     if shares := [f"{with_interval(row['within_target'], 'share')} of {row['priority']} calls" for row in classes]:
         yield f"Within their targets are {listing(shares)}."
     if metrics["no_unit_free"]["mean"] is not None:
-        yield f"No {noun} on duty is free for {with_interval(metrics['no_unit_free'], 'share')} of the time."
+        yield f"For {with_interval(metrics['no_unit_free'], 'share')} of the time, no {noun} on duty is free."
     if "hospital_minutes" in metrics and (minutes := metrics["hospital_minutes"]["mean"]):
         patients = number(metrics["transports"]["mean"], "tenths")
         yield f"{patients} patients a day are taken to hospital, where handovers take {minutes / 60:,.1f} hours in all."
 
 
+def _deciding_figure(summary: CompareDocument) -> Metric:
+    return "harm" if all(run["metrics"]["harm"]["mean"] is not None for run in summary["policies"]) else "loss"
+
+
+def ranked(summary: CompareDocument) -> list[ComparedRun]:
+    """The sides of a comparison, best first."""
+    metric = _deciding_figure(summary)
+    return sorted(summary["policies"], key=lambda run: run["metrics"][metric]["mean"] or 0)
+
+
 def compare(summary: CompareDocument) -> Iterator[str]:
     """Which side is best, and by how much the others are surely worse."""
-    runs = summary["policies"]
-    metric: Metric = "harm" if all(run["metrics"]["harm"]["mean"] is not None for run in runs) else "loss"
-    best, *rest = sorted(runs, key=lambda run: run["metrics"][metric]["mean"] or 0)
+    runs, metric = summary["policies"], _deciding_figure(summary)
+    best, *rest = ranked(summary)
     kind = METRICS[metric][1]
     has = f"has the least {metric}," if rest else f"has a {metric} of"
     least = with_interval(best["metrics"][metric], kind)
@@ -82,6 +92,7 @@ def compare(summary: CompareDocument) -> Iterator[str]:
             yield f"{run['label']} is worse by {size} a day, and misses {rates(run['metrics'])}."
         else:
             yield f"Against {run['label']} it is too close to call after {count(summary['days'], 'day')}."
+    yield from standard_sentences(best.get("standards", ()), f" under {best['label']}")
     yield from why_where_when(best, f" under {best['label']}", noun_of(summary))
     yield from map(_hindsight, summary.get("hindsight", ()))
     if (precision := summary.get("precision")) and not precision["met"]:
@@ -104,46 +115,6 @@ def _hindsight(seen: Hindsight) -> str:
         f"so {nearest['loss']['mean']:,.2f} of the loss of {nearest['label']} is avoidable with hindsight. "
         "This is a heuristic reference, not a proven limit."
     )
-
-
-def stress(summary: StressDocument) -> Iterator[str]:
-    """Where each policy breaks, and how the best does at the last value."""
-    yield from summary.get("notes", ())
-    for point, curve in zip(summary["breaking_points"], summary["curves"]):
-        yield _breaking_point(summary, point, curve)
-    for curve in summary["curves"]:
-        if growing := [point["value"] for point in curve["points"] if point.get("queue_grows")]:
-            where = listing([_at(summary, value) for value in growing])
-            yield f"Under {curve['policy']} the queue keeps growing at {where}. There is no long-run figure there."
-    best = min(summary["curves"], key=lambda curve: curve["points"][-1]["metrics"]["loss"]["mean"] or 0)
-    last, least = best["points"][-1], " loses least. It" if len(summary["curves"]) > 1 else ""
-    yield f"At {_at(summary, last['value'])}, {best['policy']}{least} misses {rates(last['metrics'])}."
-    yield from why_where_when({"reasons": last["reasons"], "by": last["by"]}, " there", noun_of(summary))
-
-
-def _at(summary: StressDocument, value: Any) -> str:
-    if summary["setting"] == SCALE:
-        return f"{value:.3g} times today's call rate ({count(value * summary['calls_per_day'], 'call')} a day)"
-    return f"{summary['setting']} = {number(value, 'plain')}"
-
-
-def _breaking_point(summary: StressDocument, point: BreakingPoint, curve: Curve) -> str:
-    policy, value, noun = point["policy"], point["value"], NOUNS[summary["metric"]]
-    target = f"the target of {number(summary['target'], 'share')} missed {noun}"
-    known = {p["value"]: rate for p in curve["points"] if (rate := p["metrics"][summary["metric"]])["mean"] is not None}
-    if not known:
-        return f"No {noun} came on these days, so nothing can be said of {policy} and its target."
-    if point["status"] == "already_past":
-        return f"{policy} is past {target} already, at {_at(summary, min(known))}."
-    if value is None:
-        sure = all(rate["high"] is not None and rate["high"] <= summary["target"] for rate in known.values())
-        doubt = "" if sure else " That could be chance: the 95% interval does not rule out more."
-        return f"{policy} stays within {target} up to {_at(summary, max(known))}.{doubt}"
-    low = f"below {summary['values'][0]:g}" if point["low"] is None else f"{point['low']:.3g}"
-    high = f"above {summary['values'][-1]:g}" if point["high"] is None else f"{point['high']:.3g}"
-    verb = "passes" if point["status"] == "breaks" else "comes within"
-    already = " So it is past it already, at today's rate." if summary["setting"] == SCALE and value < 1 else ""
-    return f"{policy} {verb} {target} at {_at(summary, value)}; the 95% interval is {low} to {high}.{already}"
 
 
 def reproduce(summary: ReproduceDocument) -> Iterator[str]:

@@ -12,7 +12,10 @@ from ..sim.documents import Document
 from ..sim.documents.rescue import Order
 from .assumptions import simulated_days
 from .formats import count, printable
-from .study_tables import Table, tables
+from .next_steps import next_steps
+from .study_tables import tables
+from .tabular import Table
+from .terms import terms
 from .words import answer, title
 
 _SHORT = 22
@@ -23,8 +26,8 @@ def console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
-def show(summary: Document) -> None:
-    """Print a study's title, its answer and its brief tables."""
+def show(summary: Document, command: str = "") -> None:
+    """Print a study's title, its answer, what may help, its brief tables and its terms."""
     out = console()
     heading = title(summary)
     if days := simulated_days(summary):
@@ -33,6 +36,12 @@ def show(summary: Document) -> None:
     out.print()
     for sentence in answer(summary):
         out.print(printable(sentence))
+    if steps := next_steps(summary, command):
+        out.print("\nWhat may help" + ("" if command else " (run in the folder of the results)"), style="bold")
+    for step in steps:
+        out.print(printable(step.may_help))
+        for line in step.commands:
+            out.print(f"    {printable(line)}", soft_wrap=True)
     for table in tables(summary):
         if table.brief:
             out.print()
@@ -44,6 +53,10 @@ def show(summary: Document) -> None:
     if summary["kind"] == "rescue" and summary["orders"]:
         out.print("\nTimeline (a new shade for each incident)", style="bold")
         out.print("\n".join(_timeline(summary["orders"], max(20, out.width - _SHORT))), overflow="crop", no_wrap=True)
+    if meanings := terms(summary):
+        out.print()
+    for term, meaning in meanings.items():
+        out.print(printable(f"{term}: {meaning}"), style="dim")
 
 
 def _timeline(orders: list[Order], width: int) -> Iterator[str]:

@@ -8,7 +8,7 @@ from ..sim.documents import Document, FitDocument
 from ..sim.documents.plans import DispatchDocument, PlanDocument
 from ..sim.documents.rescue import ExperimentDocument, RescueDocument
 from ..sim.engine.reasons import REASONS
-from . import staff_words, study_words, validation
+from . import staff_words, stress_words, study_words, validation
 from .assumptions import noun_of
 from .formats import count, listing, number, said_of
 
@@ -129,7 +129,7 @@ def _fit(summary: FitDocument) -> Iterator[str]:
 _ANSWERS: dict[str, Callable[[Any], Iterator[str]]] = {
     "run": study_words.run,
     "compare": study_words.compare,
-    "stress": study_words.stress,
+    "stress": stress_words.stress,
     "staff": staff_words.staff,
     "reproduce": study_words.reproduce,
     "plan": _plan,

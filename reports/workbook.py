@@ -7,7 +7,10 @@ import zipfile
 from ..scenarios.clock import DAY
 from ..scenarios.files.writing import Figure, workbook_bytes
 from ..sim.documents import Document
-from .study_tables import Table, tables
+from .next_steps import next_steps
+from .study_tables import tables
+from .tabular import Table
+from .terms import terms
 from .words import answer, title
 
 _FORMATS = {
@@ -22,9 +25,13 @@ _FORMATS = {
 }
 
 
-def workbook(summary: Document) -> bytes:
+def workbook(summary: Document, command: str = "") -> bytes:
     """A sheet for the answer, and one for each table."""
-    sheets: dict[str, list[list[object]]] = {"Answer": [[line] for line in (title(summary), *answer(summary))]}
+    lines = [title(summary), *answer(summary)]
+    if steps := next_steps(summary, command):
+        lines += ["", "What may help", *(line for step in steps for line in (step.may_help, *step.commands))]
+    lines += ["", *(f"{term}: {meaning}" for term, meaning in terms(summary).items())]
+    sheets: dict[str, list[list[object]]] = {"Answer": [[line] for line in lines]}
     return workbook_bytes(sheets | {table.title[:31].replace("'", ""): _rows(table) for table in tables(summary)})
 
 

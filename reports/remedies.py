@@ -1,0 +1,151 @@
+"""For each reason for a miss: what may help, where it applies, and the commands that test it."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from ..sim.documents.common import Metrics, Resolved
+from ..sim.engine.reasons import Reason
+from .commands import Origin
+from .formats import number
+from .miss_words import KINDS
+from .standouts import Kind
+from .terms import halves
+
+_Lead = Iterator[tuple[str, tuple[str, ...]]]
+
+
+class Case(NamedTuple):
+    """A scenario under a policy, with its figures, and the kind of miss that is to be mended."""
+
+    origin: Origin
+    resolved: Resolved
+    policy: str
+    metrics: Metrics
+    kind: Kind
+
+
+def leads(reason: str, case: Case) -> list[tuple[str, tuple[str, ...]]]:
+    """The words and the commands of each remedy that applies. Where none does, a changed roster can still be tried."""
+    found = [lead for remedy in _REMEDIES[reason] for lead in remedy(case)]
+    return found or list(_edit("change the roster or the visits.")(case))
+
+
+def _staff(case: Case, words: str, *flags: str) -> _Lead:
+    """`staff` aims at missed calls wherever there are any, so it is no test for the appointments beside them."""
+    has_calls = case.metrics[KINDS[0].rate]["mean"] is not None
+    rate = case.metrics[case.kind.rate]["mean"]
+    if rate and has_calls == (case.kind is KINDS[0]):
+        target = float(f"{rate / 2:.1g}")
+        aim = f"This seeks the leanest roster that misses {number(target, 'share')} of {case.kind.noun}."
+        yield (
+            f"{words} {aim}",
+            (case.origin.command("staff", "--policy", case.policy, "--target", f"{target:g}", *flags),),
+        )
+
+
+def _what_if(case: Case, words: str, change: str) -> _Lead:
+    yield words, (case.origin.command("compare", "--policy", case.policy, "--what-if", change),)
+
+
+def _edit(words: str) -> Callable[[Case], _Lead]:
+    def remedy(case: Case) -> _Lead:
+        copy, both = (
+            f"callout init trial --from {case.origin.source}",
+            case.origin._replace(source=f"{case.origin.source} trial"),
+        )
+        yield (
+            f"{words} Make a copy, edit it, and compare the two.",
+            (copy, both.command("compare", "--policy", case.policy)),
+        )
+
+    return remedy
+
+
+def _stagger(case: Case) -> _Lead:
+    if case.resolved.get("breaks_end_shifts"):
+        words = (
+            "move the breaks away from the end of the shift, and stagger the starts. "
+            "Overtime does little while a break is fixed there."
+        )
+    else:
+        words = "stagger the shifts, so that they do not all end at once."
+    yield from _staff(case, words)
+
+
+def _overtime(case: Case) -> _Lead:
+    # A result that does not say where breaks are cannot support this advice.
+    if case.resolved.get("breaks_end_shifts") is False:
+        minutes = case.resolved["settings"]["overtime_minutes"] + 30
+        yield from _what_if(
+            case, f"allow up to {minutes:g} minutes of overtime to finish a job.", f"overtime_minutes={minutes:g}"
+        )
+
+
+def _better_policy(case: Case) -> _Lead:
+    settings, dispatcher = case.resolved["settings"], halves(case.policy)[1]
+    can_foresee = case.resolved.get("has_demand_model", False)
+    if any("severity" in priority for priority in settings["priorities"].values()):
+        better, words = "none+auto", "order the incidents by the harm that they do."
+    elif settings.get("idle") == "base" and not case.resolved.get("has_appointments", True):
+        if not can_foresee:
+            return
+        better, words = "none+cover", "move free nurses to fill gaps on the map."
+    elif dispatcher not in ("replan", "lookahead"):
+        better, words = "search+replan", "rearrange the routes at each call."
+    elif can_foresee:
+        better, words = "search+lookahead", "dispatch with an eye on the calls to come. The gain is usually small."
+    else:
+        return
+    if halves(better)[1] != dispatcher:
+        yield words, (case.origin.command("compare", "--policy", case.policy, "--policy", better),)
+
+
+def _more_hours(case: Case) -> _Lead:
+    yield from _staff(case, "move or add hours where they are short.")
+
+
+def _other_bases(case: Case) -> _Lead:
+    yield from _staff(case, "base nurses nearer to the calls, or add some.")
+
+
+def _more_slack(case: Case) -> _Lead:
+    """With no appointments, what runs late is the trip."""
+    yield from (_more_hours if case.resolved.get("has_appointments", True) else _other_bases)(case)
+
+
+def _longer_day(case: Case) -> _Lead:
+    yield from _staff(case, "cover the hours that nobody works.", "--opening-hours", "any")
+
+
+def _training(case: Case) -> _Lead:
+    yield from _staff(case, "teach the skill, or add a nurse who has it. `staff` names the skill most worth teaching.")
+
+
+def _quicker_handovers(case: Case) -> _Lead:
+    if minutes := case.resolved["settings"].get("transport", {}).get("handover_minutes"):
+        words = "shorten handovers at the hospital. This halves them."
+        yield from _what_if(case, words, f"transport.handover_minutes={minutes / 2:g}")
+
+
+def _sick_cover(case: Case) -> _Lead:
+    words = "arrange cover for sickness. This shows the most that cover could save."
+    yield from _what_if(case, words, "uncertainty.sick_probability=0")
+
+
+_WIDER_WINDOWS = _edit("give visits wider windows, or add a nurse.")
+_REMEDIES: dict[str, tuple[Callable[[Case], _Lead], ...]] = {
+    Reason.SHIFT_ENDS: (_stagger, _overtime),
+    Reason.ALL_BUSY: (_better_policy, _more_hours, _quicker_handovers),
+    Reason.DISPLACED: (_better_policy, _WIDER_WINDOWS),
+    Reason.RAN_LATE: (_better_policy, _more_slack),
+    Reason.TOO_FAR: (_better_policy, _other_bases),
+    Reason.HELD_BACK: (_better_policy,),
+    Reason.NOBODY_ON_DUTY: (_longer_day,),
+    Reason.NO_SKILL: (_training,),
+    Reason.NURSE_SICK: (_sick_cover,),
+    Reason.WINDOW_TOO_SHORT: (_edit("widen the windows that `callout check` names."),),
+    Reason.NOT_ALLOWED: (_edit("free the pinned visits, or have a nurse whom the patient accepts on duty."),),
+    Reason.NO_PARTNER: (_edit("let shifts overlap, or widen the windows of visits that need two."),),
+    Reason.GAP_NOT_KEPT: (_edit("widen the gap between linked visits."),),
+    Reason.EARLIER_MISSED: (_edit("widen the windows of the visits that others follow."),),
+}
