@@ -4,6 +4,7 @@ import io
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from itertools import product
 from typing import Any, NamedTuple
 
 import matplotlib as mpl
@@ -29,6 +30,7 @@ BLUE, RED, GREEN, ORANGE, PINK, SKY, GREY, PALE = (
 )
 SERIES = list(zip((BLUE, RED, GREEN, ORANGE, PINK, SKY, "black", GREY), "os^Dv<>P"))
 NARROW, WIDE = 4.8, 10.0
+_SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 _STYLE: Any = {
     "font.size": 10,
     "font.family": "sans-serif",
@@ -47,11 +49,19 @@ _STYLE: Any = {
 
 
 class Chart(NamedTuple):
-    """A figure, with its caption and the name that `figures` gives it."""
+    """A figure, with its caption, the name that `figures` gives it, and any `note` on how to read it."""
 
     name: str
     title: str
     figure: Figure
+    note: str = ""
+
+
+class _Figure(Figure):
+    """One that a notebook shows, with no need of pyplot."""
+
+    def _repr_svg_(self) -> str:
+        return picture(self).decode()
 
 
 @contextmanager
@@ -65,7 +75,7 @@ def styled() -> Iterator[None]:
 
 def new_axes(height: float = 3.2, width: float = NARROW) -> tuple[Figure, Axes]:
     """A figure of so many inches, which needs no screen."""
-    figure = Figure((width, height), layout="constrained")
+    figure = _Figure((width, height), layout="constrained")
     FigureCanvasAgg(figure)
     return figure, figure.add_subplot()
 
@@ -92,6 +102,30 @@ def legend(figure: Figure, handles: Sequence[Any], labels: Sequence[str], column
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1.2)
 
 
+def legend_of(figure: Figure, handles: Sequence[Any], columns: int = 4) -> None:
+    """The same, for handles that have their labels."""
+    legend(figure, handles, [handle.get_label() for handle in handles], columns)
+
+
+def series_legend(figure: Figure, handles: Sequence[object], labels: Sequence[str]) -> None:
+    """A legend of policies, whose names may be long. The figure grows to hold it."""
+    columns = 2 if max(map(len, labels)) <= 22 else 1
+    figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(labels) // columns))
+    legend(figure, handles, [short(label, 50) for label in labels], columns)
+
+
+def stacked(axes: Axes, parts: Sequence[tuple[str, str, Sequence[float]]], across: bool = True) -> list[Any]:
+    """Stacked bars, from the label, colour and values of each part. Gives the handles of those that are not empty."""
+    base, bars = np.zeros(len(parts[0][2])), []
+    for label, colour, values in parts:
+        if any(values):
+            draw = axes.barh if across else axes.bar
+            bars.append(draw(range(len(values)), values, 0.75, base, color=colour, label=label, linewidth=0))
+            base = base + values
+    axes.grid(axis="x" if across else "y")
+    return bars
+
+
 def name_rows(axes: Axes, names: Sequence[str], most: int = 40) -> None:
     """Rows from the top down. Of very many, only every so often is named."""
     step = -(-len(names) // most)
@@ -105,25 +139,39 @@ def rows_height(rows: int, most: int = 40) -> float:
     return 1.3 + 0.22 * min(rows, most)
 
 
-def label_points(axes: Axes, points: Sequence[tuple[float, float, str]], gap: float = 8) -> None:
-    """Name points in the order given, each on its first free side. One with no free side goes unnamed."""
+def label_points(axes: Axes, points: Sequence[tuple[float, float, str]], others: Any = (), gap: float = 8) -> None:
+    """Name points in the order given, clear of each other and of the `others`.
+
+    A name goes beside its point if there is room, and else further off, with a line to it.
+    """
     figure: Any = axes.figure
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
     taken: list[Any] = []
-    dots = axes.transData.transform([point[:2] for point in points])
-    sides = ((1, 0, "left", "center"), (-1, 0, "right", "center"), (0, 1, "center", "bottom"), (0, -1, "center", "top"))
+    dots = axes.transData.transform([*(point[:2] for point in points), *others])
+    clearance, room = gap * figure.dpi / 72, axes.get_window_extent()
     for x, y, name in points:
-        for dx, dy, across, up in sides:
-            label = axes.annotate(
-                name, (x, y), (dx * gap, dy * gap), textcoords="offset points", ha=across, va=up, fontsize=8
+        label = axes.annotate(name, (x, y), (0, 0), textcoords="offset points", fontsize=8, zorder=5)
+        for reach, (dx, dy) in product((1, 2.6, 4.5), _SIDES):
+            offset = np.array([dx, dy]) * gap * reach / np.hypot(dx, dy)
+            label.set(position=offset, ha=("center", "left", "right")[dx], va=("center", "bottom", "top")[dy])
+            box = label.get_window_extent().padded(1.5)
+            inside = (
+                figure.bbox.x0 <= box.x0 and box.x1 <= figure.bbox.x1 and room.y0 <= box.y0 and box.y1 <= figure.bbox.y1
             )
-            box = label.get_window_extent().padded(2)
-            inside = figure.bbox.x0 <= box.x0 and box.x1 <= figure.bbox.x1 and box.y1 <= figure.bbox.y1
-            # A label as near to another dot as to its own would name the wrong place.
-            if inside and not box.count_overlaps(taken) and box.padded(gap * figure.dpi / 72).count_contains(dots) <= 1:
+            # With no line, a name as near to another dot as to its own would name the wrong place.
+            near = (
+                box.padded(clearance).count_contains(dots) - 1
+                if reach == 1
+                else box.padded(clearance / 2).count_contains(dots)
+            )
+            if inside and near <= 0 and not box.count_overlaps(taken):
                 taken.append(box)
+                if reach > 1:
+                    line = {"arrowstyle": "-", "color": "#333333", "linewidth": 0.6, "shrinkA": 0, "shrinkB": 0}
+                    axes.annotate("", (x, y), tuple(offset), textcoords="offset points", arrowprops=line)
                 break
+        else:
             label.remove()
 
 

@@ -1,11 +1,10 @@
 """The figures of the other studies."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import cycle
 from typing import Any, Literal
 
 import numpy as np
-from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..scenarios.days import WEEKDAYS
@@ -13,26 +12,27 @@ from ..sim.documents import Document, FitDocument
 from ..sim.documents.common import MISS_RATES, Metric, Metrics
 from ..sim.documents.plans import PlanDocument
 from ..sim.documents.rescue import ExperimentDocument, RescueDocument
-from ..sim.documents.runs import ReplayDocument
+from ..sim.documents.runs import AnyReplay
 from ..sim.documents.studies import (
     CompareDocument,
     ReproduceDocument,
     StaffDocument,
-    StressDocument,
 )
-from ..sim.documents.validation import ValidateDocument
 from . import canvas
+from .assumptions import noun_of
 from .canvas import BLUE, GREEN, GREY, ORANGE, RED, SERIES, WIDE, Chart, new_axes
 from .formats import METRICS
-from .run_charts import SPANS, run_charts, timeline
-from .study_tables import rosters, setting_name
+from .run_charts import SPANS, response_parts, run_charts, timeline
+from .stress_charts import stress_charts
+from .study_tables import rosters
+from .validation_charts import validation_charts
 
 
-def charts(summary: Document, replay: ReplayDocument | None = None) -> list[Chart]:
+def charts(summary: Document, replay: AnyReplay | None = None) -> list[Chart]:
     """The figures of any study."""
     with canvas.styled():
         if summary["kind"] == "run":
-            return list(run_charts(summary, replay))
+            return list(run_charts(summary, replay if replay and replay["kind"] == "replay" else None))
         return list(_CHARTS[summary["kind"]](summary))
 
 
@@ -56,18 +56,13 @@ def _dots(rows: dict[str, Metrics], metric: Metric, target: float | None = None)
     yield Chart(metric, f"{METRICS[metric][0]}, with 95% intervals", figure)
 
 
-def _series_legend(figure: Figure, handles: Sequence[object], labels: Sequence[str]) -> None:
-    columns = 2 if max(map(len, labels)) <= 22 else 1
-    figure.set_figheight(figure.get_figheight() + 0.2 * -(-len(labels) // columns))
-    canvas.legend(figure, handles, [canvas.short(label, 50) for label in labels], columns)
-
-
 def _compare(summary: CompareDocument) -> Iterator[Chart]:
     rows = {run["label"]: run["metrics"] for run in summary["policies"]}
     seen = summary.get("hindsight", ())
     rows |= {"hindsight" + (f": {row['scenario']}" if len(seen) > 1 else ""): row["metrics"] for row in seen}
     for metric in ("loss", "harm", MISS_RATES[0]):
         yield from _dots(rows, metric)
+    yield from response_parts({run["label"]: run["metrics"] for run in summary["policies"]}, noun_of(summary))
     if all(row[rate]["mean"] is not None for row in rows.values() for rate in MISS_RATES):
         figure, axes = new_axes()
         handles = []
@@ -83,35 +78,8 @@ def _compare(summary: CompareDocument) -> Iterator[Chart]:
         canvas.as_percent(axes.xaxis)
         canvas.as_percent(axes.yaxis)
         axes.grid()
-        _series_legend(figure, handles, list(rows))
+        canvas.series_legend(figure, handles, list(rows))
         yield Chart("trade_off", "Emergencies against appointments missed (lower left is better)", figure)
-
-
-def _stress(summary: StressDocument) -> Iterator[Chart]:
-    numeric = bool(summary["breaking_points"])
-    places = summary["values"] if numeric else [canvas.short(str(value), 12) for value in summary["values"]]
-    metrics: list[Metric] = [*MISS_RATES, "loss"]
-    for metric in metrics:
-        if all(p["metrics"][metric]["mean"] is None for curve in summary["curves"] for p in curve["points"]):
-            continue
-        figure, axes = new_axes()
-        handles, labels = [], [curve["policy"] for curve in summary["curves"]]
-        for curve, (colour, marker) in zip(summary["curves"], cycle(SERIES)):
-            mean, low, high = canvas.bounds([point["metrics"][metric] for point in curve["points"]])
-            handles += axes.plot(places, mean, color=colour, marker=marker, markersize=4)
-            axes.fill_between(places, low, high, color=colour, alpha=0.15, linewidth=0)
-        if metric == summary["metric"]:
-            handles.append(axes.axhline(summary["target"], color="black", linestyle="--", linewidth=1))
-            labels.append("Target")
-            if breaks := [point["value"] for point in summary["breaking_points"] if point["value"] is not None]:
-                handles += axes.plot(breaks, [summary["target"]] * len(breaks), "ko", markersize=9, fillstyle="none")
-                labels.append("Breaking point")
-        axes.set(ylim=(0, None), xlabel=setting_name(summary), ylabel=METRICS[metric][0])
-        if metric in MISS_RATES:
-            canvas.as_percent(axes.yaxis)
-        axes.grid(axis="y")
-        _series_legend(figure, handles, labels)
-        yield Chart(metric, f"{METRICS[metric][0]}, with 95% intervals", figure)
 
 
 def _staff(summary: StaffDocument) -> Iterator[Chart]:
@@ -201,7 +169,7 @@ def _experiment(summary: ExperimentDocument) -> Iterator[Chart]:
         axes.tick_params(axis="x", labelrotation=90)
         canvas.as_percent(axes.yaxis)
         axes.grid(axis="y")
-        _series_legend(figure, handles, methods)
+        canvas.series_legend(figure, handles, methods)
         yield Chart(name, title, figure)
 
 
@@ -223,33 +191,9 @@ def _fit(summary: FitDocument) -> Iterator[Chart]:
         yield Chart(key, title, figure)
 
 
-def _validate(summary: ValidateDocument) -> Iterator[Chart]:
-    sides: tuple[tuple[Literal["recorded", "simulated"], str], ...] = (("recorded", "black"), ("simulated", BLUE))
-    figure, axes = new_axes()
-    lines = [
-        axes.plot(summary["minutes"], summary[side]["curve"], color=colour, linewidth=2)[0] for side, colour in sides
-    ]
-    axes.set(xlim=(0, summary["minutes"][-1]), ylim=(0, 1.01), xlabel="Minutes from the call to arrival")
-    axes.set_ylabel("Calls reached")
-    canvas.as_percent(axes.yaxis)
-    axes.grid(axis="y")
-    canvas.legend(figure, lines, ["Recorded", "Simulated"])
-    yield Chart("response", "Share of calls reached within a time", figure)
-    figure, axes = new_axes()
-    rows, marks = summary["by"]["hour"], []
-    for (side, colour), aside in zip(sides, (-0.18, 0.18)):
-        mean, low, high = canvas.bounds([row[side] for row in rows])
-        hours = [int(row["name"][:2]) + aside for row in rows]
-        marks.append(axes.errorbar(hours, mean, np.abs([mean - low, high - mean]), fmt="o", color=colour, markersize=3))
-    axes.set(ylim=(0, None), xlabel="Hour of the call", ylabel="Minutes", xticks=range(0, 24, 3))
-    axes.grid(axis="y")
-    canvas.legend(figure, marks, ["Recorded", "Simulated"])
-    yield Chart("hours", "Median response by hour, with 95% intervals", figure)
-
-
 _CHARTS: dict[str, Callable[[Any], Iterator[Chart]]] = {
     "compare": _compare,
-    "stress": _stress,
+    "stress": stress_charts,
     "staff": _staff,
     "reproduce": _reproduce,
     "plan": _plan,
@@ -257,5 +201,5 @@ _CHARTS: dict[str, Callable[[Any], Iterator[Chart]]] = {
     "rescue": _rescue,
     "rescue_experiment": _experiment,
     "fit": _fit,
-    "validate": _validate,
+    "validate": validation_charts,
 }

@@ -48,9 +48,30 @@ def test_the_workbook_holds_the_summarys_numbers(attica, tmp_path):
 
 
 def test_figures_with_nothing_to_show_are_left_out(attica, village):
-    assert set(figures(play(attica, days=3))) == {"response", "reasons", "hours", "map", "workload", "timeline"}
+    assert set(figures(play(attica, days=3))) == {
+        "response",
+        "reasons",
+        "hours",
+        "demand",
+        "reach",
+        "map",
+        "workload",
+        "timeline",
+    }
     assert set(figures(play(village(appointments=["V1,A,jab,09:00,10:00"])))) == {"workload", "timeline"}
     assert figures(play(village())) == {}
+
+
+@pytest.mark.parametrize(
+    ("name", "own"),
+    [("attica-week", {"week", "week_jobs", "weekdays", "continuity"}), ("ambulance", {"response_parts"})],
+)
+def test_a_week_patients_and_crews_have_figures_of_their_own(name, own):
+    drawn = figures(play(load_scenario(name), days=7))
+    assert set(drawn) - {"response", "reasons", "hours", "demand", "reach", "map", "workload", "timeline"} == own
+    for map_name in ("reach", "map"):
+        assert len({label.get_text() for label in drawn[map_name].axes[0].texts} - {""}) >= 17
+        assert "Central Athens" in drawn[map_name]._repr_svg_()
 
 
 def test_redrawing_gives_the_same_page(attica, tmp_path):
