@@ -39,9 +39,8 @@ def side_by_side(scenario, policy, days, sides=("release", "now")):
     print(f"\n{scenario}, {policy}, {days} days")
     for side, found in results.items():
         assert found["from"].startswith(target) == (side == "release")
-        print(
-            f"{side}: {found['seconds'] * 1e3:.0f} ms a day, {found['seconds'] / results[sides[0]]['seconds']:.2f} x {sides[0]}"
-        )
+        ratio = found["seconds"] / results[sides[0]]["seconds"]
+        print(f"{side}: {found['seconds'] * 1e3:.0f} ms a day, {ratio:.2f} x {sides[0]}")
         for figure in (figure for figure in FIGURES if figure in found):
             print("  {}: {mean:.2f} ({low:.2f} to {high:.2f})".format(figure, **found[figure]))
     if "release" in results:

@@ -1,6 +1,5 @@
 """The self-contained HTML pages."""
 
-from base64 import b64encode
 from functools import cache
 from pathlib import Path
 
@@ -9,13 +8,17 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from ..sim.documents import Document
 from ..sim.documents.common import Metric
 from ..sim.documents.plans import PlanDocument
-from ..sim.documents.runs import ReplayDocument
+from ..sim.documents.runs import AnyReplay, ReplayDocument
 from ..sim.engine.reasons import REASONS
-from .assumptions import assumptions
-from .canvas import NARROW, picture
+from .assumptions import assumptions, simulated_days
+from .canvas import Chart
 from .formats import METRICS, interval, number, said_of
+from .next_steps import next_steps
+from .outline import lead_charts, pictures, sections
 from .study_charts import charts
-from .study_tables import VISIT_COLUMNS, Table, tables, visit_rows
+from .study_tables import VISIT_COLUMNS, tables, visit_rows
+from .tabular import Table
+from .terms import terms
 from .words import answer, title
 
 # These keep a page under 3 MB whatever the size of the service. The workbook has every row.
@@ -42,39 +45,69 @@ def _templates() -> Environment:
     return environment
 
 
-def report_page(summary: Document, replay: ReplayDocument | None = None, command: str = "") -> str:
+def report_page(summary: Document, replay: AnyReplay | None = None, command: str = "") -> str:
     """report.html. `command` is shown as the way to repeat the study."""
+    drawn = charts(summary, replay)
+    lead = lead_charts(summary, drawn)
+    detail = list(sections(summary, [chart for chart in drawn if chart not in lead], tables(summary)))
+    page = _templates().get_template("report.html")
+    return page.render(
+        _first_page(summary, lead, command),
+        sections=detail,
+        replay=_fitted(replay),
+        assumptions=assumptions(summary),
+        summary=summary,
+    )
+
+
+def notebook_cell(summary: Document) -> str:
+    """The first page and the brief tables, with no script, and with no style that reaches beyond them."""
+    parts = _first_page(summary, lead_charts(summary, charts(summary)), "")
+    return (
+        _templates()
+        .get_template("notebook.html")
+        .render(parts, tables=[table for table in tables(summary) if table.brief])
+    )
+
+
+def _first_page(summary: Document, lead: list[Chart], command: str) -> dict[str, object]:
     metrics = summary["metrics"] if summary["kind"] == "run" else {}
     tiles = [
         (METRICS[name][0], number(metrics[name]["mean"], METRICS[name][1]), interval(metrics[name], METRICS[name][1]))
         for name in _TILES
         if name in metrics and metrics[name]["mean"] is not None
     ]
-    pictures = [
-        (chart.title, b64encode(picture(chart.figure)).decode(), chart.figure.get_figwidth() > NARROW)
-        for chart in charts(summary, replay)
-    ]
-    parts = {
+    return {
         "title": title(summary),
+        "days": simulated_days(summary),
         "answer": answer(summary),
+        "next_steps": next_steps(summary, command),
         "tiles": tiles,
-        "pictures": pictures,
+        "lead": pictures(lead),
+        "terms": terms(summary),
         "command": command,
-        "tables": tables(summary),
         "most_rows": _MOST_ROWS,
-        "assumptions": assumptions(summary),
-        "summary": summary,
     }
-    return _templates().get_template("report.html").render(parts, replay=_fitted(replay))
 
 
-def _fitted(replay: ReplayDocument | None) -> dict[str, object] | None:
-    """The replay with as many of its days as a page has room for."""
-    days = [day for day in replay["days"] if day["jobs"]] if replay else []
-    reasons = {reason: said_of((replay and replay.get("noun")) or "nurse", words) for reason, words in REASONS.items()}
-    while len(str(days).replace(" ", "")) > _MOST_REPLAY_BYTES:
-        days.pop(0)
-    return {**replay, "days": days, "reasons": reasons} if replay and days else None
+def _fitted(replay: AnyReplay | None) -> list[dict[str, object]]:
+    """The sides of a replay, with as many days, and then as many sides, as a page has room for."""
+    if not replay:
+        return []
+    sides = replay["sides"] if replay["kind"] == "replays" else [replay]
+    days = [n for n in range(len(sides[0]["days"])) if all(side["days"][n]["jobs"] for side in sides)]
+    sizes = [[len(str(day).replace(" ", "")) for day in side["days"]] for side in sides]
+    while days and sum(own[n] for own in sizes[: len(sides)] for n in days) > _MOST_REPLAY_BYTES:
+        if len(sides) > 2:
+            sides = sides[:-1]
+        else:
+            days.pop(0)
+    return [_side(side, days) for side in sides] if days else []
+
+
+def _side(replay: ReplayDocument, days: list[int]) -> dict[str, object]:
+    reasons = {reason: said_of(replay.get("noun", "nurse"), words) for reason, words in REASONS.items()}
+    return {**replay, "days": [replay["days"][n] for n in days], "reasons": reasons}
 
 
 def day_sheets(summary: PlanDocument) -> str:

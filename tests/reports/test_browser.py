@@ -75,7 +75,10 @@ def test_a_run_shows_the_numbers_of_its_summary(report, tmp_path):
             ("stress", *QUICK, "--scale", "1,2", "--target", "0.2"),
             lambda s: f"{s['curves'][0]['points'][1]['metrics']['loss']['mean']:.2f}",
         ),
-        (("staff", *QUICK, "--target", "0.1"), lambda s: f"{s['best']['metrics']['emergency_miss_rate']['mean']:.1%}"),
+        (
+            ("staff", *QUICK[:2], "--days", "2", "--target", "0.2"),
+            lambda s: f"{s['best']['metrics']['emergency_miss_rate']['mean']:.1%}",
+        ),
         (("reproduce", "--days", "5"), lambda s: f"{s['trials'][4]['emergency_miss_rate']:.2%}"),
         (("plan", "attica", "--planner", "sched7"), lambda s: f"{s['travel_minutes']:,.1f}"),
         (("rescue", "solve", ROOT / "examples/flood"), lambda s: f"{s['harm']:,.2f}"),
@@ -88,7 +91,7 @@ def test_a_run_shows_the_numbers_of_its_summary(report, tmp_path):
 )
 def test_every_other_report(report, arguments, number):
     page, summary = report(*arguments)
-    assert number(summary) in page.inner_text("main")
+    assert number(summary) in page.text_content("main")
     assert page.locator("figure").count() > 0
 
 
@@ -156,3 +159,82 @@ def test_users_text_is_harmless_and_legible(report, folder):
         b64decode(source.split(",")[1]) for source in page.evaluate("[...document.images].map(image => image.src)")
     ]
     assert set(HOSTILE[1:]) <= {text for svg in drawn for text in ElementTree.fromstring(svg).itertext()}
+
+
+def test_the_contents_lead_to_each_part_and_nothing_hides_in_a_box(report):
+    page, _ = report("run", *QUICK)
+    page.set_viewport_size({"width": 1100, "height": 800})
+    for link in page.locator("nav a").all()[1:-1]:
+        link.click()
+        heading = page.locator(f"{link.get_attribute('href')} h2").first
+        assert heading.inner_text() == link.inner_text()
+        assert page.locator("nav").bounding_box()["height"] <= heading.bounding_box()["y"] < 200
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    assert page.locator("details:not([open])").count() == 0
+    hidden = "parts => parts.filter(part => part.clientHeight && part.scrollHeight > part.clientHeight + 2).length"
+    assert page.locator("main div, main ul, main details").evaluate_all(hidden) == 0
+    for row in page.locator(".figures").all():
+        last, whole = row.locator("figure").last.bounding_box(), row.bounding_box()
+        assert last["x"] + last["width"] == pytest.approx(whole["x"] + whole["width"], abs=1)
+
+
+def test_the_first_page_prints_as_one_with_the_answer_advice_and_figures(report):
+    page, _ = report("run", *QUICK)
+    assert "callout staff attica --policy sched7+nearest" in page.inner_text("#summary #help")
+    assert page.locator("#summary figure").count() == 2
+    # A4 with margins of a centimetre.
+    page.set_viewport_size({"width": 718, "height": 1047})
+    page.emulate_media(media="print")
+    assert page.locator("#summary").bounding_box()["height"] < 1020
+
+
+def test_a_table_sorts_by_its_figures_both_ways_and_back(report):
+    page, summary = report("run", *QUICK)
+    table = page.locator("details", has_text="By region")
+    table.locator("summary").click()
+    rates = {row["name"]: row["emergency_miss_rate"]["mean"] for row in summary["by"]["region"]}
+
+    def names_after(heading):
+        table.get_by_role("button", name=heading).press("Enter")
+        return table.locator("td:first-child").all_inner_texts()
+
+    assert [rates[name] for name in names_after("Emergencies missed")] == sorted(rates.values(), reverse=True)
+    assert [rates[name] for name in names_after("Emergencies missed")] == sorted(rates.values())
+    assert names_after("Emergencies missed") == list(rates)
+    assert names_after("Region") == sorted(rates)
+    # Regions with no appointments have no rate, and come last either way.
+    assert set(names_after("Appointments missed")[:4]) == set(names_after("Appointments missed")[:4])
+
+
+def test_the_replay_has_roads_and_names_that_no_standing_nurse_covers(report):
+    page, _ = report("run", *QUICK)
+    assert page.get_attribute("#replay-map .roads", "d").count("M") >= 17
+    names = page.locator("#replay-map .place")
+    assert "Central Athens" in names.all_text_contents()
+    page.fill("#replay-time", "885")
+    boxes = "nodes => nodes.map(node => node.getBoundingClientRect().toJSON())"
+    resting, labels = page.locator(".nurse.break:visible circle").evaluate_all(boxes), names.evaluate_all(boxes)
+    middles = [(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2) for box in resting]
+    assert len(middles) == 6
+    assert not any(
+        box["left"] < x < box["right"] and box["top"] < y < box["bottom"] for box in labels for x, y in middles
+    )
+
+
+def test_a_comparison_replays_one_day_side_by_side(report, folder, callout, tmp_path):
+    path = folder(appointments=["V1,A,jab,09:00,09:15"], emergencies=["E1,B,care,08:55,20"])
+    policies = [word for name in ("insert", "nearest", "queue") for word in ("--policy", f"sched7+{name}")]
+    page, _ = report("compare", path, *policies, "--days", "2")
+    assert page.inner_text("#replay-side option:checked") == "sched7+nearest"
+    page.select_option("#other-side", label="sched7+insert")
+    assert page.inner_text("#replay-day").endswith("(loss 1 against 3)")
+    page.select_option("#replay-miss", label="08:55 emergency E1, B (sched7+insert)")
+    assert page.inner_text("#replay-why").endswith("Nurse N1 came at 09:05, in time.")
+    assert "Nobody came" in page.inner_text("#other-why")
+    page.fill("#replay-time", "550")
+    assert "at emergency E1 in B" in page.inner_text("#replay-nurses")
+    assert "free in A" in page.inner_text("#other-nurses")
+    page.fill("#replay-time", "600")
+    assert page.inner_text("#replay-score") == page.inner_text("#other-score") == "1 missed so far"
+    saved = (tmp_path / "out/report.html").read_bytes()
+    assert (callout("report", tmp_path / "out").code, (tmp_path / "out/report.html").read_bytes()) == (0, saved)
