@@ -9,6 +9,7 @@ from .. import limits
 from ..days import WEEKDAYS
 from ..errors import refuse, suggest
 from ..files.records import NEAREST
+from ..files.toml import raw_settings
 from ..load import with_settings
 from ..model import Listed, Region, Service
 from ..roads import Floats
@@ -63,7 +64,7 @@ def replay_of(log: CallLog, base: Scenario) -> Scenario:
 
 def _priorities(log: CallLog, base: Scenario) -> dict[str, Any]:
     """A priority keeps all that the scenario says of it but its share."""
-    known = {name: priority.model_dump(exclude_none=True) for name, priority in base.settings.priorities.items()}
+    known: dict[str, Any] = raw_settings(base.settings)["priorities"]
     if "priority" not in log.labels:
         return known
     labels = labels_of(log, "priority")

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....scenarios import Scenario, with_settings
+from ....scenarios.files.toml import raw_settings
 from ....scenarios.logs.calls import CallLog
 from ....scenarios.logs.logged_days import iso
 from ....scenarios.roads import Floats
@@ -24,7 +25,7 @@ _SHIFT = np.array([0.0, 1.0, 5.0])
 def _tuned(scenario: Scenario, factor: float, cv: float, handling: float) -> Scenario:
     """Every priority's own handling moves by as much as the scenario's."""
     settings, changes = scenario.settings, {"uncertainty.travel_cv": cv, "dispatch_minutes": handling}
-    classes = {name: priority.model_dump(exclude_none=True) for name, priority in settings.priorities.items()}
+    classes = raw_settings(settings)["priorities"]
     for own in (own for own in classes.values() if "dispatch_minutes" in own):
         own["dispatch_minutes"] = max(0.0, own["dispatch_minutes"] + handling - settings.dispatch_minutes)
     slower = replace(
