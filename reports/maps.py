@@ -27,7 +27,11 @@ def maps(summary: RunDocument, replay: ReplayDocument) -> Iterator[Chart]:
         return
     by_id = {row["region"]: row for row in summary["by"]["region"]}
     rows = [by_id.get(region["id"], GroupRow()) for region in replay["regions"]]
-    layout = "" if replay["from_coordinates"] else " Places are laid out from travel times."
+    layout = (
+        ""
+        if replay["from_coordinates"]
+        else " With no coordinates, places are laid out from travel times: it is a sketch."
+    )
     roads = " Lines join neighbouring regions." if replay.get("roads") else ""
     if any(row.get("emergencies") for row in rows):
         note = f"Larger dots have more calls. Colours can differ by chance: the table has the intervals.{roads}{layout}"

@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 from ..sim.documents import Document
 from ..sim.documents.common import Estimate
-from ..sim.documents.runs import ReasonRow
+from ..sim.documents.runs import ReasonRow, RunDocument
 from ..sim.documents.studies import StaffDocument, StressDocument
 from ..sim.studies.stress import SCALE
 from .commands import Origin, origin_of
 from .formats import said_of
 from .miss_words import FEW_MISSES, KINDS, main_reasons, quoted
 from .remedies import Case, leads
+from .standard_words import standard_name
 from .stress_words import best_curve, growing_reason, steady_reason
 from .study_words import ranked
 
@@ -35,13 +36,13 @@ def next_steps(summary: Document, command: str = "") -> list[NextStep]:
     match summary["kind"]:
         case "run":
             case = Case(origin_of(command, "run"), summary["resolved"], summary["policy"], summary["metrics"], KINDS[0])
-            found = list(_for_main_reasons(case, summary["reasons"]))
+            found = [*_for_standards(case, summary), *_for_main_reasons(case, summary["reasons"])]
         case "compare":
             best = ranked(summary)[0]
             worlds = list(dict.fromkeys(run["resolved"]["digest"] for run in summary["policies"]))
             origin = origin_of(command, "compare", worlds.index(best["resolved"]["digest"]))
             case = Case(origin, best["resolved"], best["policy"], best["metrics"], KINDS[0])
-            found = list(_for_main_reasons(case, best["reasons"]))
+            found = [*_for_standards(case, best), *_for_main_reasons(case, best["reasons"])]
         case "stress":
             origin = origin_of(command, "stress")
             if "--surge" in command.split():
@@ -61,6 +62,18 @@ def _without_repeats(steps: list[NextStep]) -> list[NextStep]:
     for step in steps:
         first.setdefault(step.commands, step)
     return list(first.values())
+
+
+def _for_standards(case: Case, run: RunDocument) -> Iterator[NextStep]:
+    """`staff` has one target for all calls, so it can stand in for a standard only where all calls are alike."""
+    has_classes = any(row["priority"] for row in run["by"]["priority"])
+    for row in run.get("standards", ()):
+        if row["verdict"] == "not_met" and case.resolved["has_demand_model"] and not has_classes:
+            aimed = case.origin.with_setting("emergencies.target_minutes", row["minutes"])
+            words = f"To reach {standard_name(row)}: make that the target of every call, and seek the leanest roster."
+            yield NextStep(
+                words, (aimed.command("staff", "--policy", case.policy, "--target", f"{1 - row['share']:.4g}"),)
+            )
 
 
 def _for_main_reasons(case: Case, rows: list[ReasonRow]) -> Iterator[NextStep]:

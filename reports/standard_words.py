@@ -13,10 +13,15 @@ VERDICTS = {
 }
 
 
+def calls_of(priority: str) -> str:
+    """Such as "urgent calls". A mere code would read as a count, and becomes "priority 3 calls"."""
+    is_code = 0 < len(priority) < 3 or priority[:1].isdigit()
+    return f"{'priority ' * is_code}{priority} calls".strip()
+
+
 def standard_name(row: StandardRow) -> str:
     """Such as "90% of urgent calls within 12 minutes"."""
-    calls = f"{row['priority']} calls".strip()
-    return f"{100 * row['share']:.4g}% of {calls} within {count(row['minutes'], 'minute')}"
+    return f"{100 * row['share']:.4g}% of {calls_of(row['priority'])} within {count(row['minutes'], 'minute')}"
 
 
 def standard_sentences(rows: Sequence[StandardRow], whose: str = "") -> Iterator[str]:

@@ -27,6 +27,11 @@ def pooled_rate(rows: Sequence[GroupRow], kind: Kind) -> float:
     return sum(row[kind.missed] for row in rows) / (sum(row[kind.jobs] for row in rows) or 1)
 
 
+def widening(rows: int) -> float:
+    """The factor on a 95% interval that makes it hold for so many rows at once."""
+    return NormalDist().inv_cdf(1 - 0.025 / rows) / _Z_95
+
+
 def _luck(rate: float, jobs: int) -> float:
     return _Z_95 * sqrt(rate * (1 - rate) / jobs)
 
@@ -40,7 +45,6 @@ def standouts(rows: Sequence[GroupRow], kind: Kind) -> list[GroupRow]:
     rows = [row for row in rows if row[kind.jobs]]
     if len(rows) < 2:
         return []
-    widening = NormalDist().inv_cdf(1 - 0.025 / len(rows)) / _Z_95
     jobs, missed = sum(row[kind.jobs] for row in rows), sum(row[kind.missed] for row in rows)
     found = []
     for row in rows:
@@ -52,6 +56,6 @@ def standouts(rows: Sequence[GroupRow], kind: Kind) -> list[GroupRow]:
         # Few periods may agree by luck, so a row is never taken to be surer than independent jobs would make it.
         own_luck = max(rate - low, _luck(missed / jobs, row[kind.jobs]))
         luck = hypot(own_luck, _luck(elsewhere, other_jobs)) if low < rate else 0.0
-        if rate - elsewhere > widening * luck and rate >= _LEAST_RATIO * elsewhere:
+        if rate - elsewhere > widening(len(rows)) * luck and rate >= _LEAST_RATIO * elsewhere:
             found.append(row)
     return found

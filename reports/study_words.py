@@ -8,7 +8,7 @@ from ..sim.documents.studies import CompareDocument, ComparedRun, Hindsight, Rep
 from .assumptions import noun_of
 from .formats import METRICS, count, interval, listing, number, with_interval
 from .miss_words import KINDS, queue_grows, rates, why_where_when
-from .standard_words import standard_sentences
+from .standard_words import calls_of, standard_sentences
 
 
 def run(summary: RunDocument) -> Iterator[str]:
@@ -55,7 +55,7 @@ def _stages(summary: RunDocument) -> Iterator[str]:
         yield f"In minutes, the mean response is {listing(parts)}."
     judged = {"", *(row["priority"] for row in summary.get("standards", ()))}
     classes = [row for row in summary["by"]["priority"] if row["priority"] not in judged and row["emergencies"]]
-    if shares := [f"{with_interval(row['within_target'], 'share')} of {row['priority']} calls" for row in classes]:
+    if shares := [f"{with_interval(row['within_target'], 'share')} of {calls_of(row['priority'])}" for row in classes]:
         yield f"Within their targets are {listing(shares)}."
     if metrics["no_unit_free"]["mean"] is not None:
         yield f"For {with_interval(metrics['no_unit_free'], 'share')} of the time, no {noun} on duty is free."

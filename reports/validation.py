@@ -6,6 +6,7 @@ from ..sim.documents.validation import Check, ValidateDocument
 from ..sim.studies.validate.study import GROUP_TOLERANCE, LEAST_MINUTES, MOST_UNSERVED, TOLERANCE
 from .assumptions import noun_of
 from .formats import count, listing
+from .standouts import widening
 
 
 def validate(summary: ValidateDocument) -> Iterator[str]:
@@ -31,7 +32,8 @@ def validate(summary: ValidateDocument) -> Iterator[str]:
         noun = noun_of(summary)
         yield f"Its calls hardly wait for a free {noun}, so this does not show that it has the right number of {noun}s."
     for group in ("hour", "region"):
-        if apart := [f"{row['name']} ({_gap(row)})" for row in summary["by"].get(group, ()) if _clearly_differs(row)]:
+        rows = summary["by"].get(group, [])
+        if apart := [f"{row['name']} ({_gap(row)})" for row in rows if _clearly_differs(row, len(rows))]:
             more = [f"{len(apart) - 5} more"] if len(apart) > 5 else []
             yield f"By {group}, the median clearly differs in {listing([*apart[:5], *more])}."
     if tuning := summary.get("calibration"):
@@ -55,11 +57,13 @@ def _gap(check: Check) -> str:
     return "never reached" if simulated is None else f"{simulated:.1f} against {check['recorded']['mean']:.1f}"
 
 
-def _clearly_differs(row: Check) -> bool:
-    """By more than the tolerance, and with intervals that do not meet."""
+def _clearly_differs(row: Check, rows: int) -> bool:
+    """By more than the tolerance, and with intervals that do not meet even when widened for the number of rows."""
     one, other = sorted((row["recorded"], row["simulated"]), key=lambda side: side["mean"] or 0)
-    apart = one["high"] is not None and other["low"] is not None and one["high"] < other["low"]
-    return apart and not row["agrees"] and row["calls"] >= 20
+    if one["mean"] is None or one["high"] is None or other["mean"] is None or other["low"] is None:
+        return False
+    luck = (one["high"] - one["mean"]) + (other["mean"] - other["low"])
+    return other["mean"] - one["mean"] > widening(rows) * luck and not row["agrees"] and row["calls"] >= 20
 
 
 def _causes(summary: ValidateDocument) -> Iterator[str]:

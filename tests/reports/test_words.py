@@ -194,3 +194,11 @@ def test_a_notebook_shows_the_answer_figures_and_tables_with_users_text_as_text(
         cell = result._repr_html_()
         assert "&lt;b&gt;$x$" in cell and "<b>" not in cell and "<script" not in cell
         assert all(part in cell for part in ("too far for anyone", "<img", "<table"))
+
+
+def test_a_standard_that_is_not_met_leads_to_a_roster_that_meets_it(callout, folder, tmp_path):
+    first, *_ = steps_of(callout, "run", folder(CALLS), *QUICK, "--days", 30, "--standard", "90%@10")
+    assert "90% of calls within 10 minutes" in first.may_help
+    run_it(callout, first.commands[0], "--days", 20, "--out", tmp_path / "found")
+    after = callout("run", tmp_path / "found/best", *QUICK, "--standard", "90%@10", "--seed", 1, "--json").json
+    assert after["standards"][0]["verdict"] != "not_met"
