@@ -19,7 +19,7 @@ def ciw_queue():
     ciw.Simulation(network).simulate_until_max_customers(96)
 
 
-options = arguments(__doc__, long_days=100_000)
+options = arguments(__doc__, long_days=30_000)
 attica, bare = load_scenario("attica"), bare_seconds()
 print(f"bare SimPy loop: {bare * 1e3:.2f} ms")
 print(f"Ciw, 96 customers: {seconds(lambda: [ciw_queue() for _ in range(200)]) / 200 / bare:.1f} x")
