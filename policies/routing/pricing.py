@@ -12,8 +12,8 @@ from .arrays import Prices, Steadiness
 # In usual trips or visits: a missed appointment. Amid delays, each minute that a nurse saves is slack for the rest
 # of her day, and so time counts for more beside a miss.
 _MISS, _MISS_AMID_DELAYS = 100.0, 7.0
-# In usual trips: a job moved to another nurse, early and at short notice.
-_CHANGE = 0.45, 0.65
+# In usual trips: a job moved to another nurse, early and at short notice. Delays tempt to far more moves.
+_CHANGE, _CHANGE_AMID_DELAYS = (0.2, 0.25), (0.45, 0.65)
 # In minutes of travel, for each minute: of a nurse who alone could take every call, of waiting twice as far from
 # the calls as one might, and by which a visit or a call starts after its release.
 _SKILL, _REMOTE, _VISIT_DELAY, _CALL_DELAY = 1.5, 1.2, 0.1, 1.0
@@ -73,7 +73,7 @@ def _unit(scenario: Scenario) -> float:
 def _steadiness(scenario: Scenario, usual_trip: float) -> Steadiness:
     """The scenario's own, or else shares of a usual trip. One that is not set never makes short notice the cheaper."""
     settings = scenario.settings
-    early, late = (usual_trip * share for share in _CHANGE)
+    early, late = (usual_trip * share for share in (_CHANGE_AMID_DELAYS if scenario.has_random_times else _CHANGE))
     if settings.change_weight is not None:
         early, late = settings.change_weight, settings.change_weight * late / early
     if settings.short_notice_weight is not None:
