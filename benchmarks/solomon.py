@@ -63,12 +63,13 @@ def with_vroom(rows, tenths, _):
 
 options = arguments(__doc__, data=True, seconds=2.0)
 solvers = {"callout": with_callout, "PyVRP": with_pyvrp, "VROOM": with_vroom}
-results = {name: [] for name in solvers}
+results, has_long_routes = {name: [] for name in solvers}, []
 for known in csv.DictReader((options.data / "solomon/best-known.csv").read_text().splitlines()):
     lines = [line.split() for line in (options.data / f"solomon/{known['instance']}.txt").read_text().splitlines()]
     rows = [[*map(int, cells)] for cells in lines if len(cells) == 7 and cells[0].isdigit()]
     points = np.array([complex(row[1], row[2]) for row in rows])
     tenths = (10 * np.abs(np.subtract.outer(points, points)) + 1e-9).astype(int)
+    has_long_routes.append(known["instance"].lstrip("RC").startswith("2"))
     for name, solver in solvers.items():
         began = time.perf_counter()
         gap = solver(rows, tenths, options.seconds) / float(known["cost"]) - 1
@@ -76,3 +77,5 @@ for known in csv.DictReader((options.data / "solomon/best-known.csv").read_text(
     print(known["instance"], *(f"{name} {found[-1][0]:.2%}" for name, found in results.items()), flush=True)
 for name, found in results.items():
     print(f"{name}: mean gap {np.mean(found, axis=0)[0]:.2%}, median {np.median(found, axis=0)[1]:.1f} s")
+    gaps, long = np.array(found)[:, 0], np.array(has_long_routes)
+    print(f"  short routes {gaps[~long].mean():.2%}, long routes {gaps[long].mean():.2%}")
