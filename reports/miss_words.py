@@ -65,6 +65,9 @@ def why_where_when(misses: Misses, whose: str = "", noun: str = "nurse") -> Iter
 
 def _where_and_when(misses: Misses, kind: Kind) -> Iterator[str]:
     hours, regions = ([row for row in misses["by"][by] if row[kind.jobs]] for by in ("hour", "region"))
+    if all(row[kind.rate]["low"] is None for row in hours):
+        yield "These days are too few to tell whether any hour or place is worse than another."
+        return
     bad_hours, bad_regions = standouts(hours, kind), standouts(regions, kind)
     spells = {f"from {run[0]['hour']} to {_end_of(run[-1])}": run for run in _unbroken_runs(bad_hours)}
     places = {f"in {_place(row)}": [row] for row in bad_regions}

@@ -13,7 +13,7 @@ from .formats import said_of
 from .miss_words import FEW_MISSES, KINDS, main_reasons, quoted
 from .remedies import Case, leads
 from .standard_words import standard_name
-from .stress_words import best_curve, growing_reason, steady_reason
+from .stress_words import best_curve, growing_reason, steady_reason, with_calls
 from .study_words import ranked
 
 _MOST_STEPS = 3
@@ -91,7 +91,7 @@ def _is_worth_mending(rate: Estimate, misses: int) -> bool:
 
 def _for_stress(summary: StressDocument, origin: Origin) -> Iterator[NextStep]:
     """A reason that is there at any load is tested on today's service. Others are tested at the last value."""
-    curve, resolved = best_curve(summary), summary["resolved"]
+    curve, resolved = with_calls(summary, best_curve(summary)), summary["resolved"]
     last, is_load = curve["points"][-1], summary["setting"] == SCALE
     value = last["value"] * resolved["settings"]["emergencies"]["scale"] if is_load else last["value"]
     case = Case(origin.with_setting(summary["setting"], value), resolved, curve["policy"], last["metrics"], KINDS[0])

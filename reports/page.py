@@ -106,8 +106,9 @@ def _fitted(replay: AnyReplay | None) -> list[dict[str, object]]:
 
 
 def _side(replay: ReplayDocument, days: list[int]) -> dict[str, object]:
-    reasons = {reason: said_of(replay.get("noun", "nurse"), words) for reason, words in REASONS.items()}
-    return {**replay, "days": [replay["days"][n] for n in days], "reasons": reasons}
+    noun = replay.get("noun", "nurse")
+    reasons = {reason: said_of(noun, words) for reason, words in REASONS.items()}
+    return {**replay, "days": [replay["days"][n] for n in days], "noun": noun, "reasons": reasons}
 
 
 def day_sheets(summary: PlanDocument) -> str:

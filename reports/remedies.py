@@ -11,6 +11,7 @@ from .miss_words import KINDS
 from .standouts import Kind
 from .terms import halves
 
+_LOOSEST_TARGET = 0.1
 _Lead = Iterator[tuple[str, tuple[str, ...]]]
 
 
@@ -35,7 +36,7 @@ def _staff(case: Case, words: str, *flags: str) -> _Lead:
     has_calls = case.metrics[KINDS[0].rate]["mean"] is not None
     rate = case.metrics[case.kind.rate]["mean"]
     if rate and has_calls == (case.kind is KINDS[0]):
-        target = float(f"{rate / 2:.1g}")
+        target = min(_LOOSEST_TARGET, float(f"{rate / 2:.1g}"))
         aim = f"This seeks the leanest roster that misses {number(target, 'share')} of {case.kind.noun}."
         yield (
             f"{words} {aim}",

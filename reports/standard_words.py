@@ -9,7 +9,7 @@ VERDICTS = {
     "met": "met",
     "not_met": "not met",
     "too_close": "too close to call",
-    "unknown": "not known from these days",
+    "unknown": "not known",
 }
 
 
@@ -27,13 +27,16 @@ def standard_name(row: StandardRow) -> str:
 def standard_sentences(rows: Sequence[StandardRow], whose: str = "") -> Iterator[str]:
     """Whether each is met, how surely, and how often. `whose` is such as " under none+queue"."""
     for row in rows:
-        opening = f"The standard of {standard_name(row)}"
+        opening = f"The standard of {standard_name(row)}{whose}"
         if row["within"]["mean"] is None:
             yield f"{opening} cannot be judged, as no such call came."
             continue
+        verdict = (
+            "cannot be judged with no interval" if row["verdict"] == "unknown" else f"is {VERDICTS[row['verdict']]}"
+        )
         weeks = f" and in {row['weeks_met']:,} of {count(row['weeks'], 'week')}" if row["weeks"] else ""
         yield (
-            f"{opening} is {VERDICTS[row['verdict']]}{whose}: {with_interval(row['within'], 'share')} are "
+            f"{opening} {verdict}: {with_interval(row['within'], 'share')} are "
             f"reached in that time. It holds on {row['days_met']:,} of {count(row['days'], 'day')}{weeks}."
         )
     yield from standard_caveats(rows)

@@ -31,7 +31,7 @@ def stress(summary: StressDocument) -> Iterator[str]:
     if len(summary["curves"]) > 1:
         last = best["points"][-1]
         yield f"At {_at(summary, last['value'])}, {best['policy']} loses least. It misses {rates(last['metrics'])}."
-    yield from _story(summary, best)
+    yield from _story(summary, with_calls(summary, best))
     for point, curve in zip(summary["breaking_points"], summary["curves"]):
         yield _breaking_point(summary, point, curve)
     yield from _standards(summary, best)
@@ -44,6 +44,12 @@ def stress(summary: StressDocument) -> Iterator[str]:
 def best_curve(summary: StressDocument) -> Curve:
     """That of the policy which loses least at the last value."""
     return min(summary["curves"], key=lambda curve: curve["points"][-1]["metrics"]["loss"]["mean"] or 0)
+
+
+def with_calls(summary: StressDocument, curve: Curve) -> Curve:
+    """Without a rate of no calls at all, which says nothing of how calls fare."""
+    points = [point for point in curve["points"] if summary["setting"] != SCALE or point["value"]]
+    return {**curve, "points": points or curve["points"]}
 
 
 def rates_by_reason(point: StressPoint, kind: Kind) -> dict[str, float]:
@@ -105,7 +111,11 @@ def _further_misses(first: StressPoint, last: StressPoint, kind: Kind) -> float:
 def _headline(summary: StressDocument, curve: Curve, kinds: list[Kind]) -> str:
     """Which kind of job gives way, where the days show it."""
     first, last, policy = curve["points"][0], curve["points"][-1], curve["policy"]
-    if summary["setting"] != SCALE or any(last["metrics"][kind.rate]["low"] is None for kind in kinds):
+    if (
+        summary["setting"] != SCALE
+        or len(kinds) < 2
+        or any(last["metrics"][kind.rate]["low"] is None for kind in kinds)
+    ):
         return ""
     rising = [kind for kind in kinds if _least_rise(first, last, kind) > 0]
     if not rising:

@@ -119,7 +119,7 @@ def _compare(summary: CompareDocument) -> Iterator[Table]:
     yield _standards(sides, {"label": ("Policy", "text")})
     if any("not_as_planned" in run["metrics"] and run["metrics"]["reassigned"]["mean"] for run in summary["policies"]):
         changes = _metric_columns("reassigned", "short_notice_changes", "not_as_planned")
-        yield _from("Changes to routes", rows, {"label": ("Policy", "text"), **changes})
+        yield _from("Changes to routes", rows, {"label": ("Policy", "text"), **changes}, True)
     if any("continuity" in row for row in rows):
         care = _metric_columns("continuity", "imbalance", "travel_minutes", "late_minutes")
         yield _from("Continuity, balance and travel", rows, {"label": ("Policy", "text"), **care}, True)

@@ -92,7 +92,7 @@ def compare(summary: CompareDocument) -> Iterator[str]:
             yield f"{run['label']} is worse by {size} a day, and misses {rates(run['metrics'])}."
         else:
             yield f"Against {run['label']} it is too close to call after {count(summary['days'], 'day')}."
-    yield from standard_sentences(best.get("standards", ()), f" under {best['label']}")
+    yield from standard_sentences(best.get("standards", ()), f", under {best['label']},")
     yield from why_where_when(best, f" under {best['label']}", noun_of(summary))
     yield from map(_hindsight, summary.get("hindsight", ()))
     if (precision := summary.get("precision")) and not precision["met"]:

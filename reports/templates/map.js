@@ -15,7 +15,7 @@ const clip = (text, length) => (text.length > length ? text.slice(0, length - 1)
 // A box is its middle, half its width and half its height.
 const overlap = (a, b) => Math.abs(a[0] - b[0]) < a[2] + b[2] && Math.abs(a[1] - b[1]) < a[3] + b[3];
 
-// Draws the ground. Gives each region's point, and the layer for what moves, which lies under the names.
+// Draws the ground. Gives each region's point, and the layer for nurses, which lies under the names.
 function drawGround(map, side) {
   const [wide, tall] = ["x", "y"].map((axis) => Math.max(...side.regions.map((region) => region[axis])));
   const scale = WIDTH - 2 * MARGIN;

@@ -19,7 +19,7 @@ function setStage(id, side, day, span) {
     return marker;
   });
   const timeX = (minutes) => GUTTER + ((WIDTH - GUTTER - 16) * (minutes - span[0])) / (span[1] - span[0]);
-  const stage = { part, side, day, points, crowded, markers, timeX, calls: draw(moving, "g", {}) };
+  const stage = { part, side, day, points, crowded, markers, timeX, calls: draw(part("map"), "g", {}) };
   stage.cursor = drawTimeline(stage, span);
   return stage;
 }

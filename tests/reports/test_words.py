@@ -202,3 +202,10 @@ def test_a_standard_that_is_not_met_leads_to_a_roster_that_meets_it(callout, fol
     run_it(callout, first.commands[0], "--days", 20, "--out", tmp_path / "found")
     after = callout("run", tmp_path / "found/best", *QUICK, "--standard", "90%@10", "--seed", 1, "--json").json
     assert after["standards"][0]["verdict"] != "not_met"
+
+
+def test_one_day_cannot_clear_a_place_or_judge_a_standard(village):
+    toml = "standards = [{ share = 0.9, minutes = 9 }]"
+    said = text(play(village(toml, emergencies=["E1,C,jab,09:10,20", "E2,A,jab,11:00,20"])).summary)
+    assert "too few to tell whether any hour or place" in said and "cannot be judged" in said
+    assert "stands out" not in said and "more often" not in said
