@@ -59,10 +59,11 @@ def test_the_prose_quotes_no_result_that_goes_unchecked(name):
 
 
 def test_the_readme_shows_what_its_command_prints(callout, checkout):
-    (commands, shown), *_ = blocks((ROOT / "README.md").read_text("utf-8"))
-    printed = callout(*shlex.split(commands[0].partition("bin/callout")[2], comments=True)).out
-    assert len(shown) > 3
-    assert [line for line in shown if words(line) not in words(printed)] == [], printed
+    nursing, ambulance = blocks((ROOT / "README.md").read_text("utf-8"))
+    for commands, shown in (nursing, ambulance):
+        printed = callout(*shlex.split(commands[0].partition("bin/callout")[2], comments=True)).out
+        assert len(shown) > 1
+        assert [line for line in shown if words(line) not in words(printed)] == [], printed
 
 
 def test_the_readmes_headline_figures_are_those_of_the_benchmarks():
