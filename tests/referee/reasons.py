@@ -161,6 +161,7 @@ def _judged_from(record, job, now, roads):
     sure = [
         duty for duty in able if all(c < duty.end or back[duty] + m < c - TINY for m, _, c in _owed(record, duty, now))
     ]
+    sure = [duty for duty in sure if _fits_from_any_base(record, duty, region, finishes[duty], now)]
     found = set() if sure else {"shift_ends"}
     idle = [duty for duty in able if not any(d.start < now - TINY / 100 < d.end for d in _work(record, duty))]
     if idle or (able and job.kind == "appointment"):
@@ -168,6 +169,15 @@ def _judged_from(record, job, now, roads):
     if able and not any(duty in idle and _had_nothing_else(record, duty, now) for duty in able):
         found.add("all_busy")
     return found
+
+
+def _fits_from_any_base(record, duty, region, finish, now):
+    """Sickness may later cut an unbroken duty in two. Until then it was to end at the base of its first part."""
+    if not any(event["time"] > now for event in record.find("sick", nurse=duty.nurse.id)):
+        return True
+    homes = [duty._replace(base=record.regions[row.base]) for row in duty.nurse.duties]
+    latest = duty.end + record.settings.overtime_minutes + TINY / 10
+    return all(record.back_by(home, region, finish, now) <= latest for home in homes)
 
 
 def _work(record, duty):
