@@ -69,6 +69,8 @@ def _at(summary: StressDocument, value: Any) -> str:
 def _story(summary: StressDocument, curve: Curve) -> Iterator[str]:
     first, last, noun = curve["points"][0], curve["points"][-1], noun_of(summary)
     kinds = [kind for kind in KINDS if all(p["metrics"][kind.rate]["mean"] is not None for p in (first, last))]
+    if not any(point["metrics"][kind.rate]["mean"] is not None for point in curve["points"] for kind in KINDS):
+        return
     if first is last or not kinds or not summary["breaking_points"]:
         for point in curve["points"]:
             yield f"At {_at(summary, point['value'])}, {curve['policy']} misses {rates(point['metrics'])}."

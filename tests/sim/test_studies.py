@@ -104,8 +104,8 @@ def test_stress_doubts_a_pass_on_few_days_and_a_setting_with_no_effect(village):
     def text(days, values=(0.2, 0.3), **options):
         return " ".join(answer(stress(village(CALLS), [NEAREST], values, days=days, target=0.2, **options).summary))
 
-    assert "stays within" in text(4) and "could be chance" in text(4)
-    assert "stays within" in text(100) and "could be chance" not in text(100)
+    assert "cannot tell whether" in text(4) and "clearly within" not in text(4)
+    assert "clearly within" in text(100) and "cannot tell" not in text(100)
     assert "very same results" in text(4, (1, 2), setting="uncertainty.no_show_minutes")
     assert "very same results" not in text(20)
 
