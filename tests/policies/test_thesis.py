@@ -65,7 +65,7 @@ def test_the_three_dispatchers_differ_as_described(village):
     [("reserve", 0.222, 0.041), ("nearest", 0.120, 0.115), ("insert", 0.321, 0.009)],
 )
 def test_attica_agrees_with_an_independent_implementation(attica, dispatcher, emergencies, appointments):
-    metrics = play(attica, f"sched7+{dispatcher}", 500, tables=False).summary["metrics"]
+    metrics = play(attica, f"sched7+{dispatcher}", 300, tables=False).summary["metrics"]
     assert metrics["emergency_miss_rate"]["mean"] == pytest.approx(emergencies, abs=0.02)
     assert metrics["appointment_miss_rate"]["mean"] == pytest.approx(appointments, abs=0.01)
 

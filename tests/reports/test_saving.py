@@ -7,7 +7,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from kit import CALLOUT, DATA, play, wait_for
+from kit import CALLOUT, DATA, play, wait_for, write_village
 
 from callout.reports import answer, figures, load_summary, redraw, save
 from callout.scenarios import InputError, load_scenario
@@ -115,13 +115,16 @@ def contents(folder):
 
 @pytest.mark.parametrize("stuck", ["jobs.csv", "report.xlsx", "summary.json"])
 @pytest.mark.parametrize("end", [0, 1], ids=["will not leave", "will not come"])
-def test_a_save_that_fails_changes_nothing_and_can_be_resumed(callout, tmp_path, monkeypatch, stuck, end):
+def test_a_save_that_fails_changes_nothing_and_can_be_resumed(
+    callout, tmp_path, tmp_path_factory, monkeypatch, stuck, end
+):
     def replace(*paths):
         if paths[end] == tmp_path / stuck:
             raise PermissionError(13, "Access is denied")
         return real(*paths)
 
-    command, real = ("run", "--policy", "sched7+nearest", "--days", 2, "--out", tmp_path, "--json"), Path.replace
+    quiet = write_village(tmp_path_factory.mktemp("quiet"))
+    command, real = ("run", quiet, "--policy", "sched7+nearest", "--days", 2, "--out", tmp_path, "--json"), Path.replace
     first, before = callout(*command, "--seed", 1).json, contents(tmp_path)
     with monkeypatch.context() as patch:
         patch.setattr(Path, "replace", replace)

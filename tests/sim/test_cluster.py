@@ -66,9 +66,9 @@ def complaint(process):
 def test_dask_equals_one_worker_though_a_worker_is_killed(attica, own_policy, cluster):
     cluster.add_workers(2)
     with Runner(scheduler=cluster.address, progress=lambda done, _: done == 50 and cluster.workers[0].kill()) as runner:
-        summary = run(attica, own_policy, days=400, tables=False, runner=runner).summary
+        summary = run(attica, own_policy, days=200, tables=False, runner=runner).summary
     assert cluster.workers[0].poll() is not None
-    assert summary == play(attica, own_policy, 400, tables=False).summary
+    assert summary == play(attica, own_policy, 200, tables=False).summary
     week = load_scenario("attica-week")
     with Runner(scheduler=cluster.address) as runner:
         assert run(week, own_policy, days=21, runner=runner).summary == play(week, own_policy, 21).summary

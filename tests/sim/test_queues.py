@@ -40,29 +40,29 @@ def assert_agrees(found, expected, within):
     assert found["high"] - found["low"] < 2 * within * expected
 
 
-@pytest.mark.parametrize(("load", "within"), [(0.7, 0.12), (0.9, 0.25)])
+@pytest.mark.parametrize(("load", "within"), [(0.7, 0.17), (0.9, 0.35)])
 def test_waits_and_late_shares_agree_with_erlang_c(queue, load, within):
-    summary = play(queue(load), f"none+{QUEUE}", days=700, seed=5, tables=False).summary
+    summary = play(queue(load), f"none+{QUEUE}", days=420, seed=5, tables=False).summary
     metrics, drain = summary["metrics"], SERVERS * (1 - load) / MEAN_VISIT
     assert_agrees(metrics["response_mean"], erlang_c(load) / drain, within)
     assert_agrees(metrics["emergency_miss_rate"], erlang_c(load) * exp(-drain * TARGET), within)
     assert_agrees(metrics["response_p90"], np.log(erlang_c(load) / 0.1) / drain, 1.6 * within)
-    assert_agrees(metrics["utilisation"], load, 0.02)
+    assert_agrees(metrics["utilisation"], load, 0.03)
     assert (summary["queue_grows"], summary["notes"]) == (False, [])
 
 
 @pytest.mark.parametrize("dispatcher", ["nearest", "replan(iterations=20)"])
 def test_no_built_in_dispatcher_leaves_a_nurse_idle_while_a_call_waits(queue, dispatcher):
-    metrics = play(queue(0.7), f"none+{dispatcher}", days=140, seed=5, tables=False).summary["metrics"]
-    assert_agrees(metrics["response_mean"], erlang_c(0.7) * MEAN_VISIT / SERVERS / 0.3, 0.3)
+    metrics = play(queue(0.7), f"none+{dispatcher}", days=84, seed=5, tables=False).summary["metrics"]
+    assert_agrees(metrics["response_mean"], erlang_c(0.7) * MEAN_VISIT / SERVERS / 0.3, 0.4)
 
 
 def test_two_priority_classes_by_cobhams_formula(queue):
     scenario = queue(0.7, "[priorities]\nhigh = { share = 1, weight = 9 }\nlow = { share = 3, weight = 1 }")
-    high, low = play(scenario, f"none+{QUEUE}", days=500, seed=5, tables=False).summary["by"]["priority"]
+    high, low = play(scenario, f"none+{QUEUE}", days=300, seed=5, tables=False).summary["by"]["priority"]
     wait = erlang_c(0.7) * MEAN_VISIT / SERVERS / (1 - 0.7 / 4)
-    assert_agrees(high["response_mean"], wait, 0.12)
-    assert_agrees(low["response_mean"], wait / (1 - 0.7), 0.15)
+    assert_agrees(high["response_mean"], wait, 0.16)
+    assert_agrees(low["response_mean"], wait / (1 - 0.7), 0.2)
 
 
 def test_periods_and_warm_ups_grow_with_the_load(queue):

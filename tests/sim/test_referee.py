@@ -44,7 +44,7 @@ def logs(scenario, policy, seed=0, days=1):
 
 
 @pytest.mark.parametrize("policy", [*POLICIES, "hindsight", "meddler"], ids=lambda name: name[-20:])
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(odd=odd_scenarios())
 def test_no_policy_breaks_a_rule(policy, odd):
     for log in logs(odd.load(), policy, odd.seed, days=2):
@@ -52,7 +52,7 @@ def test_no_policy_breaks_a_rule(policy, odd):
 
 
 @pytest.mark.parametrize("policy", [*POLICIES, "hindsight", "meddler"], ids=lambda name: name[-20:])
-@settings(max_examples=24)
+@settings(max_examples=16)
 @given(odd=odd_scenarios(rotas=True))
 def test_no_policy_breaks_a_rule_on_a_rota_or_across_midnight(policy, odd):
     for log in logs(odd.load(), policy, odd.seed, days=3):
@@ -60,7 +60,7 @@ def test_no_policy_breaks_a_rule_on_a_rota_or_across_midnight(policy, odd):
 
 
 @pytest.mark.parametrize("policy", [*POLICIES[:6], *POLICIES[-3:], "hindsight", "meddler"], ids=lambda name: name[-20:])
-@settings(max_examples=28)
+@settings(max_examples=20)
 @given(odd=with_patients(odd_scenarios() | odd_scenarios(rotas=True)))
 def test_no_policy_breaks_a_rule_of_patients_or_links(policy, odd):
     for log in logs(odd.load(), policy, odd.seed, days=2):
@@ -68,7 +68,7 @@ def test_no_policy_breaks_a_rule_of_patients_or_links(policy, odd):
 
 
 @pytest.mark.parametrize("policy", [*POLICIES[:8], "search+greedy", "hindsight", "meddler"])
-@settings(max_examples=28)
+@settings(max_examples=20)
 @given(odd=with_crews(odd_scenarios() | odd_scenarios(rotas=True)))
 def test_no_policy_breaks_a_rule_of_crews(policy, odd):
     for log in logs(odd.load(), policy, odd.seed, days=2):

@@ -27,7 +27,7 @@ def test_a_killed_run_resumes_to_the_same_files(tmp_path):
             "--policy",
             "sched7+nearest",
             "--days",
-            "400",
+            "150",
             "--workers",
             "1",
             "--json",

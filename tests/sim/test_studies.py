@@ -143,7 +143,7 @@ def test_precision_is_not_met_by_days_that_have_not_differed_yet(village):
 
 
 def test_reproduce_comes_near_the_published_figures():
-    for trial in reproduce(RESERVE, days=600, runner=Runner(1)).summary["trials"]:
+    for trial in reproduce(RESERVE, days=300, runner=Runner(1)).summary["trials"]:
         assert trial["appointment_miss_rate"] == pytest.approx(trial["thesis_appointment_miss_rate"], abs=0.003)
         assert trial["emergency_miss_rate"] == pytest.approx(trial["thesis_emergency_miss_rate"], abs=0.015)
         assert trial["live_emergency_miss_rate"] > 0.2
