@@ -35,7 +35,6 @@ class Lookahead(Replan):
     _SHARE_AMID_DELAYS: ClassVar[float] = 1.0
     _SHARE_OF_SMALL_NEWS: ClassVar[float] = 0.2
 
-    iterations: int = 600
     futures: int = 256
     _futures: Futures | None = field(default=None, init=False, repr=False)
     _stations: Posts = field(default_factory=Posts, init=False, repr=False)

@@ -30,10 +30,10 @@ class Replan:
     """
 
     # Shares of the iterations. Amid delays searches come oftener, and each goes on from the one before.
-    _SHARE_AMID_DELAYS: ClassVar[float] = 0.4
-    _SHARE_OF_SMALL_NEWS: ClassVar[float] = 0.12
+    _SHARE_AMID_DELAYS: ClassVar[float] = 0.2
+    _SHARE_OF_SMALL_NEWS: ClassVar[float] = 0.06
 
-    iterations: int = 300
+    iterations: int = 600
     _router: Router | None = field(default=None, init=False, repr=False)
 
     def __post_init__(self) -> None:
