@@ -59,6 +59,8 @@ def print_share(first, second, whose):
 def policies(scenario, days):
     """Amid delays the release's lookahead was no better than its replan, so only that is played there."""
     replan = side_by_side(scenario, "search+replan", options.days)
+    if not days:
+        return
     sides = ("now",) if scenario == "attica-live" else ("release", "now")
     lookahead = side_by_side(scenario, "search+lookahead", days, sides)["now"]
     print_share(lookahead, replan["release"], "the release's replan")
