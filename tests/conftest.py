@@ -16,6 +16,11 @@ settings.register_profile("seeded", derandomize=True, deadline=None, suppress_he
 settings.load_profile("seeded")
 
 
+def pytest_collection_modifyitems(items):
+    """The manual's tests are the longest. Were they last, one worker would still be at them when the rest are done."""
+    items.sort(key=lambda item: item.path.name != "test_manual.py")
+
+
 @pytest.fixture
 def folder(tmp_path):
     """Writes a village with some tables changed, and gives its path."""

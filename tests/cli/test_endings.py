@@ -100,6 +100,7 @@ def test_ctrl_c_ends_a_long_solver(planner):
     assert (done.returncode, done.stdout, done.stderr.splitlines()[-1]) == (130, "", "Stopped.")
 
 
+@pytest.mark.slow
 def test_a_damaged_cache_is_compiled_again(tmp_path):
     def solve():
         command = [*CALLOUT, "rescue", "solve", ROOT / "examples/flood", "--json"]

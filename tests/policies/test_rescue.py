@@ -176,6 +176,7 @@ def test_with_all_known_and_no_noise_the_simulated_harm_is_the_solvers(method):
         assert harm == pytest.approx(solve(problem, method).harm)
 
 
+@pytest.mark.slow
 def test_in_the_earthquake_solving_beats_greedy():
     auto, greedy = (
         play(load_scenario("earthquake"), f"none+{m}", 4).summary["metrics"]["harm"]["mean"] for m in ("auto", "greedy")

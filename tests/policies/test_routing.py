@@ -67,6 +67,7 @@ def test_exact_and_search_equal_brute_force(odd):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(odd_scenarios(certain=True, appointments=11, rush=False))
 def test_search_matches_exact_on_larger_days(odd):

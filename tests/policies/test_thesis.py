@@ -60,6 +60,7 @@ def test_the_three_dispatchers_differ_as_described(village):
     assert days["reserve"]["E1"][:3] == ("S1", 535, 555)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("dispatcher", "emergencies", "appointments"),
     [("reserve", 0.222, 0.041), ("nearest", 0.120, 0.115), ("insert", 0.321, 0.009)],

@@ -181,9 +181,9 @@ def test_a_busy_folder_is_refused_at_the_start(callout, tmp_path):
 
 
 @pytest.fixture
-def copied(attica, tmp_path):
+def copied(tmp_path, tmp_path_factory):
     """Results as a file manager copies them, without the hidden manifest."""
-    save(play(attica, days=2), tmp_path)
+    save(play(load_scenario(write_village(tmp_path_factory.mktemp("quiet"))), days=2), tmp_path)
     (tmp_path / ".callout.json").unlink()
     return tmp_path
 

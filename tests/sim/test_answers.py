@@ -77,7 +77,14 @@ def test_endless_moves_in_no_time_are_an_error(village):
 
 
 @pytest.mark.parametrize(
-    "policy", ["sched7+reserve", "sched7-3nmu+insert", "search+replan", "search+lookahead", "none+auto"]
+    "policy",
+    [
+        "sched7+reserve",
+        "sched7-3nmu+insert",
+        "search+replan(iterations=30)",
+        "search+lookahead(iterations=30)",
+        "none+auto",
+    ],
 )
 def test_extremes(attica, village, policy):
     nobody = play(attica.with_nurses([]), policy, 2).summary["metrics"]

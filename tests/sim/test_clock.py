@@ -238,6 +238,7 @@ def test_a_policy_written_for_one_day_keeps_working():
     assert metrics["emergency_miss_rate"] < 0.3 and metrics["appointment_miss_rate"] < 0.7
 
 
+@pytest.mark.slow
 def test_what_a_dispatcher_sees_does_not_grow_with_the_days():
     sizes, clocks = {}, set()
 
@@ -256,6 +257,7 @@ def test_what_a_dispatcher_sees_does_not_grow_with_the_days():
     assert (min(sizes), clocks) == (-1, {(1440, True, 24)})
 
 
+@pytest.mark.slow
 def test_workers_and_checkpoints_give_the_same_periods(tmp_path):
     scenario, policy = load_scenario("attica-week"), load_policy("sched7+nearest")
     alone = play(scenario, policy, days=31)
@@ -379,6 +381,7 @@ def test_turning_a_certain_service_round_the_clock_changes_nothing(tmp_path_fact
     assert there.summary["reasons"] == here.summary["reasons"]
 
 
+@pytest.mark.slow
 @settings(max_examples=5)
 @given(
     hours=st.integers(1, 23), policy=st.sampled_from(["sched7+nearest", "search(iterations=50)+replan(iterations=30)"])

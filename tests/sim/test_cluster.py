@@ -74,11 +74,13 @@ def test_dask_equals_one_worker_though_a_worker_is_killed(attica, own_policy, cl
         assert run(week, own_policy, days=21, runner=runner).summary == play(week, own_policy, 21).summary
 
 
+@pytest.mark.slow
 def test_a_scheduler_that_accepts_and_never_answers(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as silent:
         assert "cannot be used" in complaint(long_run(f"tcp://127.0.0.1:{silent.getsockname()[1]}", tmp_path))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("victim", "words"), [("worker", "no live worker"), ("scheduler", "cannot be used")])
 def test_losing_the_cluster_keeps_the_finished_batches(cluster, tmp_path, victim, words):
     cluster.add_workers(1)

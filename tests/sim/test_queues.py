@@ -40,7 +40,7 @@ def assert_agrees(found, expected, within):
     assert found["high"] - found["low"] < 2 * within * expected
 
 
-@pytest.mark.parametrize(("load", "within"), [(0.7, 0.17), (0.9, 0.35)])
+@pytest.mark.parametrize(("load", "within"), [(0.7, 0.17), pytest.param(0.9, 0.35, marks=pytest.mark.slow)])
 def test_waits_and_late_shares_agree_with_erlang_c(queue, load, within):
     summary = play(queue(load), f"none+{QUEUE}", days=420, seed=5, tables=False).summary
     metrics, drain = summary["metrics"], SERVERS * (1 - load) / MEAN_VISIT
@@ -51,6 +51,7 @@ def test_waits_and_late_shares_agree_with_erlang_c(queue, load, within):
     assert (summary["queue_grows"], summary["notes"]) == (False, [])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dispatcher", ["nearest", "replan(iterations=20)"])
 def test_no_built_in_dispatcher_leaves_a_nurse_idle_while_a_call_waits(queue, dispatcher):
     metrics = play(queue(0.7), f"none+{dispatcher}", days=84, seed=5, tables=False).summary["metrics"]

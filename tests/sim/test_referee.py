@@ -40,7 +40,9 @@ class Meddler:
 
 def logs(scenario, policy, seed=0, days=1):
     special = {"hindsight": hindsight(), "meddler": Policy(load_planner("sched7"), Meddler())}
-    return list(Arm(scenario, special.get(policy) or load_policy(policy)).logs(seed, range(1, days + 1)))
+    # Few futures make worse choices, which must keep the rules all the same.
+    name = policy.replace("lookahead", "lookahead(futures=16, iterations=60)")
+    return list(Arm(scenario, special.get(policy) or load_policy(name)).logs(seed, range(1, days + 1)))
 
 
 @pytest.mark.parametrize("policy", [*POLICIES, "hindsight", "meddler"], ids=lambda name: name[-20:])

@@ -94,6 +94,7 @@ def test_every_change_that_staff_tries_keeps_the_days_and_the_rest():
         assert 0 <= nurse.start < 1440 and 240 <= nurse.end - nurse.start <= 780
 
 
+@pytest.mark.slow
 def test_turning_a_roster_round_the_clock_is_claimed_as_no_gain(village):
     shifts = ["D,A,07:00,15:00,,,,1,all", "E,A,15:00,23:00,,,,1,all", "N,A,23:00,07:00,,,,1,all"]
     scenario = village('[emergencies]\nper_hour = 0.3\nregions = ["A"]', nurses=shifts)

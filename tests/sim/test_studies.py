@@ -142,6 +142,7 @@ def test_precision_is_not_met_by_days_that_have_not_differed_yet(village):
         assert 0 < summary["precision"]["reached"] <= 0.1
 
 
+@pytest.mark.slow
 def test_reproduce_comes_near_the_published_figures():
     for trial in reproduce(RESERVE, days=300, runner=Runner(1)).summary["trials"]:
         assert trial["appointment_miss_rate"] == pytest.approx(trial["thesis_appointment_miss_rate"], abs=0.003)

@@ -56,6 +56,7 @@ def test_a_model_agrees_with_days_that_it_has_not_seen_and_says_when_it_has(log)
     assert "also used to fit" in " ".join(answer(seen))
 
 
+@pytest.mark.slow
 def test_it_fails_with_too_few_units_or_slow_roads_and_points_to_the_cause(known, log):
     assert checked(known, log).summary["agrees"]
     few = checked(known.with_nurses(known.nurses[::3]), log).summary
