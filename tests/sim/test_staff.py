@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import pytest
 from kit import ROTA, play
 
@@ -207,3 +209,10 @@ def test_a_change_within_the_days_luck_is_not_made(village):
     hours = OpeningHours([Duty(0, 1440, 0)], Settings())
     searches = [RosterSearch(scenario, NEAREST, 0.1, 7, seed, Runner(1), hours) for seed in range(6)]
     assert sum(search.rearrange(scenario.nurses, 1) == scenario.nurses for search in searches) >= 3
+
+
+def test_hours_that_the_last_days_show_to_be_needless_are_not_asked_for(village, monkeypatch):
+    monkeypatch.setattr(RosterSearch, "confirmed", lambda _, roster, *more: (*roster, replace(roster[0], id="N2")))
+    scenario = village('[emergencies]\nbatches = [{ from = "09:00", to = "12:00", count = 1 }]')
+    found = staff(scenario, load_policy("none+nearest"), 0.2, days=10, runner=Runner(1))
+    assert (found.summary["nurse_hours"], len(found.best.nurses), len(found.roster)) == (8, 1, 1)

@@ -96,6 +96,9 @@ def staff(
         _report(scenario, roster, samples, today, search.metric, target)
         for roster in (scenario.nurses, same_hours, best)
     )
+    if rearranged["met"] and rearranged["sure"] and rearranged["nurse_hours"] < leanest["nurse_hours"]:
+        # Unlucky days made the search add hours that these days clearly show to be needless.
+        best, leanest = same_hours, rearranged
     summary: StaffDocument = {
         "format": FORMAT,
         "version": our_version(),
