@@ -20,7 +20,7 @@ def show(command):
     print(f"\n{command}", *answer(found)[:5], sep="\n  ", flush=True)
 
 
-options = arguments(__doc__, scenarios="attica ambulance", days=200, staff_days=28, seed=2028)
+options = arguments(__doc__, scenarios="attica", days=200, staff_days=28, seed=2028)
 for name in options.scenarios.split():
     for step in next_steps(study("run", name, "--days", 100), f"callout run {name}"):
         # A step of two commands needs a person to edit a copy in between.
