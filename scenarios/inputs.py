@@ -8,8 +8,9 @@ from math import inf, lcm
 from .errors import Fault
 from .geography.roads import Floats
 from .model.by_day import ByDay
+from .model.calendar import Calendar, LoneDays, RunningDays
 from .model.clock import DAY, EPSILON, Window, place_window
-from .model.jobs import MAYBE, Listed, Service
+from .model.jobs import MAYBE, Job, Listed, Service
 from .model.links import windows_of
 from .model.nurses import Nurse
 from .model.places import Region, Site
@@ -93,6 +94,12 @@ class Inputs:
         # Each day of a disaster is an event of its own, however long its incidents would wait.
         late_limit = 0.0 if self.has_severities else self.settings.late_limit_minutes
         return last_night_serves_today or self.reaches_next_day(max(duties.end, jobs.end + late_limit))
+
+    def harms_until(self, job: Job, last_duty_ends: float) -> float:
+        """Until when an incident that nobody takes does harm. Leaving it must never be the cheaper way."""
+        if self.continuous:
+            return max(job.deadline + self.settings.late_limit_minutes, job.released + DAY)
+        return max(job.deadline, last_duty_ends)
 
     def reaches_next_day(self, time: float) -> bool:
         """Whether the next day's first duty has begun by this minute of a day."""
@@ -196,6 +203,11 @@ class Inputs:
         if self.continuous and self.settings.day_starts is None:
             return 0.0
         return self.lone_day_starts
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        """How the minutes of a clock fall into days."""
+        return RunningDays(self.day_starts) if self.continuous else LoneDays()
 
     @cached_property
     def rota(self) -> Rota:
@@ -315,6 +327,11 @@ class Inputs:
         """The regions in which a unit can be sent to wait: those of the stations table, or else the bases."""
         bases = (duty.base for nurse in self.nurses for duty in nurse.duties)
         return tuple(dict.fromkeys([station.region for station in self.stations] or bases))
+
+    @cached_property
+    def crew_stations(self) -> tuple[int, ...]:
+        """Those of `station_regions` in which crews wait. A nurse's base is no station."""
+        return self.station_regions if self.has_crews else ()
 
     @cached_property
     def hourly_costs(self) -> tuple[float, ...]:

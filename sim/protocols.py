@@ -86,9 +86,9 @@ class View(Growing, _ReleasedView):
     @property
     def midnight(self) -> float:
         """The minute at which `day` began. It is 0, except for the dispatcher of a continuous service."""
-        if self.trigger == Trigger.PLAN or not self.scenario.continuous:
+        if self.trigger == Trigger.PLAN:
             return 0.0
-        return (self.now - self.scenario.day_starts) // DAY * DAY
+        return float(self.scenario.calendar.days_before(self.now) * DAY)
 
     def duties(self, until: float = inf) -> list[NurseState]:
         """The nurses, with a state of its own for each duty that starts by `until`, holding that duty's jobs."""

@@ -42,13 +42,13 @@ class Futures:
 
     def _sample(self, view: View) -> list[Job]:
         """The calls of one day. Where days run on, also those of the next that are within reach of its end."""
-        demand = view.scenario.demand
-        if not view.scenario.continuous:
-            return demand.sample_calls(self.rng, view.day)
-        today = demand.sample_calls(self.rng, view.day, view.midnight)
-        until = DAY + view.scenario.day_starts + _MINUTES_AHEAD
-        tomorrow = demand.sample_calls(self.rng, view.day + 1, view.midnight + DAY, until - DAY)
-        return sorted(today + tomorrow, key=lambda call: call.released)
+        scenario = view.scenario
+        today, *later = scenario.rota.days_in_reach(view.day, view.day, view.day + 1)
+        calls = scenario.demand.sample_calls(self.rng, today, view.midnight)
+        until = scenario.day_starts + _MINUTES_AHEAD
+        for day in later:
+            calls += scenario.demand.sample_calls(self.rng, day, view.midnight + DAY, until)
+        return sorted(calls, key=lambda call: call.released)
 
     def _until(self, now: float) -> float:
         ahead = int(np.searchsorted(self._times, now, "right")) + _CALLS_AHEAD * len(self._ranges)

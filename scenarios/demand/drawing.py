@@ -138,7 +138,7 @@ class Demand:
         if luck and self.inputs.has_crews:
             for job, unit in zip(jobs[booked:], units):
                 luck[job.number] = with_transport(luck[job.number], self.inputs, job, unit.row, unit.listed)
-        if luck and self.inputs.has_links:
+        if luck:
             luck = shared_by_meetings(jobs, luck)
         disruptions = sorted([*self._sicknesses(seed, day), *self._closures(seed, day)])
         return Day(seed, day, jobs[:booked], jobs[booked:], luck, tuple(disruptions))

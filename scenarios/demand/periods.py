@@ -1,6 +1,6 @@
 """How a study's days fall into periods, which are independent of one another."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from itertools import groupby
 from math import ceil, lcm
@@ -22,6 +22,15 @@ class Period(NamedTuple):
     first: int
     days: range
     draw: Callable[[int], Day]
+
+
+def alone(day: Day) -> Period:
+    """A day on a clock of its own."""
+
+    def draw(number: int) -> Day:
+        return day if number == day.number else Day(day.seed, number, (), ())
+
+    return Period(day.number, range(day.number, day.number + 1), draw)
 
 
 class Periods(NamedTuple):
@@ -55,6 +64,16 @@ class Periods(NamedTuple):
         """The fewest days, from `days` up, that fill whole periods."""
         size = self.logged_days if self.logged_days and self.continuous else self.length
         return ceil(days / size) * size
+
+    def clocks(self, demand: Demand, seed: int, days: range) -> list[Period]:
+        """One of the runs that `cut` gives, as it is played: on one clock, or with a clock for each day."""
+        if self.continuous:
+            return [self.period(demand, seed, days)]
+        return [alone(demand.draw(seed, day)) for day in days]
+
+    def clock_of(self, units: Sequence[int]) -> list[int]:
+        """For each day of these `units`, a number that it shares with the days on its clock."""
+        return list(units if self.continuous else range(len(units)))
 
     def period(self, demand: Demand, seed: int, days: range) -> Period:
         """One of the runs that `cut` gives for a continuous service."""

@@ -145,16 +145,14 @@ class _Reader:
             demand.units_of(row, number) if job is self.state.call and services else [demand.listed_call(row, number)]
         )
         # A call has been made already, unless its clock is only a little ahead of ours.
-        if self.scenario.continuous:
-            return [_moved(unit, (self.now + 60 - unit.released) // DAY) for unit in units]
-        return units
+        whole_days = self.scenario.calendar.whole_days
+        return [_moved(unit, whole_days(self.now + 60 - unit.released)) for unit in units]
 
     def _appointments(self, rows: list[Listed], first_number: int) -> dict[str, Job]:
         """By id. Where days run on, each has the first such window that closed no more than a few hours ago."""
         jobs = self.scenario.demand.listed_appointments(rows, first_number)
-        if self.scenario.continuous:
-            jobs = [_moved(job, -((job.deadline - self.now + DAY / 4) // DAY)) for job in jobs]
-        return {job.id: job for job in jobs}
+        whole_days = self.scenario.calendar.whole_days
+        return {job.id: _moved(job, -whole_days(job.deadline - self.now + DAY / 4)) for job in jobs}
 
     def _fault(self, problem: str, remedy: str) -> None:
         self.findings.faults.append(Fault(self.file, problem, remedy))

@@ -96,6 +96,6 @@ def make_plan(planner: Planner, view: View) -> View:
     routes: dict[int, Route] = orders.routes if orders else {}
     states = tuple(state._replace(route=routes.get(n, ())) for n, state in enumerate(view.nurses))
     timetable = view.timetable
-    if orders and view.scenario.has_links:
+    if orders and any(job.meeting for job in view.waiting):
         timetable = settled(timetable.tied(Ties(agreed=orders.starts)), states, view.now)
     return view._replace(nurses=states, timetable=timetable)

@@ -3,7 +3,6 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
 from enum import StrEnum
-from math import inf
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -153,19 +152,19 @@ class Log:
 
     def day_at(self, time: float) -> int:
         """The day in which a moment falls."""
-        if not self.scenario.continuous:
-            return self.first_day
-        return self.first_day + int((time - self.scenario.day_starts) // DAY)
+        return self.first_day + self.scenario.calendar.days_before(time)
+
+    def bounds_of(self, day: int) -> tuple[float, float]:
+        """When a day begins and ends. One that stands alone has all of time."""
+        return self.scenario.calendar.bounds(day - self.first_day)
 
     def start_of(self, day: int) -> float:
-        """The first moment that falls in a day of a continuous service."""
-        return self.midnight(day) + self.scenario.day_starts
+        """The first moment that falls in a day."""
+        return self.bounds_of(day)[0]
 
     def edges_of(self, days: range) -> list[float]:
-        """When each of these days begins, and the last one ends. A day that stands alone has all of time."""
-        if not self.scenario.continuous:
-            return [-inf, inf]
-        return [self.start_of(day) for day in (*days, days.stop)]
+        """When each of these days begins, and the last one ends."""
+        return [*map(self.start_of, days), self.bounds_of(days.stop - 1)[1]]
 
     def by_day(self, start: float, end: float) -> Iterator[tuple[int, float]]:
         """The minutes of a stretch of time that fall in each measured day."""

@@ -11,7 +11,7 @@ from simpy import Environment, Timeout
 from ...scenarios import Job, Nurse, Scenario
 from ...scenarios.demand.day import Day, Disruption, DisruptionKind, Luck
 from ...scenarios.demand.luck import luck_of_empty_trip
-from ...scenarios.demand.periods import Period
+from ...scenarios.demand.periods import Period, alone
 from ...scenarios.model.clock import DAY
 from ..errors import blaming
 from ..protocols import Planner, Policy, Trigger, View
@@ -33,18 +33,16 @@ VisitCounts = dict[str, Counter[int]]
 
 
 def simulate_day(scenario: Scenario, policy: Policy, day: Day, visit_counts: VisitCounts | None = None) -> Log:
-    """Play one day on its own, with the policy's own objects. The `visit_counts` of earlier days gain its visits."""
+    """Play one day on its own, with the policy's own objects."""
+    return simulate_period(scenario, policy, alone(day), visit_counts)
 
-    def draw(number: int) -> Day:
-        return day if number == day.number else Day(day.seed, number, (), ())
 
-    period = Period(day.number, range(day.number, day.number + 1), draw)
+def simulate_period(scenario: Scenario, policy: Policy, period: Period, visit_counts: VisitCounts | None = None) -> Log:
+    """Play a period with the policy's own dispatcher. The `visit_counts` of earlier days gain its visits.
+
+    Where days run on, each has a fresh copy of the planner.
+    """
     return _Operation(scenario, policy, period, {} if visit_counts is None else visit_counts).play()
-
-
-def simulate_period(scenario: Scenario, policy: Policy, period: Period) -> Log:
-    """Play a period with the policy's own dispatcher. Where days run on, each has a fresh copy of the planner."""
-    return _Operation(scenario, policy, period, {}).play()
 
 
 def view_for_planning(scenario: Scenario, policy: Policy, period: Period, day: int, visit_counts: VisitCounts) -> View:

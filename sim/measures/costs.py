@@ -41,7 +41,7 @@ class CostCount:
             if (day := log.day_at(began - 10 * EPSILON)) not in log.days:
                 continue
             nurse = scenario.nurses[span.nurse]
-            days = (day - 1, day, day + 1) if scenario.continuous else (day,)
+            days = scenario.rota.days_in_reach(day, day - 1, day + 1)
             duties = [duty.moved(log.midnight(each)) for each in days for duty in scenario.rota.rows_on(nurse, each)]
             rostered = sum(max(0.0, min(span.end, duty.end) - max(began, duty.start)) for duty in duties)
             self._overtime[day - self._days.start] += (

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...scenarios import Job, Scenario
 from ...scenarios.geography.roads import Floats
-from ...scenarios.model.clock import DAY, EPSILON
+from ...scenarios.model.clock import EPSILON
 from ...scenarios.model.jobs import EMERGENCY
 from ..engine.log import Log, SpanKind, Visit
 from ..engine.reasons import Reason
@@ -96,8 +96,7 @@ class Tallier:
         first = log.days.start - self.days.start
         if self.scenario.has_crews:
             self._stages[first : first + len(log.days)] = stage_totals(log, further)
-        if self.scenario.continuous:
-            self._queue_growth[first : first + len(log.days)] = np.diff(_calls_waiting(log))
+        self._queue_growth[first : first + len(log.days)] = np.diff(_calls_waiting(log))
         self._extra.append(extra)
 
     def _add_jobs(self, log: Log, shared: dict[int, list[Job]], further: Container[int]) -> None:
@@ -113,7 +112,7 @@ class Tallier:
                 self._further_visits += [(day, visit.nurse)] if visit else []
                 continue
             is_call = job.kind is EMERGENCY
-            ended = visit.finished if visit else self._given_up(job, last_end)
+            ended = visit.finished if visit else self.scenario.harms_until(job, last_end)
             if job.number in shared:
                 ended = max(ended, *(self._ended(other, visits, last_end) for other in shared[job.number]))
             row = _Jobs(
@@ -132,13 +131,7 @@ class Tallier:
             self._jobs.append(row)
 
     def _ended(self, job: Job, visits: dict[int, Visit], last_end: float) -> float:
-        return visits[job.number].finished if job.number in visits else self._given_up(job, last_end)
-
-    def _given_up(self, job: Job, last_end: float) -> float:
-        """Until when an incident that nobody takes does harm. Leaving it must never be the cheaper way."""
-        if self.scenario.continuous:
-            return max(job.deadline + self.scenario.settings.late_limit_minutes, job.released + DAY)
-        return max(job.deadline, last_end)
+        return visits[job.number].finished if job.number in visits else self.scenario.harms_until(job, last_end)
 
     def _add_times(self, log: Log) -> None:
         stretches = [(s.nurse, _TIME_OF_SPANS.get(s.kind, _Time.TRAVEL), s.start, s.end) for s in log.spans]
@@ -151,10 +144,7 @@ class Tallier:
             if handover := visit.handover:
                 stretches.append((visit.nurse, _Time.TRAVEL, visit.finished, handover.arrived))
                 stretches.append((visit.nurse, _Time.CARE, handover.arrived, handover.cleared))
-        if self.scenario.continuous:
-            self._times += _by_day(log, stretches)
-        else:
-            self._times += [(log.first_day, nurse, use, end - start) for nurse, use, start, end in stretches]
+        self._times += _by_day(log, stretches)
         for span in log.spans:
             if span.overtime and (day := log.day_at(span.end - span.overtime - 10 * EPSILON)) in log.days:
                 self._times.append((day, span.nurse, _Time.OVERTIME, span.overtime))
@@ -298,8 +288,7 @@ def _by_day(log: Log, stretches: Sequence[tuple[int, int, float, float]]) -> lis
         # They come nearly in order, so most lie within the same day as the one before.
         if not opens <= start < closes:
             day = log.day_at(start)
-            opens = log.start_of(day)
-            closes = log.start_of(day + 1)
+            opens, closes = log.bounds_of(day)
         if end >= closes:
             found += [(each, nurse, use, minutes) for each, minutes in log.by_day(start, end)]
         elif day in log.days:
@@ -314,5 +303,5 @@ def _calls_waiting(log: Log) -> Ints:
     late_limit = log.scenario.settings.late_limit_minutes
     came = np.sort([call.released for call in calls])
     went = np.sort([left_for.get(call.number, call.deadline + late_limit) for call in calls])
-    edges = [log.start_of(day) for day in (*log.days, log.days.stop)]
+    edges = log.edges_of(log.days)
     return np.asarray(np.searchsorted(came, edges) - np.searchsorted(went, edges))

@@ -18,9 +18,8 @@ def replay_document(scenario: Scenario, days: Sequence[ReplayDay]) -> ReplayDocu
     """Days from `replay_day`, with the map and the nurses that they refer to."""
     points = map_points(scenario.regions, scenario.minutes).round(4).tolist()
     regions = [ReplayRegion(id=r.id, name=r.name, x=x, y=y) for r, (x, y) in zip(scenario.regions, points)]
-    if scenario.has_crews:
-        for region in scenario.station_regions:
-            regions[region]["station"] = True
+    for region in scenario.crew_stations:
+        regions[region]["station"] = True
     for hospital in scenario.hospitals:
         regions[hospital.region]["hospital"] = True
     for base in {duty.base for nurse in scenario.nurses for duty in nurse.duties}:

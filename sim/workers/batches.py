@@ -17,7 +17,7 @@ from ...scenarios.demand.periods import Periods
 from ...scenarios.files.writing import csv_text
 from ...scenarios.options import option
 from ..engine.log import Log
-from ..engine.operation import VisitCounts, simulate_day, simulate_period
+from ..engine.operation import VisitCounts, simulate_period
 from ..errors import blaming
 from ..measures.counting import Tallier
 from ..measures.rows import event_rows, job_rows
@@ -66,13 +66,9 @@ class Arm(NamedTuple):
         scenario = self.scenario
         periods = self.periods
         for run in periods.cut(days):
-            if scenario.continuous:
-                yield simulate_period(scenario, self._fresh_policy(), periods.period(scenario.demand, seed, run))
-            else:
-                visit_counts: VisitCounts = {}
-                yield from (
-                    simulate_day(scenario, self._fresh_policy(), scenario.draw(seed, day), visit_counts) for day in run
-                )
+            visit_counts: VisitCounts = {}
+            for period in periods.clocks(scenario.demand, seed, run):
+                yield simulate_period(scenario, self._fresh_policy(), period, visit_counts)
 
     def _fresh_policy(self) -> Policy:
         """Each log has a copy of its own, so that no result depends on who played which days."""

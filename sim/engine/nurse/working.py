@@ -94,7 +94,7 @@ class WorkingNurse:
         self.way_back: WayBack | None = None
         self.due_at_door = -inf
         self._watch: Watch | None = None
-        self._has_stations = self.scenario.has_crews
+        self._stations = self.scenario.crew_stations
 
     @property
     def route(self) -> Route:
@@ -123,7 +123,7 @@ class WorkingNurse:
         state = NurseState(
             duties.nurse, activity, region, free_at, duties.break_owed, self.orders.route, job, place.door, trip
         )
-        self.state = state._replace(waits_at_station=True) if self._has_stations and place.is_station else state
+        self.state = state._replace(waits_at_station=True) if self._stations and place.is_station else state
 
     def show_off_duty(self) -> None:
         """Let them see her next duty, or that she has none."""
@@ -197,7 +197,7 @@ class WorkingNurse:
 
     def send_to(self, region: int) -> None:
         """Go and wait in another region, or at the station in her own."""
-        to_a_station = self._has_stations and not self.place.is_station and region in self.scenario.station_regions
+        to_a_station = not self.place.is_station and region in self._stations
         if region != self.place.region or to_a_station or self.way_back:
             self.orders.move_to = region
             self.wake()

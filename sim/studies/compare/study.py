@@ -270,7 +270,7 @@ def _best_of(samples: list[Sample]) -> Sample:
     first = samples[0]
     table = np.stack([sample.tally.daily for sample in samples])
     days = np.arange(first.days)
-    units = np.unique(first.tally.units, return_inverse=True)[1] if first.scenario.continuous else days
+    units = np.unique(first.scenario.periods.clock_of(first.tally.units.tolist()), return_inverse=True)[1]
     winners = np.argmin([np.bincount(units, sample.tally.column("loss")) for sample in samples], axis=0)
     return Sample(first.scenario, first.tally._replace(daily=table[winners[units], days]))
 

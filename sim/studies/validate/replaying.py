@@ -55,7 +55,7 @@ def replay(log: CallLog, scenario: Scenario, policy: Policy, seed: int, runner: 
     road[cells] = firsts.arrived - firsts.departed
     units = [_unit_times(jobs[jobs.play == play], log, listed) for play in range(plays)]
     metrics = result.summary["metrics"]
-    if not listed.has_crews:
+    if "response_turnout" not in metrics:
         return Replayed(response, road, 0.0, float(np.nan_to_num((jobs.departed - jobs.released).mean())), units, {})
     turnout = metrics["response_turnout"]["mean"] or 0.0
     return Replayed(
