@@ -40,6 +40,7 @@ class Inputs:
         hospitals: Where patients may be taken.
         stations: Where units may wait, besides their bases.
         responses: Which units each kind of call asks for.
+        sites: Where `staff` may open a station. They play no part in a run.
     """
 
     settings: Settings
@@ -57,6 +58,7 @@ class Inputs:
     hospitals: tuple[Site, ...] = ()
     stations: tuple[Site, ...] = ()
     responses: tuple[Response, ...] = ()
+    sites: tuple[Site, ...] = ()
 
     @property
     def name(self) -> str:

@@ -140,6 +140,7 @@ class Scenario(Inputs):
         digest.update(repr((self.responses, [(site.bays, site.accepts) for site in self.hospitals])).encode())
         digest.update(repr([call.unit_types for call in self.emergencies if self.responses]).encode())
         digest.update(repr([site.cost_per_day for site in self.stations]).encode())
+        digest.update("".join(repr((*site, site.cost_per_day)) for site in self.sites).encode())
         for table in (self.travel, self.unit_travel, *self.mode_travel.values()):
             digest.update(b"" if table is None else np.nan_to_num(table, nan=-1.0).tobytes())
         return digest.hexdigest()

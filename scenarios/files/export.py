@@ -33,6 +33,7 @@ _GUIDE = """\
 #   appointments  optional visits, to start after `earliest` and finish by `latest`
 #   patients      optional: each one's region, usual nurse, and nurses whom they refuse
 #   hospitals     optional, and so is stations: an id and a region for each; a hospital may have `bays`
+#   sites         optional: an id and a region for each place where `staff --open` may open a station
 #   responses     optional: how many units of each `unit_type` a call for a service asks for
 #   emergencies   optional calls, the same every day
 # Duties and visits recur every day, or on the days in a column `days`, such as Mon-Fri."""
@@ -224,5 +225,6 @@ def _tables(scenario: Scenario) -> dict[str, Sheet]:
         "emergencies": _without_plain_columns(calls, plain_calls),
         **({"hospitals": _site_rows("hospital", scenario.hospitals, ids)} if scenario.hospitals else {}),
         **({"stations": _site_rows("station", scenario.stations, ids)} if scenario.stations else {}),
+        **({"sites": _site_rows("site", scenario.sites, ids)} if scenario.sites else {}),
         **({"responses": _response_rows(scenario)} if scenario.responses else {}),
     }

@@ -12,7 +12,7 @@ from ..errors import Fault, Findings, Hints, InputError, by_cause, refuse
 from ..geography.roads import Floats
 from ..model import limits
 from ..model.days import LONGEST_CYCLE
-from ..model.places import Region
+from ..model.places import Region, Site
 from ..model.settings import Settings
 from ..options import option
 from ..scenario import Scenario
@@ -99,6 +99,7 @@ def _read_scenario(files: Source, overrides: Mapping[str, Any]) -> Scenario:
     appointments = rows("appointments", lambda table: visits.read_appointments(table, known), columns=columns)
     hospitals = rows("hospitals", lambda table: records.read_sites(table, "hospital", known))
     stations = rows("stations", lambda table: records.read_sites(table, "station", known))
+    sites = attempt(lambda: _read_sites(files, known))
     known = known._replace(hospitals=None if hospitals is None else {hospital.id for hospital in hospitals})
     read_types = partial(read_named_units, nurses=nurses, has_table="responses" in files.parts)
     emergencies = rows("emergencies", lambda table: records.read_emergencies(table, known, read_types))
@@ -134,10 +135,21 @@ def _read_scenario(files: Source, overrides: Mapping[str, Any]) -> Scenario:
     scenario = Scenario(settings, tuple(network.regions), listed, *staff, *jobs, tuple(by_cause(findings.warnings)))
     scenario = replace(scenario, patients=tuple(patients or ()), mode_travel=mode_travel or {})
     scenario = replace(scenario, hospitals=tuple(hospitals or ()), stations=tuple(stations or ()))
-    scenario = replace(scenario, responses=tuple(responses or ()))
+    scenario = replace(scenario, responses=tuple(responses or ()), sites=tuple(sites or ()))
     if hospitals:
         check_intake(scenario, files.name_of("hospitals"))
     return within_limits(with_calendar_days(scenario, str(files.path)), _settings_file(files))
+
+
+def _read_sites(files: Source, known: Known) -> list[Site]:
+    """Earlier releases passed over a table of this name, so one that is about something else is no fault."""
+    try:
+        table = files.table("sites", COLUMNS["sites"])
+    except InputError as error:
+        first = error.faults[0]
+        files.findings.warnings.append(first._replace(problem=f"{first.problem}, so the sites table was not read"))
+        return []
+    return records.read_sites(table, "site", known) if table else []
 
 
 def with_settings(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:

@@ -23,6 +23,7 @@ COLUMNS = {
         ("service", "unit_type"), ("priority", "units", "share", "minutes", "transports", "transport_share")
     ),
     "stations": Columns(("station", "region"), ("cost_per_day",)),
+    "sites": Columns(("site", "region"), ("cost_per_day",)),
     "services": Columns(("service", "minutes"), ("name", "cv")),
     "nurses": Columns(
         ("nurse", "base", "start", "end", "services"),
@@ -72,7 +73,7 @@ def read_services(table: Table) -> list[Service]:
 
 
 def read_sites(table: Table, column: str, known: Known) -> list[Site]:
-    """The hospitals or the stations, whose ids are in `column`. Each has its own optional columns."""
+    """The hospitals, the stations or the sites, whose ids are in `column`. Each has its own optional columns."""
     limits.at_most(len(table.lines), limits.REGIONS, f"{column}s", table.file)
     seen: dict[str, int] = {}
     sites = []

@@ -23,7 +23,7 @@ class _ReleasedSite(NamedTuple):
 
 
 class Site(Growing, _ReleasedSite):
-    """A hospital or a station.
+    """A hospital, a station, or a site for a new one.
 
     Attributes:
         id: Its name in tables.
