@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from ...scenarios import Scenario
 from ...scenarios.demand.coverage import Coverage
 from ...sim import NurseState, Trigger, View
+from ...sim.screens import Screen
 from .dmexclp import Dmexclp, hour_of
 
 # Coverage is judged at these moments ahead, in usual targets, and with these weights.
@@ -31,6 +32,14 @@ class Cover(Dmexclp):
         if not 0 <= least_gain <= 1:
             raise ValueError("least_gain must be a share from 0 to 1")
         self.least_gain = least_gain
+
+    def roster_screen(self, scenario: Scenario, seed: int) -> Screen | str:
+        """That of `queue`, with a rougher rule for filling gaps."""
+        from ..screens.arrays import COVER
+        from ..screens.fleet import fleet_screen
+        from ..screens.pools import Posting
+
+        return fleet_screen(scenario, seed, Posting(COVER, _AHEAD.tolist(), _WEIGHTS.tolist(), self.least_gain))
 
     def _moves(self, view: View, coverage: Coverage, free: list[NurseState]) -> dict[str, int]:
         return posted(view, coverage, free, self.posts.of(free), self.least_gain)

@@ -7,6 +7,7 @@ from ...scenarios.checks.questions import cannot_say
 from ...scenarios.demand.coverage import Coverage
 from ...scenarios.model.clock import DAY
 from ...sim import Decision, NurseState, View
+from ...sim.screens import Screen
 from .queue import Queue, free_units
 
 
@@ -51,6 +52,14 @@ class Dmexclp(Queue):
         if scenario.demand.arrivals.exists:
             return " ".join(filter(None, [doubt_of_posts(scenario), super().note(scenario)])) or None
         return "No unit is posted here, as in queue: the scenario has no demand model, and listed calls are the future."
+
+    def roster_screen(self, scenario: Scenario, seed: int) -> Screen | str:
+        """That of `queue`, with this rule for freed units."""
+        from ..screens.arrays import POST
+        from ..screens.fleet import fleet_screen
+        from ..screens.pools import Posting
+
+        return fleet_screen(scenario, seed, Posting(POST))
 
     def dispatch(self, view: View) -> Decision | None:
         """Answer the calls that wait, and then post units that are still free."""

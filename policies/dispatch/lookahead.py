@@ -49,6 +49,9 @@ class Lookahead(Replan):
         if not 8 <= self.futures <= 10_000:
             raise ValueError("futures must be from 8 to 10,000")
 
+    # The same rosters suit both, and `staff` corrects a screen's level by the engine's.
+    roster_screen = Replan.roster_screen
+
     def note(self, scenario: Scenario) -> str | None:
         """Says so if there are no futures to sample, or if the model cannot judge a move."""
         if scenario.demand.arrivals.exists:

@@ -5,6 +5,7 @@ from math import inf
 
 from ...scenarios import Job, Scenario
 from ...sim import Decision, NurseState, Trigger, View
+from ...sim.screens import Screen
 from ...sim.state import WAITING, Route
 from .priority import NO_CLASSES, by_priority, in_order
 
@@ -26,6 +27,12 @@ class Queue:
         if scenario.settings.diversion and not scenario.diverting:
             return NO_CLASSES
         return None
+
+    def roster_screen(self, scenario: Scenario, seed: int) -> Screen | str:
+        """Its quick model, for `staff`."""
+        from ..screens.fleet import fleet_screen
+
+        return fleet_screen(scenario, seed)
 
     def dispatch(self, view: View) -> Decision | None:
         """Send a free unit to each call that waits, for as long as there are both. Urgent calls may take others."""

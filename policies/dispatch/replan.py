@@ -4,7 +4,9 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import ClassVar
 
+from ...scenarios import Scenario
 from ...sim import Decision, NurseState, Trigger, View
+from ...sim.screens import Screen
 from ..routers import router_for
 from ..routing.arrays import Draft
 from ..routing.late import finished
@@ -45,6 +47,12 @@ class Replan:
     def __post_init__(self) -> None:
         if type(self.iterations) is not int or self.iterations < 0:
             raise ValueError("iterations must be a whole number from 0")
+
+    def roster_screen(self, scenario: Scenario, seed: int) -> Screen | str:
+        """Its quick model, for `staff`."""
+        from ..screens.rounds import rounds_screen
+
+        return rounds_screen(scenario, seed)
 
     def dispatch(self, view: View) -> Decision | None:
         """The best routes found, or None if nothing has happened that could change them."""

@@ -9,6 +9,7 @@ from ...scenarios import Job, Scenario
 from ...scenarios.model.jobs import EMERGENCY
 from ...sim import Decision, NurseState, Trigger, View
 from ...sim.protocols import routes_by_nurse
+from ...sim.screens import Screen
 from ..offers import Offer, best_insertion, in_the_running
 from ..pairing import mend_links
 from .priority import NO_CLASSES, by_priority, calls_ahead_of, may_turn_round
@@ -94,6 +95,12 @@ class Nearest(Insert):
         if scenario.settings.diversion and not (scenario.diverting or scenario.demand.has_appointments):
             return NO_CLASSES
         return None
+
+    def roster_screen(self, scenario: Scenario, seed: int) -> Screen | str:
+        """Where there are only calls, it decides much as `queue` does."""
+        from ..screens.fleet import fleet_screen
+
+        return fleet_screen(scenario, seed)
 
     def dispatch(self, view: View) -> Decision | None:
         """Place each new call in turn. Urgent calls may take a unit from a lesser call, or off its break."""

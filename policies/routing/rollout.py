@@ -120,6 +120,15 @@ def _risk_of(day: Solution) -> float:
     return risk
 
 
+@kernel
+def _hear(problem: Problem, day: Solution, trial: Solution, space: Workspace, call: int) -> float:
+    """Go on to the time of a call, and answer it. Gives the weight that this loses or puts at risk."""
+    for number in range(len(day.routes)):
+        _advance(problem, day, number, problem.jobs[call].leave_after)
+    risk_before = _risk_of(day)
+    return _answer(problem, day, trial, space, call) + _risk_of(day) - risk_before
+
+
 @entry
 def future_loss(
     problem: Problem,
@@ -143,8 +152,36 @@ def future_loss(
             if called > until:
                 break
             if problem.jobs[call].leave_after > now:
-                for number in range(len(day.routes)):
-                    _advance(problem, day, number, problem.jobs[call].leave_after)
-                lost -= _risk_of(day)
-                lost += _answer(problem, day, trial, space, call) + _risk_of(day)
+                lost += _hear(problem, day, trial, space, call)
+    return lost
+
+
+@kernel
+def _arrival_at(problem: Problem, day: Solution, call: int) -> float:
+    """The soonest that the nurse who holds a call can be there, or NEVER if nobody does."""
+    for number in range(len(day.routes)):
+        for place in range(1, day.routes[number].length + 1):
+            stop = day.stops[number, place]
+            if stop.job == call:
+                return float(min(stop.free_owed, stop.free_rested) - problem.minutes[call, number])
+    return NEVER
+
+
+@entry
+def future_arrivals(
+    problem: Problem,
+    routes: Solution,
+    day: Solution,
+    trial: Solution,
+    space: Workspace,
+    futures: Array,
+    arrivals: Array,
+) -> float:
+    """The weight lost over whole `futures`. Fills in when each call is reached, which is NEVER unless in time."""
+    lost = 0.0
+    for future in range(len(futures)):
+        copy_all(routes, day)
+        for call in range(futures[future, 0], futures[future, 1]):
+            lost += _hear(problem, day, trial, space, call)
+            arrivals[call] = _arrival_at(problem, day, call)
     return lost

@@ -146,7 +146,7 @@ class Router:
         A router for linked visits spends `iterations` on those.
         """
         self.view = view
-        self.states = _duties_that_matter(view)
+        self.states = self._duties_in(view)
         routed = [job for state in self.states for job in state.route]
         self._bring_up_to_date([*view.waiting, *routed])
         jobs = self._rows_of([*view.waiting, *routed])
@@ -161,6 +161,9 @@ class Router:
         self._make_room(len(jobs))
         load(self.problem, self.current, rows, holders)
         price_changes(self.problem, self.current, jobs, self.tariff.steadiness, float(view.now))
+
+    def _duties_in(self, view: View) -> list[NurseState]:
+        return _duties_that_matter(view)
 
     def _take_in_duties(self) -> None:
         """Their records and their columns of minutes are made anew only when something in them has changed."""

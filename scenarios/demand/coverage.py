@@ -11,7 +11,8 @@ from ..model.responses import fills
 from ..model.settings import Priority, Settings
 from .workload import Workload
 
-_BUSIEST = 0.9
+BUSIEST = 0.9
+"""No unit is taken to be busy for more of its time."""
 
 
 class Coverage:
@@ -24,6 +25,7 @@ class Coverage:
         demand: For each hour of the clock, the weight of the calls that each column is expected to have for them.
         is_needed: Whether any call asks for them.
         busy_fraction: The share of its time that a unit is expected to spend on calls.
+        reached: For a free unit in each region, the chance that it is in time for each column.
         missed: For a unit in each region, the chance that it is no help to each column: busy, or too far.
     """
 
@@ -45,10 +47,11 @@ class Coverage:
         trips = roads.minutes[max(set(vehicles), key=vehicles.count, default=0)]
         nearest = trips[list(self.stations)].min(axis=0, initial=np.inf)
         driving = float(calls.sum(axis=0) @ np.nan_to_num(nearest + settings.turnout_minutes, posinf=0.0))
-        self.busy_fraction = min(_BUSIEST, _busy_fraction(workload, unit_type, driving))
+        self.busy_fraction = min(BUSIEST, _busy_fraction(workload, unit_type, driving))
         cv = settings.uncertainty.travel_cv
-        reached = np.hstack([_within(trips, _minutes_of_road(settings, each), cv) for each in classes or [Priority()]])
-        self.missed: Floats = 1 - (1 - max(self.busy_fraction, 1e-3)) * reached
+        allowed = [_minutes_of_road(settings, each) for each in classes or [Priority()]]
+        self.reached: Floats = np.hstack([_within(trips, minutes, cv) for minutes in allowed])
+        self.missed: Floats = 1 - (1 - max(self.busy_fraction, 1e-3)) * self.reached
 
     def gains(self, stations: Sequence[int], others: Sequence[int], hour: int | None = None) -> Floats:
         """What one more unit adds at each of these stations, with `others` in their regions, in an hour or all day."""

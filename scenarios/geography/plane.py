@@ -25,6 +25,7 @@ class Lines:
     """Straight lines between the regions' `points`."""
 
     def __init__(self, points: Floats) -> None:
+        self.points = points
         self._points = points[:, 0] + 1j * points[:, 1]
         self._places: list[complex] = self._points.tolist()
 
