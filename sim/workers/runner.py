@@ -50,13 +50,15 @@ class Pool(Protocol):
 
 @dataclass
 class Runner:
-    """Where a study runs. Use it in a `with` block to let its workers go afterwards. It never changes a result.
+    """Where a study runs. Use it in a `with` block to let its workers go afterwards. It never changes a result
+    unless it is hurried.
 
     Attributes:
         workers: How many processes to use. By default all cores, once that pays.
         scheduler: The address of a Dask scheduler, to use its workers instead.
         checkpoints: A folder in which finished batches are kept, and found again.
         progress: Is told the days done, and the days asked for so far or expected.
+        news: Is told in a few words how a search stands, such as the best roster so far.
 
     Raises:
         InputError: `workers` is out of range.
@@ -66,6 +68,8 @@ class Runner:
     scheduler: str | None = None
     checkpoints: Path | None = None
     progress: Callable[[int, int], None] | None = None
+    news: Callable[[str], None] | None = None
+    _hurried: threading.Event = field(default_factory=threading.Event, init=False, repr=False, compare=False)
     _cancelled: threading.Event = field(default_factory=threading.Event, init=False, repr=False, compare=False)
     _pool: Pool | None = field(default=None, init=False, repr=False)
     _done: int = field(default=0, init=False, repr=False)
@@ -89,6 +93,21 @@ class Runner:
         """Stop the study at the end of a batch, with `Cancelled`. Any thread may call this. It holds for good."""
         self._cancelled.set()
 
+    def hurry(self) -> None:
+        """Make `staff` end its search, and confirm the best so far. Any thread may call this. It holds for good."""
+        self._hurried.set()
+
+    @property
+    def is_hurried(self) -> bool:
+        """Whether that has been asked for."""
+        return self._hurried.is_set()
+
+    def tell(self, news: str) -> None:
+        """Pass on how a search stands. That is also where it can be cancelled."""
+        if self.news:
+            self.news(news)
+        self.stop_if_cancelled()
+
     def stop_if_cancelled(self) -> None:
         """Raise `Cancelled`, if that has been asked for."""
         if self._cancelled.is_set():
@@ -102,7 +121,8 @@ class Runner:
 
     def expect(self, days: int) -> None:
         """Say that about so many more days will be asked for, so that `progress` can show how much is left."""
-        self._expected = self._asked + days
+        self._asked = self._done
+        self._expected = self._done + days
 
     def play(
         self, arms: Sequence[Arm], seed: int, days: range, sink: Callable[[Batch], None] | None = None
