@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 
 from ..reports.parts.formats import printable
 from ..scenarios.errors import first_few
@@ -47,12 +48,14 @@ def present(summary: Document, as_json: bool, command: Request | str = "") -> No
 
 
 @contextmanager
-def progress_bar(unit: str) -> Iterator[Callable[[int, int], None] | None]:
-    """Gives the function that moves the bar, or None if there is no terminal to draw it on."""
+def progress_bar(unit: str) -> Iterator[tuple[Callable[[int, int], None] | None, Callable[[str], None] | None]]:
+    """Gives the functions that move the bar and put news below it, or None for both if there is no terminal."""
     if not sys.stderr.isatty():
-        yield None
+        yield None, None
         return
     from rich import progress
+    from rich.console import RenderableType
+    from rich.text import Text
 
     from ..reports.output.terminal import console
 
@@ -65,6 +68,14 @@ def progress_bar(unit: str) -> Iterator[Callable[[int, int], None] | None]:
         progress.TimeRemainingColumn(),
         progress.TextColumn("left"),
     )
-    with progress.Progress(*columns, console=console(stderr=True), transient=True) as bar:
+
+    class BarWithNews(progress.Progress):
+        news = ""
+
+        def get_renderables(self) -> Iterator[RenderableType]:
+            yield from super().get_renderables()
+            yield from [Text(self.news, no_wrap=True)] if self.news else []
+
+    with BarWithNews(*columns, console=console(stderr=True), transient=True) as bar:
         task = bar.add_task(unit, total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        yield (lambda done, total: bar.update(task, completed=done, total=total), partial(setattr, bar, "news"))

@@ -12,7 +12,20 @@ def staff(
     scenario: o.Scenario = "attica",
     target: Annotated[float, typer.Option(help="The share of emergencies that may be missed.")] = 0.05,
     policy: o.OnePolicy = None,
-    days: Annotated[int, typer.Option(help="Days in each race of rosters. Answers get four times as many.")] = 100,
+    budget: Annotated[
+        float | None,
+        typer.Option(metavar="COST", help="Find the best roster for this much a day: money, or with no prices hours."),
+    ] = None,
+    open: Annotated[
+        int, typer.Option(metavar="N", help="Open up to N stations: at the `sites` of the scenario, or anywhere.")
+    ] = 0,
+    seconds: Annotated[
+        float | None, typer.Option(metavar="S", help="End after about so long, with the best so far. So does Ctrl-C.")
+    ] = None,
+    days: Annotated[
+        int | None,
+        typer.Option(help="Days in each race of rosters: 100, or fewer if large. Answers get four times as many."),
+    ] = None,
     max_added: Annotated[int, typer.Option(help="The most nurses that may be added.")] = 12,
     opening_hours: Annotated[
         str | None,
@@ -27,13 +40,13 @@ def staff(
     resume: o.Resume = False,
     as_json: o.Json = False,
 ) -> None:
-    """Find the fewest nurse-hours that meet a miss-rate target, and keep the standards."""
+    """Find the cheapest roster that meets a target and the standards, and what more or less would give."""
     from ..sim import StaffRequest
     from .output import warn
     from .wiring import conduct, source_of
 
     source = source_of(scenario, settings, standard)
-    request = StaffRequest(source, policy, target, days, max_added=max_added, opening_hours=opening_hours, seed=seed)
-    conduct(context, request)
+    request = StaffRequest(source, policy, target, days, max_added, opening_hours, seed, budget, open, seconds)
+    conduct(context, request, can_hurry=True)
     if not (out or as_json):
-        warn("With --out DIR, the roster is saved as a nurses.csv that runs.", "note")
+        warn("With --out DIR, each roster is saved as a scenario that runs.", "note")

@@ -4,7 +4,7 @@ import logging
 import os
 import sys
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, redirect_stdout, suppress
+from contextlib import contextmanager, nullcontext, redirect_stdout, suppress
 from pathlib import Path
 
 import typer
@@ -16,7 +16,7 @@ from ..scenarios.errors import refuse
 from ..sim import Request, Runner, Source
 from ..sim.studies.results import AnyResult
 from ..sim.studies.sources import parse_changes
-from .interrupts import EXIT_CODE, Farewell
+from .interrupts import EXIT_CODE, Farewell, hurrying_on_ctrl_c
 from .output import DISK_REMEDY, disk_trouble, present, progress_bar, warn
 
 
@@ -30,8 +30,11 @@ def show_notice(notice: Notice) -> None:
     warn(notice.text, notice.label)
 
 
-def conduct(context: typer.Context, request: Request, unit: str = "days") -> AnyResult:
-    """Carry out a request under the command's --workers, --scheduler, --out, --resume and --json."""
+def conduct(context: typer.Context, request: Request, unit: str = "days", can_hurry: bool = False) -> AnyResult:
+    """Carry out a request under the command's --workers, --scheduler, --out, --resume and --json.
+
+    If its study `can_hurry`, the first Ctrl-C asks for that.
+    """
     given = context.params
     if given.get("resume") and not given["out"]:
         raise refuse("--resume", "it needs the folder of the study", "Repeat the whole command, with its --out.")
@@ -45,7 +48,8 @@ def conduct(context: typer.Context, request: Request, unit: str = "days") -> Any
     try:
         # A user's policy may print, and that must not spoil --json.
         with _claimed(out, str(request), given.get("resume")) as runner.checkpoints, redirect_stdout(sys.stderr):
-            with progress_bar(unit) as runner.progress, runner:
+            first_ctrl_c = hurrying_on_ctrl_c(runner.hurry) if can_hurry else nullcontext()
+            with progress_bar(unit) as (runner.progress, runner.news), runner, first_ctrl_c:
                 result = perform(request, runner, show_notice)
             report = out and save(result, out)
     except KeyboardInterrupt:

@@ -3,7 +3,7 @@
 from typing import Any, Literal, NotRequired, TypedDict
 
 from .common import Estimate, Metric, Metrics, MissRate, Resolved, Strain, Study
-from .runs import Breakdown, GroupRow, Misses, ReasonRow, RunDocument, StandardRow
+from .runs import Breakdown, GroupRow, Misses, ReasonRow, ReplayDocument, RunDocument, StandardRow
 
 
 class ComparedRun(RunDocument):
@@ -120,12 +120,14 @@ class StepGain(TypedDict):
     nurses: list[str]
     gain: Estimate
     rate: Estimate
+    more_hours: NotRequired[float]
 
 
 class RosterReport(Strain):
     """How one roster does. It has `met` the target and every standard, and is `sure` if their intervals agree.
 
-    A shift is its nurse, start, end, the start and end of its break's window, and any days.
+    A shift is its nurse, start, end, the start and end of its break's window, and any days. `cost` is a day's, in the
+    study's `cost_in`. `bases` has each nurse's regions, and `opened` those with a new station.
     """
 
     nurses: int
@@ -139,6 +141,26 @@ class RosterReport(Strain):
     steps: NotRequired[list[StepGain]]
     gain: NotRequired[Estimate]
     outside_hours: NotRequired[list[str]]
+    cost: NotRequired[float]
+    bases: NotRequired[dict[str, list[str]]]
+    opened: NotRequired[list[str]]
+
+
+class FrontierRoster(RosterReport):
+    """One of the rosters from lean to generous. Its scenario is saved in `folder`."""
+
+    folder: str
+    is_best: bool
+    is_today: bool
+
+
+class HowSearched(TypedDict):
+    """Which `judge` ranked the rosters, why quicker ones did not, and on how many days the engine checked it."""
+
+    judge: str
+    passed_over: list[str]
+    checked_days: int
+    cut_short: bool
 
 
 class TodaysRoster(RosterReport, Misses):
@@ -180,6 +202,13 @@ class StaffDocument(Study):
     opening_hours: NotRequired[HoursInWords]
     notes: NotRequired[list[str]]
     fresh: NotRequired[bool]
+    budget: NotRequired[float | None]
+    open: NotRequired[int]
+    cost_in: NotRequired[Literal["money", "hours"]]
+    frontier: NotRequired[list[FrontierRoster]]
+    step_days: NotRequired[int]
+    search: NotRequired[HowSearched]
+    map: NotRequired[ReplayDocument]
     teach: Lesson | None
     resolved: Resolved
 

@@ -2,6 +2,7 @@ from dataclasses import replace
 
 import pytest
 from kit import ROTA, play
+from staffing import every_move, misled
 
 from callout.policies import load_policy
 from callout.reports import answer
@@ -9,10 +10,9 @@ from callout.scenarios import InputError, load_scenario
 from callout.scenarios.model.days import parse_days
 from callout.scenarios.model.nurses import Break, Duty
 from callout.scenarios.model.settings import Settings
-from callout.sim import Policy, Runner, staff
+from callout.sim import Runner, staff
 from callout.sim.studies.staff.opening_hours import OpeningHours
-from callout.sim.studies.staff.rosters import Changes, with_hours
-from callout.sim.studies.staff.search import RosterSearch
+from callout.sim.studies.staff.shifts import with_hours
 
 NEAREST = load_policy("sched7+nearest")
 CALLS = "[emergencies]\nper_hour = [0,0,0,0,0,0,0,0,1,1,1,1,1,1,0,0,0,0,0,0,0,0,0,0]\n"
@@ -57,7 +57,6 @@ def test_opening_hours_on_paper():
         False,
         False,
     ]
-    assert [hours.fitted(*wish) for wish in ((660, 240, 720), (360, 240, 420))] == [(720, 120), (240, 240)]
     assert str(hours.widened("08:00-22:00")) == "round the clock"
     with pytest.raises(InputError, match="06:00-01:00"):
         hours.widened("late")
@@ -68,7 +67,6 @@ def test_opening_hours_follow_the_days_of_a_rota():
     hours = OpeningHours([Duty(420, 1140, 0, (), week), Duty(540, 780, 0, (), saturday)], Settings())
     assert str(hours) == "07:00-19:00 on Mon-Fri, 09:00-13:00 on Sat"
     assert [hours.cover(420, 900, days) for days in (week, saturday, None)] == [True, False, False]
-    assert hours.fitted(420, 480, 600, saturday) == (540, 240)
 
 
 def test_staff_keeps_a_rotas_days_and_eleven_hours_of_rest(village):
@@ -87,12 +85,11 @@ def test_staff_keeps_a_rotas_days_and_eleven_hours_of_rest(village):
 
 def test_every_change_that_staff_tries_keeps_the_days_and_the_rest():
     scenario = load_scenario("attica-week")
-    duties = [duty for nurse in scenario.nurses for duty in nurse.duties]
-    changes, roster = Changes(scenario, OpeningHours(duties, scenario.settings)), scenario.nurses
-    tried = [*changes.rearranged(roster), *changes.trimmed(roster), *changes.added(roster, [0.0, 1380.0])]
+    today = {nurse.id: nurse for nurse in scenario.nurses}
+    tried = every_move(scenario)
     assert len(tried) > 300
-    for nurse in {nurse for change in tried for nurse in change.roster}:
-        assert nurse.days == roster[nurse.number].days or nurse.id == "new-1"
+    for nurse in {nurse for roster in tried for nurse in roster}:
+        assert nurse.id not in today or nurse.days == today[nurse.id].days
         assert 0 <= nurse.start < 1440 and 240 <= nurse.end - nurse.start <= 780
 
 
@@ -116,7 +113,7 @@ def test_staff_moves_a_break_and_says_what_each_change_gave(village):
         ("Letting nurse N1 break between 10:00 and 14:00", 0),
         ("Basing nurse N1 in C", 0.75),
     ]
-    assert (summary["best"]["steps"][-1]["kind"], gains(summary["best"])[-1][1]) == ("add", 0.25)
+    assert [step["gain"]["mean"] for step in summary["best"]["steps"] if step["kind"] == "add"] == [0.25]
     assert sum(gain for _, gain in gains(summary["best"])) == 1
     assert all(480 <= start < end <= 960 for _, start, end, *_ in summary["best"]["shifts"])
 
@@ -141,26 +138,23 @@ def test_appointments_do_not_pay_for_the_target(village):
     assert (best["metrics"]["appointment_miss_rate"]["mean"], best["nurse_hours"] < 24) == (0, True)
 
 
-def test_staff_reports_on_days_that_no_step_has_played(village):
-    played = []
-
-    class Noting:
-        def plan(self, view):
-            played.append(view.day)
-            return {}
+def test_staff_reports_on_the_first_days_of_the_seed_which_no_race_has_played(village):
+    asked = []
 
     class Watching(Runner):
         def play(self, arms, seed, days, sink=None):
-            seen = set(played)
-            tallies = super().play(arms, seed, days, sink)
-            self.last = len(arms), set(days), seen
-            return tallies
+            asked.append(days)
+            return super().play(arms, seed, days, sink)
 
-    runner, policy = Watching(1), Policy(Noting(), NEAREST.dispatcher)
-    summary = staff(village(CALLS), policy, 0.05, days=10, runner=runner).summary
-    rosters, days, seen = runner.last
-    assert (rosters > 1, len(days), len(seen) > 40, days & seen) == (True, summary["days"], True, set())
-    assert "40 fresh days" in answer(summary)[-1]
+    scenario = village(CALLS)
+    policy = load_policy("sched7+insert")
+    result = staff(scenario, policy, 0.05, days=10, runner=Watching(1))
+    first_reported = next(place for place, days in enumerate(asked) if days.start == 1)
+    assert first_reported > 5 and min(days.start for days in asked[:first_reported]) > 40
+    assert max(days.stop for days in asked[first_reported:]) == 41
+    assert "40 fresh days" in " ".join(answer(result.summary))
+    again = play(result.best, policy, days=40).summary["metrics"]["emergency_miss_rate"]
+    assert again == pytest.approx(result.summary["best"]["metrics"]["emergency_miss_rate"])
 
 
 def test_the_roster_meets_its_target_on_other_seeds(village):
@@ -199,20 +193,20 @@ def test_a_break_moves_with_its_shift_and_stays_inside_it(hours, window):
 
 def test_moving_every_break_at_once_is_always_among_the_changes(village):
     scenario = village(nurses=[f"N{n},A,08:00,16:00,30,15:30,16:00,1,all" for n in (1, 2)])
-    changes = Changes(scenario, OpeningHours([Duty(0, 1440, 0)], Settings())).rearranged(scenario.nurses)
-    assert [[n.break_from for n in c.roster] for c in changes if not c.about].count([600, 600]) == 1
+    assert [600, 600] in [[nurse.break_from for nurse in roster] for roster in every_move(scenario)]
 
 
 def test_a_change_within_the_days_luck_is_not_made(village):
     """Calls are alike at every hour and in every region, so no move of a start or a base can help."""
     scenario = village("continuous = true\n[emergencies]\nper_hour = 1", travel="region,A,B\nA,9,9\nB,9,9\n")
-    hours = OpeningHours([Duty(0, 1440, 0)], Settings())
-    searches = [RosterSearch(scenario, NEAREST, 0.1, 7, seed, Runner(1), hours) for seed in range(6)]
-    assert sum(search.rearrange(scenario.nurses, 1) == scenario.nurses for search in searches) >= 3
+    found = [
+        staff(scenario, NEAREST, 0.99, days=7, seed=seed, opening_hours="any", runner=Runner(1)) for seed in range(4)
+    ]
+    assert sum(not each.summary["same_hours"]["changes"] for each in found) >= 3
 
 
 def test_hours_that_the_last_days_show_to_be_needless_are_not_asked_for(village, monkeypatch):
-    monkeypatch.setattr(RosterSearch, "confirmed", lambda _, roster, *more: (*roster, replace(roster[0], id="N2")))
+    misled(monkeypatch, lambda today: (*today, replace(today[0], id="N2")))
     scenario = village('[emergencies]\nbatches = [{ from = "09:00", to = "12:00", count = 1 }]')
     found = staff(scenario, load_policy("none+nearest"), 0.2, days=10, runner=Runner(1))
     assert (found.summary["nurse_hours"], len(found.best.nurses), len(found.roster)) == (8, 1, 1)

@@ -3,13 +3,12 @@
 import pytest
 from kit import play
 from released.at_70075fe.record import SAMPLES
+from staffing import misled
 
 from callout.policies import load_policy
 from callout.reports import answer, load_summary
 from callout.reports.studies import tables
 from callout.sim import Runner, staff
-from callout.sim.studies.staff.opening_hours import OpeningHours
-from callout.sim.studies.staff.search import RosterSearch
 
 QUEUE = load_policy("none+queue")
 MORNING = "A,08:00,12:00,,,,1,all"
@@ -64,7 +63,7 @@ def test_a_base_is_not_moved_to_save_misses_if_that_breaks_a_standard(village):
 
 
 def test_a_cut_that_the_last_days_show_to_break_a_standard_is_not_made(village, monkeypatch):
-    monkeypatch.setattr(RosterSearch, "confirmed", lambda _, nurses, *more: nurses[:1])
+    misled(monkeypatch, lambda today: today[:1])
     scenario = village("standards = [{ share = 0.9, minutes = 10 }]", nurses=roster(2), emergencies=TWO_AT_ONCE)
     assert len(staffed(scenario).best.nurses) == 2
 
@@ -101,10 +100,7 @@ def test_a_roster_whose_queue_grows_has_not_met_the_target_though_it_misses_noth
 
 
 def test_the_search_adds_hours_until_the_queue_stops_growing(falling_behind):
-    hours = OpeningHours(falling_behind.nurses[0].duties, falling_behind.settings)
-    search = RosterSearch(falling_behind, QUEUE, 0.05, 7, 0, Runner(1), hours)
-    found = search.confirmed(falling_behind.nurses, QUEUE, max_added=3)
-    assert sum(nurse.end - nurse.start for nurse in found) >= 24 * 65
+    assert staffed(falling_behind, days=7, max_added=3).summary["nurse_hours"] * 60 >= 24 * 65
 
 
 def test_a_saved_search_that_ignored_its_standards_says_so():

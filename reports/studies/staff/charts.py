@@ -1,16 +1,33 @@
 """The figures of `staff`."""
 
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import Any
 
-from ....sim.documents.common import MISS_RATES
-from ....sim.documents.studies import StaffDocument
-from ...parts.canvas import BLUE, ORANGE, Chart
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
+from ....sim.documents.common import MISS_RATES, Estimate
+from ....sim.documents.runs import ReplayDocument
+from ....sim.documents.studies import RosterReport, StaffDocument
+from ...parts import canvas, maps
+from ...parts.canvas import BLUE, GREEN, GREY, ORANGE, RED, Chart, new_axes
 from ...parts.common_charts import dots, timeline
+from ...parts.cost_words import currency_of
+from ...parts.formats import METRICS
+from ...parts.standard_words import standard_name
+from .frontier import is_in_money
 from .tables import rosters
+
+_FRONTIER_NOTE = "Bars are 95% intervals. All rosters met the same days, so the gaps between them are surer than that."
 
 
 def charts(summary: StaffDocument) -> Iterator[Chart]:
-    """The miss rates of the rosters, and the shifts of the best."""
+    """Cost against each goal, the bases, the miss rates of the rosters, and the shifts of the best."""
+    yield from _frontiers(summary)
+    yield from _bases(summary)
     rows = {label: roster["metrics"] for label, roster in rosters(summary).items()}
     for metric in MISS_RATES:
         yield from dots(rows, metric, summary["target"] if metric == summary["metric"] else None)
@@ -23,3 +40,106 @@ def charts(summary: StaffDocument) -> Iterator[Chart]:
         yield Chart(
             "roster", "The best roster found", timeline([" ".join([s[0], *s[5:]]) for s in shifts], bars, styles)
         )
+
+
+def _frontiers(summary: StaffDocument) -> Iterator[Chart]:
+    if "frontier" not in summary:
+        return
+    shown: list[RosterReport] = [summary["current"], summary["best"], *summary["frontier"]]
+    label = METRICS[summary["metric"]][0]
+    figure = _frontier(
+        summary, [row["metrics"][summary["metric"]] for row in shown], label, ("Target", summary["target"])
+    )
+    yield Chart("frontier", "What each level of service costs", figure, _FRONTIER_NOTE)
+    for place, standard in enumerate(summary["best"]["standards"]):
+        if standard["within"]["mean"] is not None:
+            values = [row["standards"][place]["within"] for row in shown]
+            figure = _frontier(summary, values, "Reached in that time", ("Standard", standard["share"]))
+            yield Chart(f"frontier_{place + 1}", f"The cost of {standard_name(standard)}", figure, _FRONTIER_NOTE)
+
+
+def _frontier(summary: StaffDocument, values: Sequence[Estimate], label: str, aim: tuple[str, float]) -> Figure:
+    """`values` are today's, the best roster's, and then those of the frontier."""
+    figure, axes = new_axes()
+    costs = np.array([row["cost"] for row in (summary["current"], summary["best"], *summary["frontier"])])
+    mean, low, high = canvas.bounds(values)
+    errors = np.abs([mean - low, high - mean])
+
+    def draw(part: slice, **style: Any) -> Any:
+        return axes.errorbar(costs[part], mean[part], errors[:, part], capsize=2, clip_on=False, **style)
+
+    keys = [
+        draw(slice(2, None), fmt="o-", color=BLUE, markersize=4, label="Rosters found"),
+        *axes.plot(
+            costs[1],
+            mean[1],
+            "o",
+            color=GREEN,
+            markersize=12,
+            fillstyle="none",
+            mew=2,
+            label="The answer",
+            clip_on=False,
+        ),
+        draw(slice(0, 1), fmt="s", color=ORANGE, label="Today"),
+        axes.axhline(aim[1], color=RED, linestyle="--", linewidth=1, label=aim[0]),
+    ]
+    if budget := summary.get("budget"):
+        keys.append(axes.axvline(budget, color=GREY, linestyle=":", label="Budget"))
+    for number, point in enumerate(zip(costs[2:], mean[2:]), 1):
+        axes.annotate(str(number), point, (8, 5), textcoords="offset points", fontsize=8, color=BLUE)
+    money = f"Cost a day, {canvas.short(currency_of(summary['resolved']))}".removesuffix(", ")
+    axes.set(xlabel=money if is_in_money(summary) else "Hours a day", ylabel=label)
+    axes.margins(0.08)
+    axes.set_ylim(max(0.0, axes.get_ylim()[0]), min(1.0, axes.get_ylim()[1]))
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    canvas.as_percent(axes.yaxis)
+    axes.grid()
+    canvas.legend_of(figure, keys, 4 if len(keys) == 4 else 3)
+    return figure
+
+
+def _bases(summary: StaffDocument) -> Iterator[Chart]:
+    ground = summary.get("map")
+    if ground and len(ground["regions"]) > 1:
+        note = f"Larger marks have more staff. An arrow is one who moves.{maps.layout_note(ground)}"
+        yield Chart("bases", "The bases, today and in the best roster", _map(summary, ground), note)
+
+
+def _map(summary: StaffDocument, ground: ReplayDocument) -> Figure:
+    figure, axes, points = maps.ground(ground)
+    numbers = {region["id"]: number for number, region in enumerate(ground["regions"])}
+    before, after = (
+        {nurse: [numbers[base] for base in bases] for nurse, bases in roster["bases"].items()}
+        for roster in (summary["current"], summary["best"])
+    )
+    today, found = (
+        np.bincount([base for bases in roster.values() for base in bases], minlength=len(points))
+        for roster in (before, after)
+    )
+    size = (160 if len(points) < 60 else 110) / max(today.max(), found.max(), 2)
+    maps.draw_dots(axes, points[found > 0], size * found[found > 0], color=BLUE, alpha=0.75)
+    maps.draw_dots(axes, points[today > 0], size * today[today > 0], 1.2, facecolors="none", edgecolors=ORANGE)
+    keys = [maps.key_of("Today", color=ORANGE, fillstyle="none"), maps.key_of("Best roster", color=BLUE)]
+    joining = [bases[0] for nurse, bases in after.items() if nurse not in before]
+    opened = [numbers[region] for region in summary["best"]["opened"]]
+    if joining:
+        maps.draw_dots(axes, points[joining], 45, 1.2, marker="+", color="black")
+        keys.append(maps.key_of("Added", "+", color="black"))
+    if opened:
+        maps.draw_dots(axes, points[opened], 190, 1.3, marker="s", facecolors="none", edgecolors=GREEN)
+        keys.append(maps.key_of("New station", "s", color=GREEN, fillstyle="none"))
+    _arrows(axes, points, Counter((before[nurse][0], bases[0]) for nurse, bases in after.items() if nurse in before))
+    canvas.legend_of(figure, keys, 4)
+    maps.name_regions(
+        axes, ground, points, np.abs(found - today) + 0.1 * (found > 0) + np.isin(range(len(points)), opened)
+    )
+    return figure
+
+
+def _arrows(axes: Axes, points: Any, moves: Counter[tuple[int, int]]) -> None:
+    for (old, new), movers in moves.items():
+        if old != new:
+            style = {"arrowstyle": "->", "color": "#444444", "linewidth": min(2.0, 0.7 * movers), "shrinkB": 4}
+            axes.annotate("", points[new], points[old], arrowprops=style)

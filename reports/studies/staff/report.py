@@ -1,6 +1,6 @@
 """The report of `staff`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 from typing_extensions import override
@@ -37,13 +37,21 @@ class StaffReport(ReportOfMisses[StaffDocument]):
         return charts(self.summary)
 
     @override
+    def lead_charts(self) -> Sequence[str]:
+        second = "frontier_1" if self.summary["best"].get("standards") else "bases"
+        return ("frontier", second) if "frontier" in self.summary else ()
+
+    @override
     def advice(self, asked: Request | str) -> Iterable[NextStep]:
         return advice(self.summary, source_of(asked, "staff"))
 
     @override
     def files(self, result: Staffing) -> dict[str, Content]:
-        return {
+        files: dict[str, Content] = {
             "nurses.csv": csv_bytes(nurse_rows(result.best)),
             **files_under("best", result.best),
             **files_under("same-hours", result.same_hours),
         }
+        for row, scenario in zip(self.summary.get("frontier", ()), result.frontier_scenarios):
+            files |= files_under(row["folder"], scenario)
+        return files

@@ -7,6 +7,7 @@ from ....sim.studies.results import with_figures
 from ...parts.common_tables import late_and_unserved_table, metric_columns, standards_table
 from ...parts.formats import METRICS
 from ...parts.tabular import Table, table_of
+from .frontier import frontier_table
 
 
 def rosters(summary: StaffDocument) -> dict[str, RosterReport]:
@@ -21,6 +22,7 @@ def tables(summary: StaffDocument) -> Iterator[Table]:
     yield table_of(
         "Rosters", rows, sizes | metric_columns("emergency_miss_rate", "appointment_miss_rate", "loss"), True
     )
+    yield frontier_table(summary)
     sides = [({"label": label}, roster.get("standards", ())) for label, roster in rosters(summary).items()]
     yield standards_table(sides, {"label": ("Roster", "text")})._replace(brief=False)
     yield from late_and_unserved_table(rows, {"label": ("Roster", "text")})
@@ -32,7 +34,11 @@ def tables(summary: StaffDocument) -> Iterator[Table]:
     for name, roster in found.items():
         steps = [{**step, "nurses": ", ".join(step["nurses"])} for step in roster.get("steps", ())]
         gains = {"gain": ("Takes off", "points"), "rate": (f"{METRICS[summary['metric']][0]} after it", "share")}
-        yield table_of(f"Gains {name}", steps, {"change": ("Step", "text"), "nurses": ("Nurses", "text"), **gains})
+        what = {"change": ("Step", "text"), "nurses": ("Nurses", "text"), "more_hours": ("Hours added", "tenths")}
+        yield table_of(f"Gains {name}", steps, what | gains)
+    others = [row for row in summary.get("frontier", ()) if not row["is_best"]]
+    lines = [[row["folder"], line] for row in others for line in row["changes"]]
+    yield Table("Changes for the other rosters", [("Saved as", "text"), ("Change", "text")], lines)
     columns = {
         name: (name.replace("_", " ").capitalize(), "text")
         for name in ("nurse", "days", "base", "start", "end", "break_from", "break_to")

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 from ....sim.documents.runs import StandardRow
 from ....sim.documents.studies import Lesson, RosterReport, StaffDocument, StepGain
 from ....sim.measures.standards import is_kept
+from ....sim.studies.staff.judges import THE_ENGINE
 from ...parts.assumptions import noun_of
 from ...parts.cost_words import has_cost, money
 from ...parts.formats import count, interval, listing, number, with_interval
 from ...parts.miss_words import KIND_OF_RATE, KINDS, blind_spots, split, why_where_when
 from ...parts.overload_words import overload
 from ...parts.standard_words import VERDICTS, standard_caveats, standard_name
+from .frontier import amount, is_in_money, more_or_less
 
 
 def answer(summary: StaffDocument) -> Iterator[str]:
@@ -21,10 +23,8 @@ def answer(summary: StaffDocument) -> Iterator[str]:
     yield from blind_spots(summary)
     yield from _the_best(summary)
     yield from _standards(summary)
-    if best["changes"] and has_cost(best["metrics"]) and has_cost(now["metrics"]):
-        costs = [money(roster["metrics"]["cost"], summary["resolved"]) for roster in (best, now)]
-        yield f"That roster costs {costs[0]} a day, against {costs[1]} today. The search counted hours, and not money."
     yield from _what_gave_what(summary, best)
+    yield from more_or_less(summary)
     yield f"Today's roster, with {_size(summary, now)}, misses {_rate(summary, now)}."
     yield from why_where_when(now, " today", noun_of(summary))
     yield from overload(now, summary["resolved"], "Today's roster")
@@ -51,7 +51,27 @@ def answer(summary: StaffDocument) -> Iterator[str]:
             "These figures come from the same listed jobs that the roster was fitted to, so other days may go worse. "
             "A demand model from `callout fit` gives days that the search has not seen."
         )
+    yield from _how_searched(summary)
     yield from summary.get("notes", ())
+
+
+def _how_searched(summary: StaffDocument) -> Iterator[str]:
+    if "search" not in summary:
+        return
+    search = summary["search"]
+    if search["checked_days"]:
+        checked = f"The short list was checked under {summary['policy']} on {count(search['checked_days'], 'day')}"
+        yield f"Rosters were ranked by {search['judge']}, which gives none of these figures. {checked}."
+    if search["passed_over"]:
+        reasons = listing(search["passed_over"])
+        is_slow = search["judge"].startswith(THE_ENGINE)
+        yield (
+            f"The search fell back on {search['judge']}, which is slow: {reasons}."
+            if is_slow
+            else f"Note that {reasons}."
+        )
+    if search["cut_short"]:
+        yield "The study was cut short, so a longer one may find a better roster, and would measure it more closely."
 
 
 def _is_clear_gain(roster: RosterReport) -> bool:
@@ -66,6 +86,29 @@ def _rate(summary: StaffDocument, roster: RosterReport) -> str:
 
 def _size(summary: StaffDocument, roster: RosterReport) -> str:
     return f"{count(roster['nurses'], noun_of(summary))} and {count(roster['nurse_hours'], 'hour')}"
+
+
+def _against_today(summary: StaffDocument) -> str:
+    """The end of the sentence that gives the size of the best roster."""
+    best, now = summary["best"], summary["current"]
+    if has_cost(best["metrics"]) and has_cost(now["metrics"]):
+        cost = money(best["metrics"]["cost"], summary["resolved"])
+        today = f"against {money(now['metrics']['cost'], summary['resolved'])} today" if best["changes"] else "as today"
+        return f"and costs {cost}, {today}"
+    extra = best["nurse_hours"] - now["nurse_hours"]
+    if not extra:
+        return "the same hours as today"
+    return f"{count(abs(extra), 'hour')} {'more' if extra > 0 else 'less'} than today"
+
+
+def _for_the_budget(summary: StaffDocument, budget: float) -> Iterator[str]:
+    best = summary["best"]
+    opening = f"The best roster found for {amount(summary, budget)} a day"
+    if round(best["cost"], 6) > budget:
+        opening = f"No roster that was tried costs as little as {amount(summary, budget)} a day. The cheapest"
+    yield f"{opening} has {_size(summary, best)}, {_against_today(summary)}. It misses {_rate(summary, best)}."
+    if broken := _not_kept(best):
+        yield f"It does not keep {broken}."
 
 
 def _aim(summary: StaffDocument) -> str:
@@ -96,6 +139,9 @@ def _out_of_reach(summary: StaffDocument) -> Iterator[str]:
         yield f"{opening}, or does clearly better than today's{_within_standards(summary)}."
         return
     yield f"{opening}. The best, with {_size(summary, best)}, misses {_rate(summary, best)}."
+    if is_in_money(summary):
+        costs = [amount(summary, roster["cost"]) for roster in (best, summary["current"])]
+        yield f"It costs {costs[0]} a day, against {costs[1]} today."
     if broken:
         yield f"It does not keep {broken}."
 
@@ -127,15 +173,16 @@ def _kept(row: StandardRow) -> str:
 def _the_best(summary: StaffDocument) -> Iterator[str]:
     best = summary["best"]
     aim = _aim(summary)
+    if budget := summary.get("budget"):
+        yield from _for_the_budget(summary, budget)
+        return
     if not best["met"]:
         yield from _out_of_reach(summary)
         return
-    cost = "the same hours as today"
-    if extra := best["nurse_hours"] - summary["current"]["nurse_hours"]:
-        cost = f"{count(abs(extra), 'hour')} {'more' if extra > 0 else 'less'} than today"
+    extra = best.get("cost", best["nurse_hours"]) - summary["current"].get("cost", summary["current"]["nurse_hours"])
     yield (
-        f"The leanest roster found for {aim} has {_size(summary, best)} a day, "
-        f"{cost}. It misses {_rate(summary, best)}."
+        f"The {'cheapest' if is_in_money(summary) else 'leanest'} roster found for {aim} has {_size(summary, best)} "
+        f"a day, {_against_today(summary)}. It misses {_rate(summary, best)}."
     )
     other = next(kind for kind in KINDS if kind.rate != summary["metric"])
     if (missed := best["metrics"][other.rate]["mean"]) is not None:
@@ -160,7 +207,9 @@ def _the_best(summary: StaffDocument) -> Iterator[str]:
 
 def _what_gave_what(summary: StaffDocument, roster: RosterReport) -> Iterator[str]:
     if steps := roster.get("steps"):
-        yield f"Against today{', step by step' * (len(steps) > 1)}: {'; '.join(map(_step, steps))}."
+        days = summary.get("step_days", summary["days"])
+        fewer = f", on the first {count(days, 'day')}" if days < summary["days"] else ""
+        yield f"Against today{', step by step' * (len(steps) > 1)}{fewer}: {'; '.join(map(_step, steps))}."
     if outside := roster.get("outside_hours"):
         today = summary["opening_hours"]["today"]
         yield f"That has {noun_of(summary)}(s) {listing(outside)} working outside today's opening hours, {today}."
@@ -170,6 +219,10 @@ def _step(step: StepGain) -> str:
     change = step["change"][0].lower() + step["change"][1:]
     gain = step["gain"]
     points = 100 * (gain["mean"] or 0)
+    if (saved := -step.get("more_hours", 0.0)) > 0:
+        is_clear = (gain["high"] or 0) < 0
+        harm = f"for {-points:.1f} points more missed" if is_clear else "with no clear rise in misses"
+        return f"{change} saves {count(saved, 'hour')} a day, {harm}"
     if (gain["low"] or 0) > 0:
         return f"{change} saves {points:.1f} points"
     if (gain["high"] or 0) < 0:

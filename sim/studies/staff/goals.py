@@ -1,80 +1,138 @@
-"""What a roster must achieve: the target for misses, and every standard of the scenario."""
+"""What a roster must achieve: the target for misses, every standard, and no harm to what those do not count."""
 
-from typing import NamedTuple
+from math import sqrt
+
+import numpy as np
 
 from ....scenarios import Scenario
 from ....scenarios.geography.roads import Floats
-from ....scenarios.model.clock import EPSILON
+from ....scenarios.model.clock import DAY, EPSILON
 from ....scenarios.model.responses import fills
-from ...documents.common import MissRate
-from ...measures.fleet_rows import type_rows
-from ...measures.sample import Sample
+from ...screens import CALLS, FIRST_STANDARD, VISITS, Counts
 
-# Going far below a limit is worth no more hours than coming safely within it.
-_SAFELY = 0.7
+# A standard has a say once it uses this share of its limit.
+_NEAR_THE_LIMIT = 0.7
 _TOLERANCE = 0.005
+_SAY_OF_THE_OTHER = 0.3
+_SAY_OF_A_STANDARD = 2.0
+_SAY_OF_A_SAFEGUARD = 3.0
+# No more than this share of a limit is kept in hand for the luck of the days that are reported.
+_MOST_IN_HAND = 0.15
 
 
-class Goal(NamedTuple):
-    """At most the share `limit` of some jobs may fail. `measure` is a miss rate, or the number of a standard."""
+class Goals:
+    """Limits on the shares of some `Counts`, as one judge gives them.
 
-    measure: MissRate | int
-    limit: float
+    The goals count a call by its first unit, and would let visits and whole types go. So there are safeguards. The
+    other miss rate, and the calls that get only some of their units, stay near today's. Each type with no standard of
+    its own keeps the target too, or else stays near its own rate of today.
 
-    def daily(self, sample: Sample) -> tuple[Floats, Floats]:
-        """The jobs that failed, and all that count, day by day."""
-        if isinstance(self.measure, str):
-            return sample.daily(self.measure)
-        in_time, calls = sample.tally.standards[:, self.measure].T
-        return calls - in_time, calls
-
-    def rate(self, sample: Sample) -> float:
-        """The share that failed, which is 0 where there were no such jobs."""
-        failed, jobs = self.daily(sample)
-        return float(failed.sum() / jobs.sum()) if jobs.any() else 0.0
-
-    def holds(self, sample: Sample) -> bool:
-        """Whether these days keep within the limit, with no allowance for their luck."""
-        return self.rate(sample) <= self.limit
-
-    def shortfall(self, sample: Sample) -> float:
-        """By how much the rate would have to fall to be safely within the limit."""
-        return max(0.0, self.rate(sample) - _SAFELY * self.limit)
-
-
-def standards_of(scenario: Scenario) -> list[Goal]:
-    """A goal for each of its standards."""
-    return [Goal(number, 1 - standard.share + EPSILON) for number, standard in enumerate(scenario.settings.standards)]
-
-
-class Safeguards:
-    """What must not pay for the goals. Those count a call by its first unit, and would let whole types go.
-
-    So the `other` miss rate, and the calls that get only some of their units, stay near today's. Each type with no
-    standard of its own keeps the target too, or else stays near its own rate of today.
+    Attributes:
+        main: The measure that has the target.
+        limits: Those of the goals, by measure.
+        factors: What turns the judge's shares into the engine's, as far as that is known.
     """
 
-    def __init__(self, today: Sample, other: MissRate, target: float) -> None:
-        self.other = other
-        self._has_own_standard = [each.unit_type for each in today.scenario.settings.standards if each.unit_type]
-        self._other_limit = today.mean(other) + _TOLERANCE
-        self._incomplete_limit = _incomplete(today) + _TOLERANCE
-        self._type_limits = {name: max(target, rate + _TOLERANCE) for name, rate in self._late_by_type(today).items()}
+    def __init__(self, scenario: Scenario, target: float, today: Counts, reported_days: int) -> None:
+        self._scenario = scenario
+        self._target = target
+        self._today = today.shares
+        self._reported_days = reported_days
+        self.main, self._other = (CALLS, VISITS) if scenario.demand.has_calls else (VISITS, CALLS)
+        standards = enumerate(scenario.settings.standards, FIRST_STANDARD)
+        self._standards = {measure: 1 - standard.share + EPSILON for measure, standard in standards}
+        self.limits = {self.main: target, **self._standards}
+        self.factors = np.ones(len(self._today))
+        self._safeguards = self._safeguards_around(self._today)
 
-    def excess(self, sample: Sample) -> float:
-        """By how much these days pass the limits, in all."""
-        over = [sample.mean(self.other) - self._other_limit, _incomplete(sample) - self._incomplete_limit]
-        over += [rate - self._type_limits.get(name, 1.0) for name, rate in self._late_by_type(sample).items()]
-        return sum(max(0.0, each) for each in over)
+    def correct(self, factors: Floats, todays_factors: Floats) -> None:
+        """Take in how the engine differs from the judge: on the rosters found, and on today's."""
+        self.factors = factors
+        self._safeguards = self._safeguards_around(todays_factors * self._today)
 
-    def _late_by_type(self, sample: Sample) -> dict[str, float]:
-        rates = {}
-        for row in type_rows(sample) if sample.scenario.responses else ():
-            in_time = row["within_target"]["mean"]
-            if in_time is not None and not any(fills(row["unit_type"], name) for name in self._has_own_standard):
-                rates[row["unit_type"]] = 1 - in_time
-        return rates
+    def _safeguards_around(self, today: Floats) -> dict[int, float]:
+        scenario = self._scenario
+        limits = {self._other: today[self._other] + _TOLERANCE}
+        if not scenario.responses:
+            return limits
+        incomplete = FIRST_STANDARD + len(self._standards)
+        limits[incomplete] = today[incomplete] + _TOLERANCE
+        have_their_own = [standard.unit_type for standard in scenario.settings.standards if standard.unit_type]
+        for measure, name in enumerate(scenario.unit_types, incomplete + 1):
+            if not any(fills(name, other) for other in have_their_own):
+                limits[measure] = max(self._target, today[measure] + _TOLERANCE)
+        return limits
+
+    def shares(self, counts: Counts) -> Floats:
+        """As the engine would give them."""
+        return self.factors * counts.shares
+
+    def excess(self, counts: Counts) -> float:
+        """By how much the safeguards are passed, in all."""
+        shares = self.shares(counts)
+        return float(sum(max(0.0, shares[measure] - limit) for measure, limit in self._safeguards.items()))
+
+    def badness(self, counts: Counts) -> float:
+        """One figure by which to rank rosters of the same cost."""
+        shares = self.shares(counts)
+        strain = sum(max(0.0, shares[measure] - _NEAR_THE_LIMIT * limit) for measure, limit in self._standards.items())
+        misses = shares[self.main] + _SAY_OF_THE_OTHER * shares[self._other]
+        return float(
+            misses + _SAY_OF_A_STANDARD * strain + _SAY_OF_A_SAFEGUARD * self.excess(counts) + _backlog(counts)
+        )
+
+    def luck(self, one: Counts, other: Counts) -> float:
+        """The standard error of the difference in `badness` between two rosters on the same days."""
+        if one.days < 2:
+            return 0.0
+        weights = np.zeros(one.rates.shape[1])
+        weights[[self.main, self._other]] = 1.0, _SAY_OF_THE_OTHER
+        worst = np.maximum(self.shares(one), self.shares(other))
+        for measure, limit in self._standards.items():
+            weights[measure] = _SAY_OF_A_STANDARD * (worst[measure] > _NEAR_THE_LIMIT * limit)
+        gaps = (self._deviations(one) - self._deviations(other)) @ weights
+        return float(gaps.std(ddof=1)) / sqrt(one.days) if self._scenario.demand.varies else 0.0
+
+    def _deviations(self, counts: Counts) -> Floats:
+        """Days by measures: by how much each day pulls the share."""
+        measures = counts.rates.shape[1]
+        failed, jobs = counts.rates.transpose(2, 0, 1)
+        pulls = (failed - counts.shares[:measures] * jobs) / np.maximum(jobs.mean(axis=0), 1e-12)
+        return np.asarray(self.factors[:measures] * pulls)
+
+    def _in_hand(self, counts: Counts, measure: int) -> float:
+        """About one standard error: of these days, or of those that will be reported if that is larger."""
+        share = self.shares(counts)[measure]
+        if not (share and self._scenario.demand.varies and counts.days > 1):
+            return 0.0
+        seen = float(self._deviations(counts)[:, measure].std(ddof=1))
+        at_least = sqrt(share * max(0.0, 1 - share) * counts.days / counts.totals[measure, 1])
+        of_the_report = max(seen, at_least) / sqrt(self._reported_days)
+        return max(seen / sqrt(counts.days), min(of_the_report, _MOST_IN_HAND * self.limits[measure]))
+
+    def shortfall(self, counts: Counts) -> float:
+        """By how much the shares would have to fall for every goal to be met safely."""
+        shares = self.shares(counts)
+        over = (shares[measure] + self._in_hand(counts, measure) - limit for measure, limit in self.limits.items())
+        return float(sum(max(0.0, each) for each in over) + _backlog(counts))
+
+    def are_met(self, counts: Counts) -> bool:
+        """Whether further days are likely to keep every goal."""
+        return not self.shortfall(counts)
+
+    def hold(self, counts: Counts) -> bool:
+        """Whether these days do, with no allowance for luck."""
+        shares = self.shares(counts)
+        return not counts.queue_grows and all(shares[measure] <= limit for measure, limit in self.limits.items())
+
+    def breaks_a_standard(self, after: Counts, before: Counts) -> bool:
+        """Whether one was kept, and no longer is."""
+        kept, now = self.shares(before), self.shares(after)
+        return any(kept[measure] <= limit < now[measure] for measure, limit in self._standards.items())
 
 
-def _incomplete(sample: Sample) -> float:
-    return sample.mean("incomplete_rate") if sample.scenario.responses else 0.0
+def _backlog(counts: Counts) -> float:
+    """A queue that grows would fail any goal in the end. The wait stands for the misses that it has yet to cause."""
+    if not counts.queue_grows:
+        return 0.0
+    return float(_TOLERANCE + counts.by_hour[1].sum() / max(counts.totals[CALLS, 1], 1.0) / DAY)

@@ -54,19 +54,6 @@ class OpeningHours:
             for spans in self._on(days)
         )
 
-    def fitted(self, start: float, length: float, hour: float, days: Days | None = None) -> tuple[float, float]:
-        """A shift's start and length, moved and cut to lie in the open time nearest to an hour on all its days."""
-        middle = hour + 30
-        nearest = [
-            min(spans, key=lambda span: max(span.start - middle, middle - span.end))
-            for spans in self._on(days)
-            if spans
-        ]
-        opens = max(span.start for span in nearest)
-        closes = min(span.end for span in nearest)
-        length = max(0.0, min(length, closes - opens))
-        return min(max(start, opens), closes - length), length
-
     def __str__(self) -> str:
         if self.cover(0, 2 * DAY):
             return "round the clock"

@@ -18,9 +18,12 @@ class StaffRequest(ScenarioRequest):
     max_added: int = 12
     opening_hours: str | None = None
     seed: int | None = None
+    budget: float | None = None
+    open: int = 0
+    seconds: float | None = None
 
     def carry_out(self, means: Means) -> Staffing:
-        """Search for the leanest roster."""
+        """Search for the roster."""
         scenario = means.open(self.source)
         (policy,) = means.policies([self.policy], scenario)
         return staff(
@@ -29,6 +32,9 @@ class StaffRequest(ScenarioRequest):
             self.target,
             max_added=self.max_added,
             opening_hours=self.opening_hours,
+            budget=self.budget,
+            open=self.open,
+            seconds=self.seconds,
             runner=means.runner,
             **given(days=self.days, seed=self.seed),
         )

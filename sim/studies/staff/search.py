@@ -1,255 +1,245 @@
-"""A local search over rosters. Candidates race on common days, and the worse ones drop out early."""
+"""A local search over rosters: it rearranges, adds and cuts, by one race after another."""
 
-from collections.abc import Callable, Iterable
-from math import ceil, hypot, inf
-from typing import NamedTuple
+from collections.abc import Callable
+from contextlib import suppress
+from math import inf
 
 import numpy as np
 
-from ....scenarios import Scenario
-from ....scenarios.geography.roads import Floats
-from ....scenarios.model.clock import DAY, EPSILON
-from ...documents.common import MISS_RATES
-from ...measures.groups import Groups
-from ...measures.intervals import moments, paired_difference, share_estimate
-from ...measures.sample import Sample
-from ...measures.tally import Merger
-from ...protocols import Policy
-from ...workers.batches import Arm, paired
-from ...workers.runner import Runner
-from .goals import Goal, Safeguards, standards_of
-from .opening_hours import OpeningHours
-from .rosters import Change, Changes, Roster, hours
+from ....scenarios.model.clock import EPSILON
+from ...screens import Counts, Roster
+from .goals import Goals
+from .judges import Judge, Means, OutOfTimeError
+from .moves import Moves
+from .prices import hours
+from .races import Races, Trial
+from .rosters import Lesson
 
-_CANDIDATES = 24
-_LESSONS = 16
-# The heats of a race: each one's share of the days, and how many changes go on from it.
-_HEATS = ((0.14, 7), (0.36, 3), (0.5, 3))
-# For the estimate of the work left, in multiples of the days: a race, and what confirms and reports the answer.
-_RUNNERS = (_CANDIDATES, *(going_on for _, going_on in _HEATS))
-_WORK_OF_A_RACE = sum(share * (1 + runners) for (share, _), runners in zip(_HEATS, _RUNNERS))
-_WORK_AFTER_RACES = 32
-_WORST_HOURS = 3
-# A step has days enough for a roster at a standard's limit to fail this many calls, within a multiple of those asked.
-_FAILURES_TO_SEE = 5
-_MOST_STRETCH = 4
-
-
-class _Tried(NamedTuple):
-    change: Change
-    sample: Sample
+# In standard errors: a change that brings nothing is not worth asking of anyone.
+_CLEARLY = 1.3
+# One per cent more money buys about this many per cent fewer misses. It says whether a move is worth a rent.
+_ELASTICITY = 4.0
+# More hours must close this share of what is lacking.
+_LEAST_HELP = 0.02
+# A cut that saves a smaller share of the cost is not worth its race.
+_LEAST_CUT = 0.002
+# A larger step is taken if it gives this share of the best value for money.
+_NEARLY_AS_GOOD = 0.85
 
 
 class RosterSearch:
-    """Each step plays days of its own. `tried` counts the rosters that have raced, and `races_left` is a guess."""
+    """One judge's search. Once a stage is out of time, each method gives back the best that it has.
 
-    def __init__(
-        self,
-        scenario: Scenario,
-        policy: Policy,
-        target: float,
-        days: int,
-        seed: int,
-        player: Runner,
-        opening_hours: OpeningHours,
-        races_left: int = 0,
-    ) -> None:
-        self.scenario = scenario
-        self.policy = policy
-        self.seed = seed
-        self.player = player
-        self.days = days if scenario.demand.varies else min(days, 2)
-        self.changes = Changes(scenario, opening_hours)
-        self.rng = np.random.default_rng(seed)
-        self._periods = scenario.periods
-        self.tried = 0
-        self._next_day = 1
-        self.races_left = races_left
-        self._expect_the_rest()
-        self.metric, self.other = MISS_RATES if scenario.demand.has_calls else MISS_RATES[::-1]
-        self.main_goal = Goal(self.metric, target)
-        self.standards = standards_of(scenario)
-        self.goals = [self.main_goal, *self.standards]
-        (today,) = self.play([scenario.nurses], self._new_days(3))
-        self.safeguards = Safeguards(today, self.other, target)
-        self._reported_days = 4 * self.days
-        self.days = self._enough_days(today)
+    Attributes:
+        goals: What the rosters must achieve.
+        races: Runs the races.
+        known: Each roster that the search has passed through, with how it did.
+    """
 
-    def _enough_days(self, today: Sample) -> int:
-        """More days for each step, if a standard is of calls so rare that a step would see too few of them fail."""
-        needed = [float(self.days)]
-        if self.scenario.demand.varies:
-            for standard in self.standards:
-                if calls_a_day := float(standard.daily(today)[1].mean()):
-                    needed.append(_FAILURES_TO_SEE / standard.limit / calls_a_day)
-        return ceil(min(max(needed), _MOST_STRETCH * self.days))
+    def __init__(self, means: Means, judge: Judge, target: float) -> None:
+        self._means = means
+        self._judge = judge
+        self._prices = means.rosters.prices
+        self._moves = Moves(means.rosters, np.random.default_rng(means.seed))
+        self.races = Races(means.rosters, judge)
+        self.known: dict[Roster, Trial] = {}
+        self.today = self._assess_today()
+        self.goals = Goals(means.rosters.scenario, target, self.today.counts, len(means.days.reported))
+        self._patience = 3 if judge.is_quick else 2
+        self._rounds_after_a_step = 3 if judge.is_quick else 1
 
-    def _expect_the_rest(self) -> None:
-        self.player.expect(round(self.days * (_WORK_OF_A_RACE * max(1, self.races_left) + _WORK_AFTER_RACES)))
+    def _assess_today(self) -> Trial:
+        today = self._means.rosters.today
+        try:
+            return self.assessed(today)
+        except OutOfTimeError:
+            return Trial(today, self._judge.replay([today], self._means.days.new(2))[0])
 
-    def _new_days(self, times: float) -> range:
-        days = range(self._next_day, self._next_day + self._periods.whole(max(2, round(self.days * times))))
-        self._next_day = days.stop
-        return days
+    def assessed(self, roster: Roster) -> Trial:
+        """How a roster does on the days that say whether it is enough."""
+        if roster not in self.known:
+            self.known[roster] = Trial(roster, self._judge.play([roster], self._judge.days_to_assess())[0])
+        return self.known[roster]
 
-    def days_to_report(self) -> range:
-        """Days that no step has played. Those of a log are whole passes through it, so that each counts alike."""
-        days = self._new_days(self._reported_days / self.days)
-        log = self.scenario.demand.listed_days
-        first = ceil((days.start - 1) / log) * log + 1
-        return range(first, first + max(1, len(days) // log) * log)
+    def _tell(self, doing: str, trial: Trial) -> None:
+        scenario = self._means.rosters.scenario
+        enough = [each.roster for each in self.known.values() if self.goals.are_met(each.counts)]
+        roster = min(enough, key=self._prices.effort, default=trial.roster)
+        size = f"{len(roster)} {scenario.noun}s, {hours(scenario, roster):,.0f} hours"
+        self._means.runner.tell(f"{doing}. Best so far: {size}{'' if enough else ', not yet enough'}")
 
-    def play(self, rosters: Iterable[Roster], days: range, policy: Policy | None = None) -> list[Sample]:
-        """These days under each roster, with the policy of the races unless another is given."""
-        arms = [Arm(self.scenario.with_nurses(roster), policy or self.policy) for roster in rosters]
-        return self.player.samples(paired(arms), self.seed, days)
+    def rearrange(self, trial: Trial, rounds: int, patience: int | None = None, most: float = inf) -> Trial:
+        """Move starts, breaks and bases for so many races, or until so many in a row find nothing.
 
-    def _hours(self, roster: Roster) -> float:
-        return hours(self.scenario, roster)
-
-    def _played(self, sample: Sample, goal: Goal) -> tuple[Floats, Floats]:
-        """Failures and jobs by period. A search fits a log as it is, so here each of its days counts every time."""
-        failed, jobs = goal.daily(sample)
-        if self._periods.logged_days:
-            return (failed, jobs)
-        return (sample.by_unit(failed), sample.by_unit(jobs))
-
-    def _badness(self, sample: Sample) -> float:
-        of_misses = sample.mean(self.metric) + 0.3 * sample.mean(self.other) + 3 * self.safeguards.excess(sample)
-        return of_misses + sum(standard.shortfall(sample) for standard in self.standards)
-
-    def _shortfall(self, sample: Sample) -> float:
-        return sum(goal.shortfall(sample) for goal in self.goals)
-
-    def _holds(self, sample: Sample) -> bool:
-        return all(goal.holds(sample) for goal in self.goals)
-
-    def _race(
-        self, roster: Roster, changes: Iterable[Change], score: Callable[[_Tried, Sample], float]
-    ) -> list[_Tried]:
-        """The roster itself, then the last few changes standing, best first. `score` also gets the roster's days."""
-        self._expect_the_rest()
-        self.races_left -= 1
-        pool = list({change.roster: change for change in changes}.values())
-        # Changes to everyone at once are few, and always worth a try.
-        order = sorted(self.rng.permutation(len(pool)), key=lambda n: bool(pool[n].about))
-        alive = [(change, Merger()) for change in (Change(roster), *(pool[n] for n in order[:_CANDIDATES]))]
-        self.tried += len(alive) - 1
-        for share, keep in _HEATS:
-            latest = self.play([change.roster for change, _ in alive], self._new_days(share))
-            now, *rest = (
-                _Tried(change, Sample(sample.scenario, merger.add(sample.tally).total()))
-                for (change, merger), sample in zip(alive, latest)
-            )
-            ranks = sorted(range(len(rest)), key=lambda n: score(rest[n], now.sample))[:keep]
-            alive = [alive[0], *(alive[n + 1] for n in ranks)]
-        return [now, *(rest[n] for n in ranks)]
-
-    def _clearly_better(self, tried: _Tried, now: Sample) -> bool:
-        """By about 1.3 standard errors: a change that brings nothing is not worth asking of anyone."""
-        if any(standard.holds(now) and not standard.holds(tried.sample) for standard in self.standards):
-            return False
-        at_stake = [goal for goal in self.standards if goal.shortfall(now) or goal.shortfall(tried.sample)]
-        margins = []
-        for goal in (self.main_goal, *at_stake):
-            gap = paired_difference(self._played(tried.sample, goal), self._played(now, goal))
-            margins.append((gap["high"] or 0) - (gap["mean"] or 0))
-        luck = hypot(*margins) * 2 / 3
-        return self._badness(tried.sample) < self._badness(now) - luck - 1e-9
-
-    def rearrange(self, roster: Roster, rounds: int) -> Roster:
-        """Make the best move of a start, a break or a base, in each of so many rounds, until two find none."""
+        The price stays within `most`, or where it is.
+        """
         failures = 0
-        for _ in range(rounds):
-            now, *finalists = self._race(
-                roster, self.changes.rearranged(roster), lambda tried, _: self._badness(tried.sample)
-            )
-            if finalists and self._clearly_better(finalists[0], now.sample):
-                roster = finalists[0].change.roster
-            elif (failures := failures + 1) == 2 or not any(goal.rate(now.sample) for goal in self.goals):
-                break
-        return roster
+        with suppress(OutOfTimeError):
+            for _ in range(rounds):
+                if failures >= (patience or self._patience) or not self.goals.badness(trial.counts):
+                    break
+                self._tell("Rearranging", trial)
+                better = self._better_arranged(trial, max(most, self._prices.of(trial.roster)))
+                failures = 0 if better else failures + 1
+                trial = self.assessed(better) if better else trial
+        return trial
 
-    def _meets(self, sample: Sample) -> bool:
-        """Whether every goal is met safely. A queue that grows would fail any of them in the end."""
-        return not sample.queue_grows and all(self._is_safe(goal, sample) for goal in self.goals)
+    def _better_arranged(self, trial: Trial, most: float) -> Roster | None:
+        badness = self.goals.badness
 
-    def _is_safe(self, goal: Goal, sample: Sample) -> bool:
-        """With about one standard error of the days' luck in hand, so that further days are likely to agree."""
-        failed, jobs = self._played(sample, goal)
-        rate = share_estimate(moments(failed, jobs), len(jobs), sample.varies)
-        mean = rate["mean"] or 0.0
-        in_hand = (mean + (rate["high"] or mean)) / 2
-        return not mean or in_hand <= goal.limit
+        def score(tried: Trial, now: Trial) -> float:
+            dearer = self._prices.effort(tried.roster) / self._prices.effort(now.roster) - 1
+            return badness(tried.counts) - badness(now.counts) * (1 - _ELASTICITY * dearer)
 
-    def _worst_hours(self, sample: Sample) -> list[float]:
-        """When most jobs are missed. A standard or a growing queue can fail with no miss: then when calls wait most."""
-        first_hour = Groups(sample.scenario).first["hour"]
-        missed_calls, missed_visits, waited = sample.tally.groups[first_hour : first_hour + 24, :, 0].T
-        troubles = [missed_calls if self.metric == "emergency_miss_rate" else missed_visits]
-        if sample.queue_grows or not all(self._is_safe(standard, sample) for standard in self.standards):
-            troubles.append(waited)
-        hours = [hour for each in troubles for hour in np.argsort(-each, kind="stable")[:_WORST_HOURS] if each[hour]]
-        starts = [60.0 * int(hour) for hour in dict.fromkeys(hours)]
-        return [start + DAY if start < self.scenario.day_starts else start for start in starts]
+        def admits(roster: Roster) -> bool:
+            return self._prices.of(roster) <= most
 
-    def _add_one(self, roster: Roster, sample: Sample) -> Roster | None:
-        def failing(days: Sample) -> float:
-            """What more hours are to lower. The wait stands for the misses that a growing queue has yet to cause."""
-            backlog = days.mean("response_mean") / DAY if sample.queue_grows else 0.0
-            return self._shortfall(days) + backlog
+        outcome = self.races.run(trial.roster, self._moves.rearranged(*trial[:2]), score, admits)
+        if outcome is None:
+            return None
+        now = outcome.now
+        good = [tried for tried in outcome.finalists if score(tried, now) < -EPSILON]
+        options = sorted([*good, *self.races.stacked(outcome, good, admits)], key=lambda tried: score(tried, now))
+        for tried in options:
+            gain = badness(now.counts) - badness(tried.counts)
+            is_clear = gain > _CLEARLY * self.goals.luck(tried.counts, now.counts) + EPSILON
+            if is_clear and score(tried, now) < 0 and not self.goals.breaks_a_standard(tried.counts, now.counts):
+                return tried.roster
+        return None
 
-        def gain_an_hour(tried: _Tried, now: Sample) -> float:
-            gain = failing(now) - failing(tried.sample)
-            gain += 1e-3 * (self._badness(now) - self._badness(tried.sample))
-            return -gain / (self._hours(tried.change.roster) - self._hours(roster))
+    def _polished(self, roster: Roster, most: float = inf) -> Trial:
+        return self.rearrange(self.assessed(roster), self._rounds_after_a_step, 1, most)
 
-        def helps(tried: _Tried) -> bool:
-            unsafe = [goal for goal in self.goals if not self._is_safe(goal, sample)]
-            lowers_one = any(goal.rate(tried.sample) < goal.rate(now.sample) for goal in unsafe)
-            return lowers_one or (sample.queue_grows and failing(tried.sample) < failing(now.sample))
+    def _larger(self, trial: Trial, lack: Callable[[Counts], float], most: float, least: float = 0.0) -> Roster | None:
+        """The step up that lowers some `lack` most for its money, to a price from `least` to `most`."""
+        effort = self._prices.effort
 
-        now, *finalists = self._race(roster, self.changes.added(roster, self._worst_hours(sample)), gain_an_hour)
-        return next((tried.change.roster for tried in finalists if helps(tried)), None)
+        def gain(tried: Trial, now: Trial) -> float:
+            besides = self.goals.badness(now.counts) - self.goals.badness(tried.counts)
+            return lack(now.counts) - lack(tried.counts) + 0.01 * besides
 
-    def _trim(self, roster: Roster) -> Roster:
-        def harm_an_hour(tried: _Tried, now: Sample) -> float:
-            saved = self._hours(roster) - self._hours(tried.change.roster)
-            return (self._badness(tried.sample) - self._badness(now) + 1e-3) / saved
+        def score(tried: Trial, now: Trial) -> float:
+            return -gain(tried, now) / max(effort(tried.roster) - effort(now.roster), EPSILON)
+
+        def admits(roster: Roster) -> bool:
+            return effort(roster) >= effort(trial.roster) and least <= self._prices.of(roster) <= most
+
+        def helps(tried: Trial, now: Trial) -> bool:
+            least = max(_LEAST_HELP * lack(now.counts), self.goals.luck(tried.counts, now.counts) / 2)
+            closes_the_gap = lack(now.counts) and not lack(tried.counts)
+            return bool(closes_the_gap or lack(now.counts) - lack(tried.counts) > least)
+
+        self._tell("Adding hours", trial)
+        outcome = self.races.run(trial.roster, self._moves.more(*trial[:2]), score, admits)
+        if outcome is None:
+            return None
+        now = outcome.now
+        # A race's own days may happen to lack nothing.
+        good = [
+            tried for tried in outcome.finalists if helps(tried, now) or (not lack(now.counts) and gain(tried, now) > 0)
+        ]
+        if not good:
+            return None
+        options = [*good, *self.races.stacked(outcome, good[:3], admits)] if lack(good[0].counts) else good
+        nearly = [tried for tried in options if score(tried, now) <= _NEARLY_AS_GOOD * score(good[0], now)]
+        return min(nearly or good, key=lambda tried: (lack(tried.counts), effort(tried.roster))).roster
+
+    def _cuts(self, trial: Trial, least: float, most: float = inf) -> list[Trial]:
+        """The steps down that do least harm for what they save, from `least` to `most`, best first.
+
+        After them come some that are made at once.
+        """
+        effort = self._prices.effort
+
+        def score(tried: Trial, now: Trial) -> float:
+            harm = self.goals.badness(tried.counts) - self.goals.badness(now.counts)
+            return (harm + 1e-4) / (effort(now.roster) - effort(tried.roster))
+
+        def admits(roster: Roster) -> bool:
+            return least + EPSILON < effort(trial.roster) - effort(roster) < most
+
+        self._tell("Cutting hours", trial)
+        outcome = self.races.run(trial.roster, self._moves.fewer(*trial[:2]), score, admits)
+        if outcome is None:
+            return []
+        harmless = [tried for tried in outcome.finalists if self.goals.hold(tried.counts)]
+        return [*outcome.finalists, *self.races.stacked(outcome, harmless, admits)]
+
+    def grown(self, trial: Trial, lack: Callable[[Counts], float], most: float = inf) -> Trial:
+        """Add hours until nothing is lacking, nothing helps, or the price would pass `most`."""
+        failures = 0
+        with suppress(OutOfTimeError):
+            while lack(trial.counts) and failures < 2:
+                larger = self._larger(trial, lack, most)
+                failures = 0 if larger else failures + 1
+                trial = self._polished(larger, most) if larger else trial
+        return trial
+
+    def trimmed(self, trial: Trial) -> Trial:
+        """Cut for as long as every goal is met, and no safeguard suffers."""
+        effort = self._prices.effort
+        allowed = self.goals.excess(trial.counts)
+
+        def is_sound(leaner: Trial) -> bool:
+            return self.goals.are_met(leaner.counts) and self.goals.excess(leaner.counts) <= allowed
 
         too_deep = inf
-        while True:
-            today = self._hours(roster)
-            cuts = [cut for cut in self.changes.trimmed(roster) if today - self._hours(cut.roster) < too_deep]
-            _, *finalists = self._race(roster, cuts, harm_an_hour)
-            rosters = [tried.change.roster for tried in finalists if self._holds(tried.sample)]
-            checks = zip(rosters, self.play(rosters, self._new_days(2)))
-            sound = [r for r, sample in checks if self._meets(sample) and not self.safeguards.excess(sample)]
-            if sound:
-                roster = min(sound, key=self._hours)
-            elif self.standards and finalists:
-                # A race sees few of a standard's calls, so deep cuts can win it that the check then refuses.
-                too_deep = today - max(self._hours(tried.change.roster) for tried in finalists) - EPSILON
-            else:
-                return roster
+        with suppress(OutOfTimeError):
+            while cuts := self._cuts(trial, _LEAST_CUT * effort(trial.roster), too_deep):
+                holding = sorted((cut.roster for cut in cuts if self.goals.hold(cut.counts)), key=effort)
+                sound = next(filter(is_sound, map(self.assessed, holding)), None)
+                polished = self._polished(sound.roster if sound else cuts[0].roster)
+                if is_sound(polished) and effort(polished.roster) < effort(trial.roster):
+                    trial = polished
+                elif sound:
+                    trial = sound
+                else:
+                    too_deep = effort(trial.roster) - max(effort(cut.roster) for cut in cuts) - EPSILON
+        return trial
 
-    def confirmed(self, roster: Roster, policy: Policy, max_added: int) -> Roster:
-        """Add nurses until every goal is met under the real policy, and trim what is spare."""
-        start = len(roster)
-        failures = 0
-        while not (met := self._meets(sample := self.play([roster], self._new_days(3), policy)[0])):
-            if len(roster) - start >= max_added or failures == 2:
-                break
-            larger = self._add_one(roster, sample)
-            roster, failures = (self.rearrange(larger, 1), 0) if larger else (roster, failures + 1)
-        if met and (leaner := self._trim(roster)) != roster:
-            (sample,) = self.play([leaner], self._new_days(3), policy)
-            roster = leaner if self._holds(sample) and not sample.queue_grows else roster
-        return roster
+    def shrunk(self, trial: Trial, most: float) -> Trial:
+        """Cut where it does least harm, until the price is at most so much."""
+        price = self._prices.of
+        with suppress(OutOfTimeError):
+            while (over := price(trial.roster) - most) > 0:
+                # A cut of about the right size comes first, as one far below the mark would leave money unspent.
+                cuts = self._cuts(trial, 0.5 * over, 2 * over) or self._cuts(trial, 0.0, over) or self._cuts(trial, 0.0)
+                if not cuts:
+                    break
+                trial = self._polished(cuts[0].roster, most)
+        return trial
 
-    def best_lesson(self, roster: Roster) -> Change | None:
-        """The one new skill for one nurse that lowers the loss most, if anyone lacks a skill."""
-        lessons = self.changes.taught(roster)[:_LESSONS]
-        if not lessons:
-            return None
-        return self._race(roster, lessons, lambda tried, _: tried.sample.mean("loss"))[1].change
+    def step_down(self, trial: Trial, share: float) -> Trial:
+        """A roster that costs about so much less, or else any that is leaner."""
+        step = share * self._prices.effort(trial.roster)
+        with suppress(OutOfTimeError):
+            if cuts := self._cuts(trial, 0.6 * step, 1.4 * step) or self._cuts(trial, 0.0):
+                return self._polished(cuts[0].roster, 0.0)
+        return trial
+
+    def step_up(self, trial: Trial, share: float) -> Trial:
+        """One that costs about so much more, or else any that is larger, if that helps."""
+        price = self._prices.of(trial.roster)
+        badness = self.goals.badness
+        with suppress(OutOfTimeError):
+            for least, most in ((1 + 0.6 * share, 1 + 1.4 * share), (1.0, inf)) if badness(trial.counts) else ():
+                if larger := self._larger(trial, badness, most * price, least * price):
+                    return self._polished(larger)
+        return trial
+
+    def cheapest(self, trial: Trial) -> Trial:
+        """From this roster to the cheapest found that meets every goal, or else to the nearest."""
+        trial = self.grown(trial, self.goals.shortfall)
+        return self.trimmed(trial) if self.goals.are_met(trial.counts) else trial
+
+    def best_for(self, trial: Trial, most: float) -> Trial:
+        """From this roster to the best found whose price is at most so much."""
+        return self.grown(self.shrunk(trial, most), self.goals.badness, most)
+
+    def best_lesson(self) -> Lesson | None:
+        """The one new skill for one of today's nurses that lowers the loss most, if anyone lacks a skill."""
+        lessons = {lesson.move: lesson for lesson in self._means.rosters.lessons}
+        with suppress(OutOfTimeError):
+            if outcome := self.races.run(self.today.roster, [list(lessons)], lambda tried, _: tried.counts.loss):
+                return lessons[outcome.finalists[0].move]
+        return None

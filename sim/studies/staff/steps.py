@@ -1,4 +1,4 @@
-"""How one roster differs from another: in words, and as steps whose gains can be measured one by one."""
+"""How one roster differs from today's: in words, and as steps whose gains can be measured one by one."""
 
 from collections.abc import Iterator
 from itertools import groupby
@@ -7,19 +7,22 @@ from typing import NamedTuple
 from ....scenarios import Nurse, Scenario
 from ....scenarios.model.clock import DAY, show_time
 from ....scenarios.model.nurses import Duty
+from ...screens import Roster
 from .opening_hours import OpeningHours
-from .rosters import Roster, with_hours
+from .rosters import Rosters
+from .shifts import length_of, with_hours, with_middle_break
 
 # Each step costs a simulation, so many changes are measured by their kind.
 _MOST_STEPS = 3
 _KINDS = {
     "break": "Moving {} breaks",
-    "shift": "Moving or shortening {} shifts",
+    "shift": "Moving {} shifts",
     "base": "Moving {} bases",
-    "add": "Adding {} {noun}s",
+    "add": "Adding or lengthening {} shifts",
     "outside": "Putting {} shifts outside today's opening hours",
-    "remove": "Doing without {} shifts",
+    "cut": "Shortening or doing without {} shifts",
 }
+_IF_ALL_ARE_WHOLE = {"add": "Adding {} shifts", "cut": "Doing without {} shifts"}
 
 
 class Step(NamedTuple):
@@ -32,9 +35,10 @@ class Step(NamedTuple):
 
 
 class _Row(NamedTuple):
-    """A row of the roster before and after. `who` names it in sentences."""
+    """A row of the roster before and after. `name` calls its nurse, and `who` the row itself."""
 
     nurse: Nurse
+    name: str
     who: str
     old: Duty | None
     new: Duty | None
@@ -50,23 +54,18 @@ class _Edit(NamedTuple):
 def _rows(scenario: Scenario, roster: Roster) -> Iterator[_Row]:
     """Each duty that is kept goes with the one that it came from: on the same days, and nearest in time."""
     before, after = ({nurse.id: nurse for nurse in nurses} for nurses in (scenario.nurses, roster))
-    for name, nurse in (before | after).items():
-        old = list(before[name].duties) if name in before else []
-        new = list(after[name].duties) if name in after else []
-        if not old:
-            yield _Row(nurse, f"{nurse.unit_type} {scenario.noun} {name}".lstrip(), None, new[0])
+    for key, nurse in (before | after).items():
+        old = list(before[key].duties) if key in before else []
+        new = list(after[key].duties) if key in after else []
+        name = f"{scenario.noun} {key}" if old else f"{nurse.unit_type} {scenario.noun} {key}".lstrip()
         pairs = [(_apart(one, other), one, other) for one in old for other in new if one.days == other.days]
         became: dict[Duty, Duty] = {}
         for _, one, other in sorted(pairs, key=lambda pair: pair[0]):
             if one not in became and other not in became.values():
                 became[one] = other
         for duty in old:
-            yield _Row(
-                nurse,
-                f"{scenario.noun} {name} ({duty})" if len(old) > 1 else f"{scenario.noun} {name}",
-                duty,
-                became.get(duty),
-            )
+            yield _Row(nurse, name, f"{name} ({duty})" if len(old) > 1 else name, duty, became.get(duty))
+        yield from (_Row(nurse, name, name, None, duty) for duty in new if duty not in became.values())
 
 
 def _apart(one: Duty, other: Duty) -> float:
@@ -85,25 +84,56 @@ def _breaks(duty: Duty) -> str:
     return " and ".join(f"between {show_time(rest.opens)} and {show_time(rest.closes)}" for rest in duty.breaks)
 
 
-def describe(scenario: Scenario, roster: Roster) -> list[str]:
-    """How a roster differs from the scenario's own, in a sentence for each row that has changed."""
-
-    def parts(duty: Duty) -> list[str]:
-        rest = f"breaks {_breaks(duty)}" if duty.breaks else "has no break"
-        return [f"works {_works(duty)}", f"is based in {scenario.regions[duty.base].name}", rest]
-
-    lines = []
-    for nurse, who, old, new in sorted(_rows(scenario, roster), key=lambda row: row.new is not None):
-        if new is None:
-            lines.append(f"{_capital(who)} is not needed.")
-        elif old is None:
-            days = f", on {new.days}" if new.days else ""
-            offers = "who offers" if scenario.noun == "nurse" else "which offers"
-            mode = f"has the mode {nurse.mode or 'car'}, " if scenario.mode_travel else ""
-            lines.append(f"Add {who}, {offers} all services, {mode}{', '.join(parts(new))}{days}.")
-        elif changed := [part for part, was in zip(parts(new), parts(old)) if part != was]:
-            lines.append(f"{_capital(who)} {', '.join(changed[:-1])}{' and ' * (len(changed) > 1)}{changed[-1]}.")
+def describe(rosters: Rosters, roster: Roster) -> list[str]:
+    """How a roster differs from today's, in a sentence for each station, nurse or row that has changed."""
+    scenario = rosters.scenario
+    lines = [f"Open a station in {scenario.regions[site.region].name}." for site in rosters.bases.opened(roster)]
+    by_nurse = [list(rows) for _, rows in groupby(_rows(scenario, roster), key=lambda row: row.nurse.id)]
+    for rows in sorted(by_nurse, key=lambda rows: rows[0].new is not None):
+        changes = [_change(scenario, row) for row in rows]
+        if rosters.is_new(rows[0].nurse):
+            lines.append(_newcomer(rosters, rows))
+        elif len(set(changes)) == 1 and changes[0]:
+            lines.append(f"{_capital(rows[0].name)} {changes[0]}.")
+        else:
+            lines += [f"{_capital(row.who)} {change}." for row, change in zip(rows, changes) if change]
     return lines
+
+
+def _change(scenario: Scenario, row: _Row) -> str:
+    """What becomes of a row, or "" if it stays."""
+    old, new = row.old, row.new
+    if new is None:
+        return "is not needed"
+    if old is None:
+        return f"also works {new}"
+    parts = []
+    if _works(new) != _works(old):
+        parts.append(f"works {_works(new)}")
+    if new.base != old.base:
+        parts.append(f"moves from {scenario.regions[old.base].name} to {scenario.regions[new.base].name}")
+    if new.breaks != old.breaks:
+        parts.append(f"breaks {_breaks(new)}" if new.breaks else "has no break")
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def _newcomer(rosters: Rosters, rows: list[_Row]) -> str:
+    scenario = rosters.scenario
+    nurse = rows[0].nurse
+    offers = "offers all services"
+    if len(nurse.services) < len(scenario.services):
+        like = next(other for other in scenario.nurses if other.services == nurse.services)
+        offers = f"offers the services of {scenario.noun} {like.id}"
+    parts = [f"{'who' if scenario.noun == 'nurse' else 'which'} {offers}"]
+    if scenario.mode_travel:
+        parts.append(f"has the mode {nurse.mode or 'car'}")
+    if len(set(map(rosters.prices.rate, scenario.nurses))) > 1:
+        parts.append(f"costs {rosters.prices.rate(nurse):,.2f} an hour")
+    parts.append(f"is based in {scenario.regions[nurse.base].name}")
+    for duty in nurse.duties:
+        days = f" on {duty.days}" if duty.days else ""
+        parts.append(f"works {_works(duty)}{days}" + (f" with a break {_breaks(duty)}" if duty.breaks else ""))
+    return f"Add {rows[0].name}, {', '.join(parts[:-1])} and {parts[-1]}."
 
 
 def steps(scenario: Scenario, roster: Roster, today: OpeningHours) -> list[Step]:
@@ -117,15 +147,25 @@ def steps(scenario: Scenario, roster: Roster, today: OpeningHours) -> list[Step]
     found = []
     for group in one_by_one if len(one_by_one) <= _MOST_STEPS else by_kind:
         standing |= {edit.row: edit.after for edit in group}
-        change = group[0].change if len(group) == 1 else _KINDS[group[0].kind].format(len(group), noun=scenario.noun)
         names = list(dict.fromkeys(edit.row.nurse.id for edit in group))
-        found.append(Step(group[0].kind, change, names, _roster(standing)))
-    return found
+        found.append(Step(group[0].kind, _in_words(group), names, _roster(standing)))
+    return [*found[:-1], *(step._replace(roster=roster) for step in found[-1:])]
+
+
+def _in_words(group: list[_Edit]) -> str:
+    changes = {edit.change for edit in group}
+    kind = group[0].kind
+    if len(changes) == 1:
+        return group[0].change
+    are_whole = all(edit.row.old is None or edit.row.new is None for edit in group)
+    return (_IF_ALL_ARE_WHOLE.get(kind, _KINDS[kind]) if are_whole else _KINDS[kind]).format(len(changes))
 
 
 def _split(group: list[_Edit]) -> list[list[_Edit]]:
-    """Breaks move for everyone at once, so they stay together."""
-    return [group] if group[0].kind == "break" else [[edit] for edit in group]
+    """Breaks move for everyone at once, so they stay together. So do the rows of a nurse that change alike."""
+    if group[0].kind == "break":
+        return [group]
+    return [list(edits) for _, edits in groupby(group, key=lambda edit: edit.change)]
 
 
 def _roster(standing: dict[_Row, Duty | None]) -> Roster:
@@ -138,23 +178,33 @@ def _roster(standing: dict[_Row, Duty | None]) -> Roster:
 
 def _edits(scenario: Scenario, row: _Row, today: OpeningHours) -> Iterator[_Edit]:
     """One row's changes, each with the duty as it is once those of earlier kinds are made too."""
-    _, who, old, new = row
+    _, name, who, old, new = row
     if new is None:
-        yield _Edit("remove", f"Doing without {who}", row, None)
+        yield _Edit("cut", f"Doing without {who}", row, None)
         return
     inside = today.cover(new.start, new.end, new.days)
     if old is None:
         yield _Edit("add" if inside else "outside", f"Adding {who} for {new}", row, new)
         return
-    if with_hours(old, new.start, new.end).breaks != new.breaks:
+    longer = length_of(new) - length_of(old)
+    if not longer and with_hours(old, new.start, new.end).breaks != new.breaks:
         old = with_hours(new, old.start, old.end)._replace(base=old.base)
+        yield _Edit("break", f"Letting {who} break {_breaks(old)}", row, old)
+    elif longer and _has_moved_its_break(old, new):
+        old = with_middle_break(old)
         yield _Edit("break", f"Letting {who} break {_breaks(old)}", row, old)
     moved = _works(new) != _works(old)
     change = f"{_capital(who)} working {_works(new)}"
-    if moved and inside:
+    if moved and inside and not longer:
         old = new._replace(base=old.base)
+        moved = False
         yield _Edit("shift", change, row, old)
     if new.base != old.base:
-        yield _Edit("base", f"Basing {who} in {scenario.regions[new.base].name}", row, old._replace(base=new.base))
-    if moved and not inside:
-        yield _Edit("outside", change, row, new)
+        yield _Edit("base", f"Basing {name} in {scenario.regions[new.base].name}", row, old._replace(base=new.base))
+    if moved:
+        yield _Edit("cut" if longer < 0 else "add" if inside else "outside", change, row, new)
+
+
+def _has_moved_its_break(old: Duty, new: Duty) -> bool:
+    """For a shift whose length has changed: whether its break is not just where that would have left it."""
+    return with_hours(old, new.start, new.end).breaks != new.breaks and with_middle_break(old) != old

@@ -1,0 +1,190 @@
+"""The course of a study's search: screen, confirm, and fall back on a slower judge if the engine disagrees."""
+
+from math import inf
+from typing import NamedTuple
+
+from ...protocols import Policy
+from ...screens import Roster
+from .confirming import Plays, doubt_of, factors_of
+from .judges import THE_ENGINE, Judge, Means, counts_of, judges
+from .races import Trial
+from .rosters import Lesson
+from .search import RosterSearch
+from .tidying import relabelled, without_idle_changes
+
+# The share of a limit on the time by which each stage ends. The rest is for the figures that are reported.
+_REARRANGED = 0.15
+_FOUND = 0.32
+_CONFIRMED = 0.42
+_WIDENED = 0.52
+_TIDIED = 0.58
+_ROUNDS_OF_A_QUICK_JUDGE = 24
+_ROUNDS_OF_THE_ENGINE = 8
+_SHARE_TO_CONFIRM = 1 / 3
+_STEP_OF_THE_FRONTIER = 0.05
+_STEPS_EACH_WAY = 2
+_NEARLY_ONE = 0.95
+# With so few, one step is a large share of the roster, and the order of the steps can mislead.
+_FEW_NURSES = 8
+
+
+class Finding(NamedTuple):
+    """What the search brings to be measured.
+
+    Attributes:
+        same_hours: Today's roster, rearranged.
+        best: Its answer.
+        others: Leaner and more generous rosters.
+        trusted: Those of them all that it expects to keep every goal.
+        lesson: The skill most worth teaching.
+        judge: The name of the judge whose search this was.
+        passed_over: Why no quicker judge served.
+        checked_days: On how many days the engine checked that judge.
+        tried: How many rosters were raced.
+    """
+
+    same_hours: Roster
+    best: Roster
+    others: list[Roster]
+    trusted: set[Roster]
+    lesson: Lesson | None
+    judge: str
+    passed_over: list[str]
+    checked_days: int
+    tried: int
+
+
+def find(means: Means, policy: Policy, stand_in: Policy | None, target: float, budget: float | None) -> Finding:
+    """Search with the quickest judge that the engine bears out."""
+    passed_over: list[str] = []
+    tried = 0
+    for judge in judges(means, policy, stand_in, passed_over):
+        course = _Course(means, judge, target, budget)
+        doubt = course.confirm(policy)
+        if doubt and not means.deadline.is_over():
+            passed_over.append(f"{judge.name} {doubt}")
+            tried += course.search.races.tried
+            continue
+        passed_over += [f"{judge.name} {doubt}, but no time was left for another search"] if doubt else []
+        break
+    return course.finish(passed_over, tried)
+
+
+class _Course:
+    """One judge's search, from today's roster to a first answer."""
+
+    def __init__(self, means: Means, judge: Judge, target: float, budget: float | None) -> None:
+        self._means = means
+        self._judge = judge
+        self._prices = means.rosters.prices
+        self._budget = budget
+        self._most = inf if budget is None else budget
+        self._checked_days = 0
+        self._begin(_REARRANGED)
+        self.search = RosterSearch(means, judge, target)
+        rounds = _ROUNDS_OF_A_QUICK_JUDGE if judge.is_quick else _ROUNDS_OF_THE_ENGINE
+        self._same_hours = self.search.rearrange(self.search.today, rounds)
+        self._begin(_FOUND)
+        self._best = self._answer_from(self._same_hours)
+
+    def _begin(self, share: float) -> None:
+        self._means.deadline.begin_stage(share)
+
+    def _answer_from(self, trial: Trial) -> Trial:
+        return self.search.cheapest(trial) if self._budget is None else self.search.best_for(trial, self._most)
+
+    def _rank(self, trial: Trial) -> tuple[float, ...]:
+        """Lower is a better answer."""
+        goals = self.search.goals
+        effort = self._prices.effort(trial.roster)
+        if self._budget is None:
+            return goals.shortfall(trial.counts), effort, goals.badness(trial.counts)
+        return max(0.0, self._prices.of(trial.roster) - self._most), goals.badness(trial.counts), effort
+
+    def confirm(self, policy: Policy) -> str | None:
+        """Play the short list in the engine, and correct the answer by that. Gives the judge's failing, if any."""
+        means = self._means
+        has_unknown_costs = self._budget is not None and self._prices.in_money
+        self._begin(_CONFIRMED)
+        if (self._judge.name == THE_ENGINE and not has_unknown_costs) or means.deadline.is_over():
+            return None
+        means.runner.tell("Confirming the short list")
+        short_list = {trial.roster: trial.counts for trial in (self.search.today, self._same_hours, self._best)}
+        plays = Plays(
+            means, policy, list(short_list), means.days.new_passes(_SHARE_TO_CONFIRM * len(means.days.reported))
+        )
+        samples = {roster: plays.sample(roster) for roster in short_list}
+        if self._budget is not None:
+            self._most = (
+                self._budget - self._prices.measured(samples[self._best.roster]) + self._prices.of(self._best.roster)
+            )
+        doubt = None
+        if self._judge.name != THE_ENGINE:
+            scenario = means.rosters.scenario
+            real = {roster: counts_of(sample, scenario) for roster, sample in samples.items()}
+            modelled = dict(zip(short_list, self._judge.replay(list(short_list), plays.days)))
+            found = list(short_list)[1:] or list(short_list)
+            today = means.rosters.today
+            self.search.goals.correct(
+                factors_of([real[roster] for roster in found], [modelled[roster] for roster in found]),
+                factors_of([real[today]], [modelled[today]]),
+            )
+            self._checked_days = len(plays.days)
+            doubt = doubt_of(self.search.goals, short_list, real, scenario.demand.varies)
+        return doubt
+
+    def finish(self, passed_over: list[str], tried_before: int) -> Finding:
+        """Mend the answer by what the engine said, look to both sides of it, and leave out idle changes."""
+        search = self.search
+        self._begin(_WIDENED)
+        if self._is_outdated():
+            self._best = self._answer_from(self._best)
+        leaner, larger = self._both_sides()
+        self._begin(_TIDIED)
+        same_hours = self._tidied(self._same_hours)
+        best = same_hours if self._best is self._same_hours else self._tidied(self._best)
+        # The next roster up is the answer if the last days fail this one.
+        others = {self._tidied(larger[0]): larger[0]}
+        others |= {relabelled(self._means.rosters, trial.roster): trial for trial in (*leaner, *larger[1:])}
+        believed = {same_hours: self._same_hours, best: self._best, search.today.roster: search.today, **others}
+        trusted = {roster for roster, trial in believed.items() if self._is_trusted(trial)}
+        lesson = search.best_lesson()
+        tried = tried_before + search.races.tried
+        return Finding(
+            same_hours, best, list(others), trusted, lesson, self._judge.name, passed_over, self._checked_days, tried
+        )
+
+    def _is_outdated(self) -> bool:
+        """Whether the engine's word may change the answer."""
+        goals = self.search.goals
+        if self._budget is not None:
+            return self._most != self._budget
+        has_slack = any(goals.factors[measure] < _NEARLY_ONE for measure in goals.limits)
+        return bool(self._checked_days) and (has_slack or not goals.are_met(self._best.counts))
+
+    def _is_trusted(self, trial: Trial) -> bool:
+        goals = self.search.goals
+        return goals.hold(trial.counts) and goals.excess(trial.counts) <= goals.excess(self._best.counts)
+
+    def _tidied(self, trial: Trial) -> Roster:
+        return without_idle_changes(self._means.rosters, self._judge, self.search.goals, trial.roster)
+
+    def _both_sides(self) -> tuple[list[Trial], list[Trial]]:
+        """Rosters a step or two from the answer. In a small service, coming back from them may find a better one."""
+        search = self.search
+        leaner, larger = [self._best], [self._best]
+        for _ in range(_STEPS_EACH_WAY):
+            leaner.append(search.step_down(leaner[-1], _STEP_OF_THE_FRONTIER))
+            larger.append(search.step_up(larger[-1], _STEP_OF_THE_FRONTIER))
+        if self._judge.is_quick and len(self._best.roster) <= _FEW_NURSES:
+            again = [self._answer_from(side) for side in (larger[1], leaner[1]) if side is not self._best]
+            allowed = search.goals.excess(self._best.counts)
+            sound = [trial for trial in again if self._budget or search.goals.excess(trial.counts) <= allowed]
+            if self._budget is not None or any(search.goals.are_met(trial.counts) for trial in sound):
+                self._best = min([self._best, *sound], key=self._rank)
+        return [*map(self._best_at_the_price_of, leaner[1:])], [*map(self._best_at_the_price_of, larger[1:])]
+
+    def _best_at_the_price_of(self, side: Trial) -> Trial:
+        most = self._prices.effort(side.roster)
+        within = [trial for trial in self.search.known.values() if self._prices.effort(trial.roster) <= most]
+        return min([side, *within], key=lambda trial: self.search.goals.badness(trial.counts))

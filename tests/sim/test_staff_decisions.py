@@ -1,0 +1,273 @@
+"""`staff` in money, for a budget, with new stations, along the frontier, and against the clock."""
+
+from dataclasses import replace
+from itertools import combinations_with_replacement, count, product
+
+import pytest
+from kit import play
+
+from callout.policies import load_policy
+from callout.policies.dispatch.queue import Queue
+from callout.reports import answer, figures, save
+from callout.scenarios import InputError, load_scenario
+from callout.scenarios.model.nurses import Duty
+from callout.sim import Policy, Runner, staff
+from callout.sim.screens import screen_of
+from callout.sim.studies.staff import schedule
+from callout.sim.workers.batches import Arm
+
+QUEUE = load_policy("none+queue")
+TWO_TOWNS = "region,A,B,C\nA,4,30,60\nB,30,4,30\nC,60,30,4\n"
+CREWS = 'idle = "base"\nlate_limit_minutes = 200\novertime_minutes = 120\n'
+PRICED = "nurse,base,start,end,cost_per_hour,services\n"
+
+
+def staffed(scenario, target=0.05, policy=QUEUE, **options):
+    return staff(scenario, policy, target, **({"runner": Runner(1)} | options))
+
+
+def text(result):
+    return " ".join(answer(result.summary))
+
+
+def calls(*rows):
+    """Each is a region and a time. They last 30 minutes, and are due within 10."""
+    return [f"E{n},{row.replace(' ', ',care,')},10" for n, row in enumerate(rows)]
+
+
+@pytest.fixture
+def busy(village):
+    toml = CREWS + "[emergencies]\nper_hour = 2\ntarget_minutes = 15\nregions = { A = 3, B = 1 }"
+    return village(toml, travel=TWO_TOWNS, nurses=[f"U{n},{base},00:00,24:00,,,,1,all" for n, base in enumerate("AAB")])
+
+
+def test_with_prices_the_cheaper_nurse_stays_though_her_hours_are_more(village):
+    nurses = PRICED + "Dear,A,08:00,12:00,100,all\nCheap,A,08:00,16:00,10,all\n"
+    result = staffed(village(nurses=nurses, emergencies=calls("A 09:00", "A 11:00")), 0.0, max_added=0)
+    assert ([nurse.id for nurse in result.best.nurses], result.summary["best"]["cost"]) == (["Cheap"], 40)
+    assert "costs 40.00, against 480 today" in text(result)
+
+
+def test_a_dear_nurse_gives_way_to_a_new_one_of_the_cheap_kind_but_not_where_that_lacks_the_skill(village):
+    nurses = PRICED + "Dear,A,08:00,12:00,100,all\nCheap,A,08:00,12:00,10,{}\n"
+    jobs = {"emergencies": ["E1,A,care,09:00,10", "E2,A,jab,09:00,10"]}
+    assert staffed(village(nurses=nurses.format("all"), **jobs), 0.0).summary["best"]["cost"] == 80
+    assert staffed(village(nurses=nurses.format("jab"), **jobs), 0.0).summary["best"]["cost"] == 440
+
+
+def test_a_station_that_serves_no_better_than_a_free_one_is_given_up(village):
+    scenario = village(
+        CREWS + "costs.per_hour = 10",
+        travel="region,A,B\nA,4,4\nB,4,4\n",
+        nurses=[f"U{n},B,08:00,12:00,,,,1,all" for n in range(2)],
+        stations="station,region,cost_per_day\nFree,A,0\nDear,B,500\n",
+        emergencies=calls("A 09:00", "A 09:00"),
+    )
+    assert staffed(scenario, 0.0).summary["best"]["cost"] == 80
+
+
+@pytest.mark.parametrize(("budget", "nurses", "missed"), [(50, 1, 2 / 3), (80, 2, 1 / 3), (119, 2, 1 / 3), (500, 3, 0)])
+def test_a_budget_buys_as_many_nurses_as_it_can_and_no_needless_one(village, budget, nurses, missed):
+    scenario = village("costs.per_hour = 10", emergencies=calls(*["A 09:00"] * 3))
+    best = staffed(scenario, budget=budget).summary["best"]
+    assert (best["nurses"], best["cost"]) == (nurses, 40 * nurses)
+    assert best["metrics"]["emergency_miss_rate"]["mean"] == pytest.approx(missed)
+
+
+def test_a_budget_must_also_pay_for_the_travel(village):
+    """Two nurses cost 80, and their two trips of 5 minutes another 10."""
+    scenario = village("costs = { per_hour = 10, per_travel_hour = 60 }", emergencies=calls(*["A 09:00"] * 2))
+    assert [staffed(scenario, budget=budget).summary["best"]["nurses"] for budget in (85, 90)] == [1, 2]
+
+
+def test_a_budget_that_buys_nobody_is_said_to_be_too_small(village):
+    result = staffed(village(emergencies=calls("A 09:00")), budget=3)
+    assert "No roster that was tried costs as little as 3 hours a day. The cheapest has 1 nurse and 4 hours" in text(
+        result
+    )
+
+
+@pytest.mark.parametrize(("name", "value"), [("budget", 0), ("budget", float("nan")), ("seconds", -1), ("open", -1)])
+def test_an_option_out_of_range_is_named(village, name, value):
+    with pytest.raises(InputError, match=name):
+        staffed(village(emergencies=calls("A 09:00")), **{name: value})
+
+
+@pytest.fixture
+def three_towns(village):
+    def with_sites(sites=None):
+        return village(
+            CREWS + "costs.per_hour = 1",
+            travel=TWO_TOWNS,
+            nurses=[f"U{n},A,08:00,12:00,,,,1,all" for n in range(3)],
+            stations="station,region\nOld,A\n",
+            sites=sites,
+            emergencies=calls("A 09:00", "B 09:00", "C 09:00", "C 11:00"),
+        )
+
+    return with_sites
+
+
+@pytest.mark.parametrize(("most", "opened", "missed"), [(0, [], 0.75), (1, ["C"], 0.25), (2, ["B", "C"], 0)])
+def test_it_opens_no_more_stations_than_it_may_and_the_most_useful_first(three_towns, most, opened, missed):
+    same = staffed(three_towns(), 0.0, open=most).summary["same_hours"]
+    assert (same["opened"], same["metrics"]["emergency_miss_rate"]["mean"]) == (opened, missed)
+
+
+def test_a_station_opens_only_at_a_site_and_is_saved_with_its_rent(three_towns, tmp_path):
+    result = staffed(three_towns("site,region,cost_per_day\nMill,B,2\n"), 0.5, open=2)
+    assert "Open a station in B." in result.summary["best"]["changes"]
+    save(result, tmp_path / "out")
+    saved = load_scenario(tmp_path / "out" / "best")
+    assert [(site.id, site.cost_per_day) for site in saved.stations] == [("Old", 0), ("Mill", 2)]
+    assert play(saved, QUEUE).summary["metrics"]["cost"]["mean"] == result.summary["best"]["cost"] == 10
+    assert [site.id for site in load_scenario(tmp_path / "out" / "frontier-1").sites] == ["Mill"]
+
+
+def test_a_table_of_sites_that_is_about_something_else_does_not_stop_a_scenario(village):
+    scenario = village(sites="name,address\nDepot,1 High Street\n")
+    assert (scenario.sites, "the sites table was not read" in str(scenario.warnings[0])) == ((), True)
+    with pytest.raises(InputError, match=r"sites\.csv.*row 2.*region"):
+        village(sites="site,region\nMill,Z\n")
+
+
+def test_the_frontier_runs_from_lean_to_generous_and_each_roster_is_saved_as_it_was_measured(busy, tmp_path):
+    result = staffed(busy, 0.1, days=14)
+    rows = result.summary["frontier"]
+    costs = [row["cost"] for row in rows]
+    rates = [row["metrics"]["emergency_miss_rate"]["mean"] for row in rows]
+    (best,) = (row for row in rows if row["is_best"])
+    assert (len(rows) >= 4, costs, rates) == (True, sorted(set(costs)), sorted(set(rates), reverse=True))
+    assert costs[0] < best["cost"] < costs[-1] and best["metrics"] == result.summary["best"]["metrics"]
+    save(result, tmp_path / "out")
+    for row, rate in zip(rows, rates):
+        again = play(load_scenario(tmp_path / "out" / row["folder"]), QUEUE, days=result.summary["days"])
+        assert again.summary["metrics"]["emergency_miss_rate"]["mean"] == pytest.approx(rate)
+    assert {"frontier", "bases"} <= set(figures(result))
+    assert result.frontier["cost"].tolist() == costs
+
+
+def test_no_step_is_reported_that_does_harm_and_saves_nothing(busy):
+    for seed in range(3):
+        steps = staffed(busy, 0.1, days=7, seed=seed).summary["best"]["steps"]
+        assert steps and all(step["gain"]["mean"] >= 0 or step["more_hours"] < 0 for step in steps)
+
+
+def test_the_result_is_the_same_on_any_number_of_workers(busy):
+    with Runner(2) as two:
+        assert staffed(busy, 0.1, days=7).summary == staffed(busy, 0.1, days=7, runner=two).summary
+
+
+class _Backwards:
+    """The fleet screen, but for every roster it plays one with the bases of A and C swapped."""
+
+    name = "a bad screen"
+    jobs_to_search = 5_000
+    candidates = 24
+
+    def __init__(self, scenario, seed):
+        self.true = screen_of(Queue(), scenario, seed)
+
+    def play(self, roster, days):
+        swapped = (nurse.with_duties([duty._replace(base=2 - duty.base) for duty in nurse.duties]) for nurse in roster)
+        return self.true.play(tuple(swapped), days)
+
+    replay = play
+
+
+class _BadlyScreened(Queue):
+    def roster_screen(self, scenario, seed):
+        return _Backwards(scenario, seed)
+
+
+def test_a_screen_that_misleads_is_caught_and_the_engine_searches_in_its_place(village):
+    toml = (
+        CREWS
+        + '[emergencies]\nbatches = [{ from = "08:00", to = "11:00", count = 2 }]\ntarget_minutes = 45\nregions = ["C"]'
+    )
+    scenario = village(
+        toml, travel=TWO_TOWNS, nurses=["U,A,08:00,12:00,,,,1,all"], stations="station,region\nA,A\nC,C\n"
+    )
+    result = staffed(scenario, 0.1, Policy(QUEUE.planner, _BadlyScreened()), days=20)
+    assert (result.summary["met"], [nurse.base for nurse in result.best.nurses]) == (True, [2])
+    assert "fell back on the engine, which is slow: a bad screen" in text(result)
+    assert staffed(scenario, 0.1, days=20).summary["search"]["judge"] == "the fleet screen"
+
+
+def test_a_hurry_ends_with_a_measured_answer_that_says_it_was_cut_short(busy):
+    news = []
+
+    def hurry_at_the_third(line):
+        news.append(line)
+        if len(news) == 3:
+            runner.hurry()
+
+    runner = Runner(1, news=hurry_at_the_third)
+    result = staffed(busy, 0.01, days=14, runner=runner)
+    assert "Best so far: 3 units, 72 hours, not yet enough" in news[0]
+    assert result.summary["rosters_tried"] < staffed(busy, 0.01, days=14).summary["rosters_tried"] / 3
+    again = play(result.best, QUEUE, days=result.summary["days"]).summary["metrics"]["emergency_miss_rate"]
+    assert again["mean"] == pytest.approx(result.summary["best"]["metrics"]["emergency_miss_rate"]["mean"])
+    assert "The study was cut short" in text(result)
+
+
+@pytest.mark.parametrize("policy", ["none+queue", "none+insert"])
+def test_seconds_end_the_study_by_the_clock(busy, monkeypatch, policy):
+    """Each look at this clock takes a second."""
+    clock = count()
+    monkeypatch.setattr(schedule, "monotonic", lambda: next(clock))
+    summary = staffed(busy, 0.01, load_policy(policy), days=14, seconds=300).summary
+    assert (summary["search"]["cut_short"], next(clock) < 300, summary["days"] > 0) == (True, True, True)
+
+
+def cheapest_of_all(scenario, target, days):
+    """By trying each roster of up to three units: at either station, for 4, 6 or 8 of the hours from 08:00."""
+    hours = [(start, start + length) for length in (4, 6, 8) for start in range(8, 17 - length)]
+    duties = [Duty(60.0 * start, 60.0 * end, base) for (start, end), base in product(hours, (0, 1))]
+    rosters = [each for size in (1, 2, 3) for each in combinations_with_replacement(duties, size)]
+    for own in sorted(rosters, key=lambda own: sum(duty.end - duty.start for duty in own)):
+        units = [replace(scenario.nurses[0], id=f"U{n}").with_duties([duty]) for n, duty in enumerate(own)]
+        if days(scenario, units) <= target:
+            return sum(duty.end - duty.start for duty in own) / 60
+    return None
+
+
+@pytest.mark.parametrize(
+    "listed",
+    [
+        ("A 08:10", "B 15:00"),
+        ("A 08:10", "A 13:10", "B 11:00"),
+        ("A 09:00", "A 09:05", "A 15:10"),
+        ("B 08:05", "B 15:20", "A 12:00", "A 12:40"),
+        ("A 08:30", "B 08:30", "B 13:15", "B 13:20"),
+    ],
+)
+def test_on_listed_calls_the_search_finds_what_trying_every_roster_does(village, listed):
+    scenario = village(
+        'idle = "base"', travel=TWO_TOWNS, stations="station,region\nA,A\nB,B\n", emergencies=calls(*listed)
+    )
+
+    def missed(scenario, units):
+        return (
+            Runner(1).samples([Arm(scenario.with_nurses(units), QUEUE)], 0, range(1, 2))[0].mean("emergency_miss_rate")
+        )
+
+    assert staffed(scenario, 0.0).summary["nurse_hours"] == cheapest_of_all(scenario, 0.0, missed)
+
+
+@pytest.mark.parametrize(("morning", "afternoon", "target"), [(0.5, 0.1, 0.3), (0.2, 0.6, 0.2), (0.3, 0.3, 0.15)])
+def test_on_drawn_calls_it_is_as_cheap_as_any_roster_that_is_safely_within_the_target(
+    village, morning, afternoon, target
+):
+    rates = [0] * 8 + [morning] * 4 + [afternoon] * 4 + [0] * 8
+    toml = f'idle = "base"\novertime_minutes = 60\n[emergencies]\nper_hour = {rates}\n'
+    toml += "target_minutes = 20\nregions = { A = 3, B = 1 }"
+    scenario = village(toml, travel=TWO_TOWNS, stations="station,region\nA,A\nB,B\n")
+    screen = screen_of(Queue(), scenario, 99)
+
+    def missed(_, units):
+        return screen.play(tuple(units), range(1, 4001)).shares[0]
+
+    result = staffed(scenario, target)
+    assert result.summary["nurse_hours"] <= cheapest_of_all(scenario, 0.88 * target, missed)
+    assert play(result.best, QUEUE, days=1500, seed=7).summary["metrics"]["emergency_miss_rate"]["low"] <= target
