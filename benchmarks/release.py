@@ -1,15 +1,13 @@
-"""The search policies and `staff`, beside the first release, which is installed from git for the run."""
+"""The search policies, beside the first release, which is installed from git for the run."""
 
 import json
 import os
 import subprocess
 import sys
 import tempfile
-import time
-from pathlib import Path
 
 import numpy as np
-from shared import CALLOUT, arguments
+from shared import arguments, installed_release
 
 RELEASE = "cfe5fd7"
 MEASURE = """
@@ -67,28 +65,9 @@ def policies(scenario, days):
     print_share(lookahead, replan["now"], "today's replan")
 
 
-def staff():
-    """One after the other, as each takes all cores. The first, small study only compiles."""
-    took = {}
-    for name, env in environments.items():
-        for more in (["--days", "1", "--max-added", "0"], ["--seed", str(options.seed)]):
-            began = time.perf_counter()
-            command = [*CALLOUT, "staff", "attica", "--json", *more]
-            found = json.loads(subprocess.run(command, cwd=folder, env=env, capture_output=True, check=True).stdout)
-        took[name] = time.perf_counter() - began
-        print(f"\nstaff attica, {name}: {took[name]:.0f} s, {took[name] / took['release']:.2f} x the release")
-        for roster in ("current", "same_hours", "best"):
-            rate = "{mean:.1%} ({low:.1%} to {high:.1%})".format(**found[roster]["metrics"]["emergency_miss_rate"])
-            print(f"  {roster}: {found[roster]['nurse_hours']:g} hours, {rate}", flush=True)
-
-
-options = arguments(__doc__, parts="attica-live attica staff", days=1000, lookahead_days=600, seed=2028)
+options = arguments(__doc__, parts="attica-live attica", days=1000, lookahead_days=600, seed=2028)
 with tempfile.TemporaryDirectory() as folder:
-    source, target = f"git+{Path(__file__).resolve().parents[1].as_uri()}@{RELEASE}", f"{folder}/release"
-    subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", target, source], check=True)
-    environments = {"release": os.environ | {"PYTHONPATH": target}, "now": dict(os.environ)}
+    target = f"{folder}/release"
+    environments = {"release": installed_release(RELEASE, target), "now": dict(os.environ)}
     for part in options.parts.split():
-        if part == "staff":
-            staff()
-        else:
-            policies(part, options.lookahead_days)
+        policies(part, options.lookahead_days)

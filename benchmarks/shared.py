@@ -5,6 +5,7 @@ The data is not in this repository. `--data DIR` names a folder with solomon/, h
 
 import argparse
 import json
+import os
 import random
 import subprocess
 import sys
@@ -51,6 +52,13 @@ def process(command):
     """Seconds, peak megabytes and output of a command. Needs Linux."""
     done = subprocess.run([sys.executable, "-c", _MEASURE, *map(str, command)], capture_output=True, check=True)
     return *map(float, done.stderr.split()), done.stdout
+
+
+def installed_release(commit, target):
+    """Install a release from git into a folder, and give the environment in which Python finds it first."""
+    source = f"git+{Path(__file__).resolve().parents[1].as_uri()}@{commit}"
+    subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--no-deps", "--target", target, source], check=True)
+    return os.environ | {"PYTHONPATH": str(target)}
 
 
 def bare_simpy_loop():
