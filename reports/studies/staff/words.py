@@ -14,6 +14,8 @@ from ...parts.overload_words import overload
 from ...parts.standard_words import VERDICTS, standard_caveats, standard_name
 from .frontier import amount, is_in_money, more_or_less
 
+_SMALLEST_GAIN_TO_GIVE = 0.05
+
 
 def answer(summary: StaffDocument) -> Iterator[str]:
     """The roster found, what each change gave, and what the figures rest on."""
@@ -227,6 +229,8 @@ def _step(step: StepGain) -> str:
         return f"{change} saves {points:.1f} points"
     if (gain["high"] or 0) < 0:
         return f"{change} costs {-points:.1f} points"
+    if points >= _SMALLEST_GAIN_TO_GIVE:
+        return f"{change} saves {points:.1f} points, which these days cannot tell from chance"
     return f"{change} makes no clear difference to misses"
 
 

@@ -213,7 +213,8 @@ class ScreenJudge:
         self._races += 1
         lots = self._pool[first:] + self._pool[:first]
         sixth = ceil(len(lots) / 6)
-        heats = Heat(lots[:1], self.candidates // 4), Heat(lots[1:sixth], 6), Heat(lots[sixth:], 6)
+        finalists = int(np.clip(self.candidates // 10, 4, 6))
+        heats = Heat(lots[:1], self.candidates // 4), Heat(lots[1:sixth], finalists), Heat(lots[sixth:], finalists)
         return [heat for heat in heats if heat.lots]
 
     def days_to_assess(self) -> Lots:

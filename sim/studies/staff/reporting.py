@@ -54,7 +54,8 @@ class Measured:
         today = means.rosters.today
         self._candidates = list(dict.fromkeys([finding.best, finding.same_hours, today, *self._distinct_others()]))
         self._taught = finding.lesson and means.rosters.after(today, finding.lesson.move)
-        lesser = [step.roster for roster in (finding.same_hours, finding.best) for step in self._steps(roster)]
+        explained = [finding.best] if means.days.are_costly else [finding.same_hours, finding.best]
+        lesser = [step.roster for roster in explained for step in self._steps(roster)]
         means.deadline.begin_stage(1.0)
         means.runner.tell("Measuring on fresh days")
         self.plays = Plays(
@@ -159,8 +160,8 @@ class Measured:
         return self._open_today.cover(duty.start, duty.end, duty.days)
 
     def report(self, roster: Roster) -> RosterReport:
-        """How one of the rosters did, with the gain of each step from today's."""
-        way = self._steps(roster)
+        """How one of the rosters did, with the gain of each step from today's. Costly days explain only the answer."""
+        way = self._steps(roster) if roster == self.best or not self._means.days.are_costly else []
         self.plays.add_lesser([step.roster for step in way])
         return {**self._reports[roster], "steps": self._gains(way)}
 

@@ -73,10 +73,14 @@ class Shifts:
         return sorted(length for length in known if 0 < length <= longest)
 
     def at(self, duty: Duty, start: float, length: float) -> Duty:
-        """A duty of every day may move round midnight. One of a rota may not, as its days would change."""
+        """A duty of every day may move round midnight. One of a rota may not, as its days would change.
+
+        A break that may fall in the middle half of the shift still may.
+        """
         if self._scenario.continuous and not duty.days:
             start %= DAY
-        return with_hours(duty, start, start + length)
+        moved = with_hours(duty, start, start + length)
+        return with_middle_break(moved) if with_middle_break(duty) == duty else moved
 
     def like(self, model: Duty, start: float, length: float) -> Duty:
         """A new shift, with the model's break in its middle unless it is one of the shortest."""

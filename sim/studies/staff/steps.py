@@ -14,6 +14,7 @@ from .shifts import length_of, with_hours, with_middle_break
 
 # Each step costs a simulation, so many changes are measured by their kind.
 _MOST_STEPS = 3
+_MANY_BREAKS = 3
 _KINDS = {
     "break": "Moving {} breaks",
     "shift": "Moving {} shifts",
@@ -89,8 +90,15 @@ def describe(rosters: Rosters, roster: Roster) -> list[str]:
     scenario = rosters.scenario
     lines = [f"Open a station in {scenario.regions[site.region].name}." for site in rosters.bases.opened(roster)]
     by_nurse = [list(rows) for _, rows in groupby(_rows(scenario, roster), key=lambda row: row.nurse.id)]
+    resting = [rows[0].nurse.id for rows in by_nurse if _has_freed_her_breaks(rows)]
+    if len(resting) < _MANY_BREAKS:
+        resting = []
+    else:
+        staying = sum(any(row.old and row.new and row.new.breaks for row in rows) for rows in by_nurse)
+        whose = f"every {scenario.noun}" if len(resting) == staying else f"{scenario.noun}s {', '.join(resting)}"
+        lines.append(f"Let the break fall anywhere in the middle half of the shift, for {whose}.")
     for rows in sorted(by_nurse, key=lambda rows: rows[0].new is not None):
-        changes = [_change(scenario, row) for row in rows]
+        changes = [_change(scenario, row, row.nurse.id in resting) for row in rows]
         if rosters.is_new(rows[0].nurse):
             lines.append(_newcomer(rosters, rows))
         elif len(set(changes)) == 1 and changes[0]:
@@ -100,7 +108,13 @@ def describe(rosters: Rosters, roster: Roster) -> list[str]:
     return lines
 
 
-def _change(scenario: Scenario, row: _Row) -> str:
+def _has_freed_her_breaks(rows: list[_Row]) -> bool:
+    """Whether one of today's nurses has other breaks, and each in the middle half of its shift."""
+    kept = [(row.old, row.new) for row in rows if row.old and row.new]
+    return any(old.breaks != new.breaks for old, new in kept) and all(with_middle_break(new) == new for _, new in kept)
+
+
+def _change(scenario: Scenario, row: _Row, are_breaks_told: bool) -> str:
     """What becomes of a row, or "" if it stays."""
     old, new = row.old, row.new
     if new is None:
@@ -112,7 +126,7 @@ def _change(scenario: Scenario, row: _Row) -> str:
         parts.append(f"works {_works(new)}")
     if new.base != old.base:
         parts.append(f"moves from {scenario.regions[old.base].name} to {scenario.regions[new.base].name}")
-    if new.breaks != old.breaks:
+    if new.breaks != old.breaks and not are_breaks_told:
         parts.append(f"breaks {_breaks(new)}" if new.breaks else "has no break")
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
 
@@ -187,10 +201,7 @@ def _edits(scenario: Scenario, row: _Row, today: OpeningHours) -> Iterator[_Edit
         yield _Edit("add" if inside else "outside", f"Adding {who} for {new}", row, new)
         return
     longer = length_of(new) - length_of(old)
-    if not longer and with_hours(old, new.start, new.end).breaks != new.breaks:
-        old = with_hours(new, old.start, old.end)._replace(base=old.base)
-        yield _Edit("break", f"Letting {who} break {_breaks(old)}", row, old)
-    elif longer and _has_moved_its_break(old, new):
+    if with_hours(old, new.start, new.end).breaks != new.breaks and with_middle_break(old) != old:
         old = with_middle_break(old)
         yield _Edit("break", f"Letting {who} break {_breaks(old)}", row, old)
     moved = _works(new) != _works(old)
@@ -203,8 +214,3 @@ def _edits(scenario: Scenario, row: _Row, today: OpeningHours) -> Iterator[_Edit
         yield _Edit("base", f"Basing {name} in {scenario.regions[new.base].name}", row, old._replace(base=new.base))
     if moved:
         yield _Edit("cut" if longer < 0 else "add" if inside else "outside", change, row, new)
-
-
-def _has_moved_its_break(old: Duty, new: Duty) -> bool:
-    """For a shift whose length has changed: whether its break is not just where that would have left it."""
-    return with_hours(old, new.start, new.end).breaks != new.breaks and with_middle_break(old) != old
