@@ -146,16 +146,16 @@ def _at_most_one(found: Estimate) -> Estimate:
     return intervals.estimate(found["mean"], found["low"], found["high"] and min(1.0, found["high"]))
 
 
-def caveats(sample: Sample) -> list[str]:
-    """What must be said beside a sample's figures."""
-    found = _of_too_few_days(sample)
+def caveats(sample: Sample, days_per_day_asked: int = 1) -> list[str]:
+    """What must be said beside a sample's figures. A study may play several days for each that its user asks for."""
+    found = _of_too_few_days(sample, days_per_day_asked)
     if sample.scenario.late_limit_is_cut_short:
         problem, remedy = cut_short(sample.scenario)
         found.append(f"Note that {problem}. {remedy}")
     return found + [f"Note that {problem}. {remedy}" for problem, remedy in costs_left_out(sample.scenario)]
 
 
-def _of_too_few_days(sample: Sample) -> list[str]:
+def _of_too_few_days(sample: Sample, days_per_day_asked: int) -> list[str]:
     days = sample.days
     logged = sample.scenario.demand.logged_days
     length = ceil(sample.days / sample.units)
@@ -170,7 +170,8 @@ def _of_too_few_days(sample: Sample) -> list[str]:
         return []
     enough = "It takes a longer log."
     if not logged:
-        enough = f"--days {_ENOUGH_PERIODS * max(length, sample.scenario.periods.length):,} would do better."
+        wanted = ceil(_ENOUGH_PERIODS * max(length, sample.scenario.periods.length) / days_per_day_asked)
+        enough = f"--days {wanted:,} would do better."
     if sample.units == 1:
         return [
             f"These {days} days are a single period, so nothing can be said about how sure the figures are. {enough}"

@@ -1,5 +1,6 @@
 """Ctrl-C, a killed parent, a policy that fails anywhere, and a damaged cache of compiled code."""
 
+import json
 import os
 import subprocess
 import sys
@@ -98,6 +99,45 @@ def test_ctrl_c_ends_a_long_solver(planner):
     command = [sys.executable, "-c", HOOKED.format(module=module, name=name), "plan", "--planner", text]
     done = subprocess.run(command, capture_output=True, text=True, timeout=200)
     assert (done.returncode, done.stdout, done.stderr.splitlines()[-1]) == (130, "", "Stopped.")
+
+
+PRESSED_IN_A_RACE = """
+import os, signal, sys, time, callout.cli
+from callout.sim.studies.staff.races import Races
+signal.signal(signal.SIGINT, signal.default_int_handler)
+real, presses = Races.run, int(sys.argv.pop())
+def hooked(*arguments):
+    Races.run = real
+    for _ in range(presses):
+        os.kill(os.getpid(), signal.SIGINT)
+        time.sleep(1.5)
+    return real(*arguments)
+Races.run = hooked
+callout.cli.main()
+"""
+
+
+@posix_only
+def test_in_staff_one_ctrl_c_gives_a_measured_answer_and_a_second_stops():
+    def pressed(times):
+        command = [
+            sys.executable,
+            "-c",
+            PRESSED_IN_A_RACE,
+            "staff",
+            "--policy",
+            "sched7+nearest",
+            "--days",
+            "3",
+            "--json",
+        ]
+        return subprocess.run([*command, str(times)], capture_output=True, text=True, timeout=200)
+
+    once, twice = pressed(1), pressed(2)
+    summary = json.loads(once.stdout)
+    assert (once.returncode, summary["search"]["cut_short"], summary["best"]["changes"]) == (0, True, [])
+    assert summary["best"]["metrics"]["emergency_miss_rate"]["mean"] > 0 and "Ctrl-C again" in once.stderr
+    assert (twice.returncode, twice.stdout) == (130, "")
 
 
 @pytest.mark.slow

@@ -10,7 +10,7 @@ from kit import play, wait_for
 
 from callout.policies import load_policy
 from callout.scenarios import InputError, load_scenario
-from callout.sim import PolicyError, Runner, run
+from callout.sim import PolicyError, Runner, run, staff
 
 distributed = pytest.importorskip("distributed", reason="the extra `cluster` is not installed")
 HERE_ONLY = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -72,6 +72,15 @@ def test_dask_equals_one_worker_though_a_worker_is_killed(attica, own_policy, cl
     week = load_scenario("attica-week")
     with Runner(scheduler=cluster.address) as runner:
         assert run(week, own_policy, days=21, runner=runner).summary == play(week, own_policy, 21).summary
+
+
+def test_staff_gives_the_same_on_dask(village, cluster):
+    cluster.add_workers(1)
+    scenario = village('[emergencies]\nbatches = [{ from = "08:00", to = "14:00", count = 3 }]')
+    policy = load_policy("none+queue")
+    with Runner(scheduler=cluster.address) as runner:
+        summary = staff(scenario, policy, days=5, runner=runner).summary
+    assert summary == staff(scenario, policy, days=5, runner=Runner(1)).summary
 
 
 @pytest.mark.slow

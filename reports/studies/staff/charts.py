@@ -13,6 +13,7 @@ from ....sim.documents.common import MISS_RATES, Estimate
 from ....sim.documents.runs import ReplayDocument
 from ....sim.documents.studies import RosterReport, StaffDocument
 from ...parts import canvas, maps
+from ...parts.assumptions import noun_of
 from ...parts.canvas import BLUE, GREEN, GREY, ORANGE, RED, Chart, new_axes
 from ...parts.common_charts import dots, timeline
 from ...parts.cost_words import currency_of
@@ -37,9 +38,9 @@ def charts(summary: StaffDocument) -> Iterator[Chart]:
             "break": [(n, s[3], s[4]) for n, s in enumerate(shifts) if s[4]],
         }
         styles = {"shift": ("On duty", BLUE), "break": ("Window for the break", ORANGE)}
-        yield Chart(
-            "roster", "The best roster found", timeline([" ".join([s[0], *s[5:]]) for s in shifts], bars, styles)
-        )
+        figure = timeline([" ".join([s[0], *s[5:]]) for s in shifts], bars, styles)
+        figure.axes[0].set_ylabel(noun_of(summary).capitalize())
+        yield Chart("roster", "The best roster found", figure)
 
 
 def _frontiers(summary: StaffDocument) -> Iterator[Chart]:

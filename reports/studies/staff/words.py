@@ -33,7 +33,12 @@ def answer(summary: StaffDocument) -> Iterator[str]:
     if best["changes"]:
         yield from overload(best, summary["resolved"], "The roster found")
     if not same["changes"] or not _is_clear_gain(same):
-        yield f"Moving starts, breaks or bases alone brought no clear gain{_within_standards(summary)}."
+        why = (
+            " in the time allowed"
+            if "search" in summary and summary["search"]["cut_short"]
+            else _within_standards(summary)
+        )
+        yield f"Moving starts, breaks or bases alone brought no clear gain{why}."
     else:
         noun = noun_of(summary)
         yield f"With the same {noun}s and hours, moving starts, breaks and bases gives {_rate(summary, same)}."

@@ -26,6 +26,7 @@ Lots = tuple[range, ...]
 THE_ENGINE = "the engine"
 """The name of the judge that needs no check."""
 _LOTS = 24
+_USUAL_SECONDS = 120.0
 _MOST_RACES_OF_DAYS = 30
 _FEWEST_JOBS_OF_A_HEAT = 400
 # A race has days enough for a roster at a standard's limit to fail this many calls, within a multiple of those asked.
@@ -200,7 +201,9 @@ class ScreenJudge:
 
     def _new_pool(self) -> Lots:
         scenario = self._means.rosters.scenario
-        enough = min(self._screen.jobs_to_search / self._jobs_a_day, _MOST_RACES_OF_DAYS * self._means.days.of_a_race)
+        # With little time, rough races are better than none.
+        jobs = self._screen.jobs_to_search * self._means.deadline.share_of(_USUAL_SECONDS)
+        enough = min(jobs / self._jobs_a_day, _MOST_RACES_OF_DAYS * self._means.days.of_a_race)
         days = self._means.days.new_passes(enough)
         unit = 1 if scenario.demand.logged_days else scenario.periods.length
         lots = int(np.clip(len(days) * self._jobs_a_day / _FEWEST_JOBS_OF_A_HEAT, 1, min(_LOTS, len(days) // unit)))

@@ -10,8 +10,9 @@ from ...workers.runner import Runner
 
 _JOBS_TO_REPORT = 18_000
 _MOST_DAYS_TO_REPORT = 400
-_FEWEST_DAYS_TO_REPORT = 56
-_RACES_A_REPORT = 4
+_FEWEST_DAYS_TO_REPORT = 35
+RACES_A_REPORT = 4
+"""The reported figures rest on the days of so many races."""
 # Searches play days from here on, so that the first days of a seed stay fresh for any later run.
 _FIRST_DAY_OF_A_SEARCH = 10_000
 _SECONDS_AFTER_A_HURRY = 5.0
@@ -30,11 +31,11 @@ class Days:
         self._unit = scenario.demand.logged_days or scenario.periods.length
         enough = _JOBS_TO_REPORT / max(scenario.workload.jobs, 1.0)
         usual = float(np.clip(enough, _FEWEST_DAYS_TO_REPORT, _MOST_DAYS_TO_REPORT))
-        self.of_a_race = asked or ceil(usual / _RACES_A_REPORT)
+        self.of_a_race = asked or ceil(usual / RACES_A_REPORT)
         if not scenario.demand.varies:
             self.of_a_race = min(self.of_a_race, 2)
         self.are_costly = not asked and scenario.demand.varies and enough < _MOST_DAYS_TO_REPORT
-        self.reported = range(1, 1 + self.whole(_RACES_A_REPORT * self.of_a_race))
+        self.reported = range(1, 1 + self.whole(RACES_A_REPORT * self.of_a_race))
         self._periods = scenario.periods
         self._stride = lcm(self._unit, scenario.cycle, 7)
         self._next = 1 + self._stride * ceil(max(_FIRST_DAY_OF_A_SEARCH, 2 * len(self.reported)) / self._stride)
@@ -68,6 +69,10 @@ class Deadline:
         self._hurried_at = inf
         self._share = 1.0
         self.has_cut_short = False
+
+    def share_of(self, usual_seconds: float) -> float:
+        """The share of some usual time that the study has, up to 1."""
+        return min(1.0, self._seconds / usual_seconds)
 
     def restart(self) -> None:
         """Do not count the time so far, which went on compiling."""

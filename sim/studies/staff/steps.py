@@ -65,7 +65,7 @@ def _rows(scenario: Scenario, roster: Roster) -> Iterator[_Row]:
             if one not in became and other not in became.values():
                 became[one] = other
         for duty in old:
-            yield _Row(nurse, name, f"{name} ({duty})" if len(old) > 1 else name, duty, became.get(duty))
+            yield _Row(nurse, name, f"{name} ({_when(duty)})" if len(old) > 1 else name, duty, became.get(duty))
         yield from (_Row(nurse, name, name, None, duty) for duty in new if duty not in became.values())
 
 
@@ -78,7 +78,12 @@ def _capital(words: str) -> str:
 
 
 def _works(duty: Duty) -> str:
-    return f"{show_time(duty.start)}-{show_time(duty.end)}"
+    end = "24:00" if duty.end == DAY else show_time(duty.end)
+    return f"{show_time(duty.start)}-{end}"
+
+
+def _when(duty: Duty) -> str:
+    return f"{duty.days or ''} {_works(duty)}".lstrip()
 
 
 def _breaks(duty: Duty) -> str:
@@ -120,7 +125,7 @@ def _change(scenario: Scenario, row: _Row, are_breaks_told: bool) -> str:
     if new is None:
         return "is not needed"
     if old is None:
-        return f"also works {new}"
+        return f"also works {_when(new)}"
     parts = []
     if _works(new) != _works(old):
         parts.append(f"works {_works(new)}")
@@ -198,7 +203,7 @@ def _edits(scenario: Scenario, row: _Row, today: OpeningHours) -> Iterator[_Edit
         return
     inside = today.cover(new.start, new.end, new.days)
     if old is None:
-        yield _Edit("add" if inside else "outside", f"Adding {who} for {new}", row, new)
+        yield _Edit("add" if inside else "outside", f"Adding {who} for {_when(new)}", row, new)
         return
     longer = length_of(new) - length_of(old)
     if with_hours(old, new.start, new.end).breaks != new.breaks and with_middle_break(old) != old:

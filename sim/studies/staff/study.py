@@ -28,7 +28,7 @@ from .judges import Means
 from .opening_hours import OpeningHours
 from .reporting import Measured
 from .rosters import Rosters
-from .schedule import Days, Deadline
+from .schedule import RACES_A_REPORT, Days, Deadline
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -182,7 +182,7 @@ def staff(
         "max_added": max_added,
         "open": open,
         "map": replay_document(scenario, []),
-        "notes": of_the_clock + _of_the_options(rosters, open) + hopeless + caveats(now),
+        "notes": of_the_clock + _of_the_options(rosters, open) + hopeless + caveats(now, RACES_A_REPORT),
         "fresh": scenario.demand.varies and not scenario.demand.logged_days,
         "teach": measured.lesson(),
         "resolved": resolved(scenario),
