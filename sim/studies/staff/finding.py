@@ -4,9 +4,10 @@ from math import inf
 from typing import NamedTuple
 
 from ...protocols import Policy
-from ...screens import Roster
-from .confirming import Plays, doubt_of, factors_of
-from .judges import THE_ENGINE, Judge, Means, counts_of, judges
+from ...screens import Counts, Roster
+from .confirming import doubt_of, factors_of
+from .judges import THE_ENGINE, Judge, Workings, counts_of, judges
+from .plays import Plays
 from .races import Trial
 from .rosters import Lesson
 from .search import RosterSearch
@@ -54,14 +55,14 @@ class Finding(NamedTuple):
     tried: int
 
 
-def find(means: Means, policy: Policy, stand_in: Policy | None, target: float, budget: float | None) -> Finding:
+def find(work: Workings, policy: Policy, stand_in: Policy | None, target: float, budget: float | None) -> Finding:
     """Search with the quickest judge that the engine bears out."""
     passed_over: list[str] = []
     tried = 0
-    for judge in judges(means, policy, stand_in, passed_over):
-        course = _Course(means, judge, target, budget)
+    for judge in judges(work, policy, stand_in, passed_over):
+        course = _Course(work, judge, target, budget)
         doubt = course.confirm(policy)
-        if doubt and not means.deadline.is_over():
+        if doubt and not work.deadline.is_over():
             passed_over.append(f"{judge.name} {doubt}")
             tried += course.search.races.tried
             continue
@@ -73,22 +74,22 @@ def find(means: Means, policy: Policy, stand_in: Policy | None, target: float, b
 class _Course:
     """One judge's search, from today's roster to a first answer."""
 
-    def __init__(self, means: Means, judge: Judge, target: float, budget: float | None) -> None:
-        self._means = means
+    def __init__(self, work: Workings, judge: Judge, target: float, budget: float | None) -> None:
+        self._work = work
         self._judge = judge
-        self._prices = means.rosters.prices
+        self._prices = work.rosters.prices
         self._budget = budget
         self._most = inf if budget is None else budget
         self._checked_days = 0
         self._begin(_REARRANGED)
-        self.search = RosterSearch(means, judge, target)
+        self.search = RosterSearch(work, judge, target)
         rounds = _ROUNDS_OF_A_QUICK_JUDGE if judge.is_quick else _ROUNDS_OF_THE_ENGINE
         self._same_hours = self.search.rearrange(self.search.today, rounds)
         self._begin(_FOUND)
         self._best = self._answer_from(self._same_hours)
 
     def _begin(self, share: float) -> None:
-        self._means.deadline.begin_stage(share)
+        self._work.deadline.begin_stage(share)
 
     def _answer_from(self, trial: Trial) -> Trial:
         return self.search.cheapest(trial) if self._budget is None else self.search.best_for(trial, self._most)
@@ -102,36 +103,32 @@ class _Course:
         return max(0.0, self._prices.of(trial.roster) - self._most), goals.badness(trial.counts), effort
 
     def confirm(self, policy: Policy) -> str | None:
-        """Play the short list in the engine, and correct the answer by that. Gives the judge's failing, if any."""
-        means = self._means
+        """Play the short list in the engine, and take in what that shows. Gives the judge's failing, if any."""
+        work = self._work
+        needs_a_check = self._judge.name != THE_ENGINE
         has_unknown_costs = self._budget is not None and self._prices.in_money
         self._begin(_CONFIRMED)
-        if (self._judge.name == THE_ENGINE and not has_unknown_costs) or means.deadline.is_over():
+        if not (needs_a_check or has_unknown_costs) or work.deadline.is_over():
             return None
-        means.runner.tell("Confirming the short list")
+        work.runner.tell("Confirming the short list")
         short_list = {trial.roster: trial.counts for trial in (self.search.today, self._same_hours, self._best)}
-        plays = Plays(
-            means, policy, list(short_list), means.days.new_passes(_SHARE_TO_CONFIRM * len(means.days.reported))
-        )
-        samples = {roster: plays.sample(roster) for roster in short_list}
+        days = work.days.new_passes(_SHARE_TO_CONFIRM * len(work.days.reported))
+        plays = Plays(work, policy, list(short_list), days)
         if self._budget is not None:
-            self._most = (
-                self._budget - self._prices.measured(samples[self._best.roster]) + self._prices.of(self._best.roster)
-            )
-        doubt = None
-        if self._judge.name != THE_ENGINE:
-            scenario = means.rosters.scenario
-            real = {roster: counts_of(sample, scenario) for roster, sample in samples.items()}
-            modelled = dict(zip(short_list, self._judge.replay(list(short_list), plays.days)))
-            found = list(short_list)[1:] or list(short_list)
-            today = means.rosters.today
-            self.search.goals.correct(
-                factors_of([real[roster] for roster in found], [modelled[roster] for roster in found]),
-                factors_of([real[today]], [modelled[today]]),
-            )
-            self._checked_days = len(plays.days)
-            doubt = doubt_of(self.search.goals, short_list, real, scenario.demand.varies)
-        return doubt
+            best = self._best.roster
+            unforeseen = self._prices.measured(plays.sample(best)) - self._prices.of(best)
+            self._most = round(self._budget - unforeseen, 6)
+        return self._check(short_list, plays) if needs_a_check else None
+
+    def _check(self, short_list: dict[Roster, Counts], plays: Plays) -> str | None:
+        """Today's roster is the first of the list. It corrects the goals of the others only if there are none."""
+        scenario = self._work.rosters.scenario
+        real = [counts_of(plays.sample(roster), scenario) for roster in short_list]
+        modelled = self._judge.replay(list(short_list), plays.days)
+        found = slice(1 if len(real) > 1 else 0, None)
+        self.search.goals.correct(factors_of(real[found], modelled[found]), factors_of(real[:1], modelled[:1]))
+        self._checked_days = len(plays.days)
+        return doubt_of(self.search.goals, short_list, dict(zip(short_list, real)), scenario.demand.varies)
 
     def finish(self, passed_over: list[str], tried_before: int) -> Finding:
         """Mend the answer by what the engine said, look to both sides of it, and leave out idle changes."""
@@ -145,7 +142,7 @@ class _Course:
         best = same_hours if self._best is self._same_hours else self._tidied(self._best)
         # The next roster up is the answer if the last days fail this one.
         others = {self._tidied(larger[0]): larger[0]}
-        others |= {relabelled(self._means.rosters, trial.roster): trial for trial in (*leaner, *larger[1:])}
+        others |= {relabelled(self._work.rosters, trial.roster): trial for trial in (*leaner, *larger[1:])}
         believed = {same_hours: self._same_hours, best: self._best, search.today.roster: search.today, **others}
         trusted = {roster for roster, trial in believed.items() if self._is_trusted(trial)}
         lesson = search.best_lesson()
@@ -167,7 +164,7 @@ class _Course:
         return goals.hold(trial.counts) and goals.excess(trial.counts) <= goals.excess(self._best.counts)
 
     def _tidied(self, trial: Trial) -> Roster:
-        return without_idle_changes(self._means.rosters, self._judge, self.search.goals, trial.roster)
+        return without_idle_changes(self._work.rosters, self._judge, self.search.goals, trial.roster)
 
     def _both_sides(self) -> tuple[list[Trial], list[Trial]]:
         """Rosters a step or two from the answer. In a small service, coming back from them may find a better one."""

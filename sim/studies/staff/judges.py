@@ -38,7 +38,7 @@ class OutOfTimeError(Exception):
     """The stage of the search is over, so some rosters were not played."""
 
 
-class Means(NamedTuple):
+class Workings(NamedTuple):
     """What all parts of one study share."""
 
     rosters: Rosters
@@ -118,53 +118,53 @@ class EngineJudge:
     _WORK_OF_A_RACE = 8
     _USUAL_RACES = 16
 
-    def __init__(self, means: Means, policy: Policy, name: str) -> None:
+    def __init__(self, work: Workings, policy: Policy, name: str) -> None:
         self.name = name
-        self._means = means
+        self._work = work
         self._policy = policy
-        scenario = means.rosters.scenario
+        scenario = work.rosters.scenario
         self.is_quick = not scenario.demand.varies
-        self._days = means.days.of_a_race * _stretch(scenario, means.days.of_a_race)
+        self._days = work.days.of_a_race * _stretch(scenario, work.days.of_a_race)
         self._races = 0
 
     def heats(self) -> list[Heat]:
         """See `Judge`."""
         self._races += 1
         races_left = max(1, self._USUAL_RACES - self._races)
-        report = 6 * len(self._means.days.reported)
-        self._means.runner.expect(round(self._days * self._WORK_OF_A_RACE * races_left) + report)
+        report = 6 * len(self._work.days.reported)
+        self._work.runner.expect(round(self._days * self._WORK_OF_A_RACE * races_left) + report)
         if self.is_quick:
-            return [Heat((self._means.days.new(self._days),), self._HEATS[0][1])]
-        return [Heat((self._means.days.new(share * self._days),), going_on) for share, going_on in self._HEATS]
+            return [Heat((self._work.days.new(self._days),), self._HEATS[0][1])]
+        return [Heat((self._work.days.new(share * self._days),), going_on) for share, going_on in self._HEATS]
 
     def days_to_assess(self) -> Lots:
         """See `Judge`."""
-        return (self._means.days.new_passes(2 * self._days),)
+        return (self._work.days.new_passes(2 * self._days),)
 
     def unseen_days(self) -> Lots:
         """See `Judge`."""
-        return (self._means.days.new_passes(self._days),)
+        return (self._work.days.new_passes(self._days),)
 
     def play(self, rosters: Sequence[Roster], lots: Lots) -> list[Counts]:
         """See `Judge`."""
 
         def watch_the_time(_: Batch | None = None) -> None:
-            if self._means.deadline.is_over():
+            if self._work.deadline.is_over():
                 raise OutOfTimeError
 
         watch_the_time()
         arms = self._arms(rosters)
         days = range(lots[0].start, lots[-1].stop)
-        tallies = self._means.runner.play(arms, self._means.seed, days, watch_the_time)
-        return [counts_of(Sample(arm.scenario, each), self._means.rosters.scenario) for arm, each in zip(arms, tallies)]
+        tallies = self._work.runner.play(arms, self._work.seed, days, watch_the_time)
+        return [counts_of(Sample(arm.scenario, each), self._work.rosters.scenario) for arm, each in zip(arms, tallies)]
 
     def replay(self, rosters: Sequence[Roster], days: range) -> list[Counts]:
         """See `Judge`."""
-        samples = self._means.runner.samples(self._arms(rosters), self._means.seed, days)
-        return [counts_of(sample, self._means.rosters.scenario) for sample in samples]
+        samples = self._work.runner.samples(self._arms(rosters), self._work.seed, days)
+        return [counts_of(sample, self._work.rosters.scenario) for sample in samples]
 
     def _arms(self, rosters: Sequence[Roster]) -> list[Arm]:
-        return paired([Arm(self._means.rosters.bases.scenario_with(roster), self._policy) for roster in rosters])
+        return paired([Arm(self._work.rosters.bases.scenario_with(roster), self._policy) for roster in rosters])
 
 
 def _stretch(scenario: Scenario, days: int) -> float:
@@ -183,28 +183,28 @@ class ScreenJudge:
 
     is_quick = True
 
-    def __init__(self, means: Means, screen: Screen) -> None:
+    def __init__(self, work: Workings, screen: Screen) -> None:
         from ...workers.local import usable_cores
 
         self.name = screen.name
         self.candidates = screen.candidates
-        self._means = means
+        self._work = work
         self._screen = screen
-        self._threads = means.runner.workers or usable_cores()
+        self._threads = work.runner.workers or usable_cores()
         self._played = lru_cache(maxsize=40 * _LOTS)(screen.play)
-        self._jobs_a_day = max(means.rosters.scenario.workload.jobs, 1e-9)
+        self._jobs_a_day = max(work.rosters.scenario.workload.jobs, 1e-9)
         self._pool = self._new_pool()
         self._unseen = self._new_pool()
         self._races = 0
-        screen.play(means.rosters.today, self._pool[0])
-        means.deadline.restart()
+        screen.play(work.rosters.today, self._pool[0])
+        work.deadline.restart()
 
     def _new_pool(self) -> Lots:
-        scenario = self._means.rosters.scenario
+        scenario = self._work.rosters.scenario
         # With little time, rough races are better than none.
-        jobs = self._screen.jobs_to_search * self._means.deadline.share_of(_USUAL_SECONDS)
-        enough = min(jobs / self._jobs_a_day, _MOST_RACES_OF_DAYS * self._means.days.of_a_race)
-        days = self._means.days.new_passes(enough)
+        jobs = self._screen.jobs_to_search * self._work.deadline.share_of(_USUAL_SECONDS)
+        enough = min(jobs / self._jobs_a_day, _MOST_RACES_OF_DAYS * self._work.days.of_a_race)
+        days = self._work.days.new_passes(enough)
         unit = 1 if scenario.demand.logged_days else scenario.periods.length
         lots = int(np.clip(len(days) * self._jobs_a_day / _FEWEST_JOBS_OF_A_HEAT, 1, min(_LOTS, len(days) // unit)))
         edges = [days.start + unit * (len(days) // unit * lot // lots) for lot in range(lots + 1)]
@@ -232,8 +232,8 @@ class ScreenJudge:
         """See `Judge`."""
 
         def play_in_time(roster: Roster, days: range) -> Counts:
-            self._means.runner.stop_if_cancelled()
-            if self._means.deadline.is_over():
+            self._work.runner.stop_if_cancelled()
+            if self._work.deadline.is_over():
                 raise OutOfTimeError
             return self._played(roster, days)
 
@@ -249,14 +249,14 @@ class ScreenJudge:
         return [self._screen.replay(roster, days) for roster in rosters]
 
 
-def judges(means: Means, policy: Policy, stand_in: Policy | None, passed_over: list[str]) -> Iterator[Judge]:
+def judges(work: Workings, policy: Policy, stand_in: Policy | None, passed_over: list[str]) -> Iterator[Judge]:
     """The quickest first, and last the engine under the policy itself. `passed_over` gets why there is no screen."""
-    if means.rosters.scenario.demand.varies:
-        screen = screen_of((stand_in or policy).dispatcher, means.rosters.catalogue, means.seed)
+    if work.rosters.scenario.demand.varies:
+        screen = screen_of((stand_in or policy).dispatcher, work.rosters.catalogue, work.seed)
         if isinstance(screen, str):
             passed_over.append(screen)
         else:
-            yield ScreenJudge(means, screen)
+            yield ScreenJudge(work, screen)
     if stand_in:
-        yield EngineJudge(means, stand_in, f"the engine under {stand_in.name}")
-    yield EngineJudge(means, policy, THE_ENGINE)
+        yield EngineJudge(work, stand_in, f"the engine under {stand_in.name}")
+    yield EngineJudge(work, policy, THE_ENGINE)

@@ -13,11 +13,11 @@ from ...measures.sample import Sample
 from ...measures.standards import is_kept, standard_rows
 from ...protocols import Policy
 from ...screens import Roster
-from .confirming import Plays
 from .finding import Finding
 from .goals import Goals
-from .judges import Means, counts_of
+from .judges import Workings, counts_of
 from .opening_hours import OpeningHours
+from .plays import Plays
 from .prices import hours
 from .steps import Step, describe, steps
 
@@ -37,30 +37,28 @@ class Measured:
 
     def __init__(
         self,
-        means: Means,
+        work: Workings,
         finding: Finding,
         policy: Policy,
         target: float,
         budget: float | None,
         open_today: OpeningHours,
     ) -> None:
-        self._means = means
-        self._rosters = means.rosters
-        self._scenario = means.rosters.scenario
+        self._work = work
+        self._rosters = work.rosters
+        self._scenario = work.rosters.scenario
         self._finding = finding
         self._target = target
         self._open_today = open_today
         self.metric = MISS_RATES[0 if self._scenario.demand.has_calls else 1]
-        today = means.rosters.today
+        today = work.rosters.today
         self._candidates = list(dict.fromkeys([finding.best, finding.same_hours, today, *self._distinct_others()]))
-        self._taught = finding.lesson and means.rosters.after(today, finding.lesson.move)
-        explained = [finding.best] if means.days.are_costly else [finding.same_hours, finding.best]
+        self._taught = finding.lesson and work.rosters.after(today, finding.lesson.move)
+        explained = [finding.best] if work.days.are_costly else [finding.same_hours, finding.best]
         lesser = [step.roster for roster in explained for step in self._steps(roster)]
-        means.deadline.begin_stage(1.0)
-        means.runner.tell("Measuring on fresh days")
-        self.plays = Plays(
-            means, policy, self._candidates, means.days.reported, [*lesser, *filter(None, [self._taught])]
-        )
+        work.deadline.begin_stage(1.0)
+        work.runner.tell("Measuring on fresh days")
+        self.plays = Plays(work, policy, self._candidates, work.days.reported, [*lesser, *filter(None, [self._taught])])
         self._counts = {roster: counts_of(self.plays.sample(roster), self._scenario) for roster in self._candidates}
         self._goals = Goals(self._scenario, target, self._counts[today], len(self.plays.days))
         self._reports = {roster: self._report(roster) for roster in self._candidates}
@@ -77,7 +75,7 @@ class Measured:
         taken = [price(finding.best), price(finding.same_hours)]
         main = (finding.best, finding.same_hours, self._rosters.today)
         period = max(self._scenario.with_nurses(roster).periods.length for roster in main)
-        for roster in () if self._means.runner.is_hurried else finding.others:
+        for roster in () if self._work.runner.is_hurried else finding.others:
             is_distinct = all(abs(price(roster) - other) > _NEARLY_THE_SAME * other for other in taken)
             if is_distinct and self._scenario.with_nurses(roster).periods.length <= period:
                 taken.append(price(roster))
@@ -161,7 +159,7 @@ class Measured:
 
     def report(self, roster: Roster) -> RosterReport:
         """How one of the rosters did, with the gain of each step from today's. Costly days explain only the answer."""
-        way = self._steps(roster) if roster == self.best or not self._means.days.are_costly else []
+        way = self._steps(roster) if roster == self.best or not self._work.days.are_costly else []
         self.plays.add_lesser([step.roster for step in way])
         return {**self._reports[roster], "steps": self._gains(way)}
 

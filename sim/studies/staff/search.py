@@ -9,7 +9,7 @@ import numpy as np
 from ....scenarios.model.clock import EPSILON
 from ...screens import Counts, Roster
 from .goals import Goals
-from .judges import Judge, Means, OutOfTimeError
+from .judges import Judge, OutOfTimeError, Workings
 from .moves import Moves
 from .prices import hours
 from .races import Races, Trial
@@ -36,24 +36,24 @@ class RosterSearch:
         known: Each roster that the search has passed through, with how it did.
     """
 
-    def __init__(self, means: Means, judge: Judge, target: float) -> None:
-        self._means = means
+    def __init__(self, work: Workings, judge: Judge, target: float) -> None:
+        self._work = work
         self._judge = judge
-        self._prices = means.rosters.prices
-        self._moves = Moves(means.rosters, np.random.default_rng(means.seed))
-        self.races = Races(means.rosters, judge)
+        self._prices = work.rosters.prices
+        self._moves = Moves(work.rosters, np.random.default_rng(work.seed))
+        self.races = Races(work.rosters, judge)
         self.known: dict[Roster, Trial] = {}
         self.today = self._assess_today()
-        self.goals = Goals(means.rosters.scenario, target, self.today.counts, len(means.days.reported))
+        self.goals = Goals(work.rosters.scenario, target, self.today.counts, len(work.days.reported))
         self._patience = 3 if judge.is_quick else 2
         self._rounds_after_a_step = 3 if judge.is_quick else 1
 
     def _assess_today(self) -> Trial:
-        today = self._means.rosters.today
+        today = self._work.rosters.today
         try:
             return self.assessed(today)
         except OutOfTimeError:
-            return Trial(today, self._judge.replay([today], self._means.days.new(2))[0])
+            return Trial(today, self._judge.replay([today], self._work.days.new(2))[0])
 
     def assessed(self, roster: Roster) -> Trial:
         """How a roster does on the days that say whether it is enough."""
@@ -62,11 +62,11 @@ class RosterSearch:
         return self.known[roster]
 
     def _tell(self, doing: str, trial: Trial) -> None:
-        scenario = self._means.rosters.scenario
+        scenario = self._work.rosters.scenario
         enough = [each.roster for each in self.known.values() if self.goals.are_met(each.counts)]
         roster = min(enough, key=self._prices.effort, default=trial.roster)
         size = f"{len(roster)} {scenario.noun}s, {hours(scenario, roster):,.0f} hours"
-        self._means.runner.tell(f"{doing}. Best so far: {size}{'' if enough else ', not yet enough'}")
+        self._work.runner.tell(f"{doing}. Best so far: {size}{'' if enough else ', not yet enough'}")
 
     def rearrange(self, trial: Trial, rounds: int, patience: int | None = None, most: float = inf) -> Trial:
         """Move starts, breaks and bases for so many races, or until so many in a row find nothing.
@@ -238,7 +238,7 @@ class RosterSearch:
 
     def best_lesson(self) -> Lesson | None:
         """The one new skill for one of today's nurses that lowers the loss most, if anyone lacks a skill."""
-        lessons = {lesson.move: lesson for lesson in self._means.rosters.lessons}
+        lessons = {lesson.move: lesson for lesson in self._work.rosters.lessons}
         with suppress(OutOfTimeError):
             if outcome := self.races.run(self.today.roster, [list(lessons)], lambda tried, _: tried.counts.loss):
                 return lessons[outcome.finalists[0].move]

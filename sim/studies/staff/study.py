@@ -24,7 +24,7 @@ from ...workers.runner import Runner, check_days, running
 from ..results import Result, frame
 from ..stress.study import check_target
 from .finding import find
-from .judges import Means
+from .judges import Workings
 from .opening_hours import OpeningHours
 from .reporting import Measured
 from .rosters import Rosters
@@ -142,9 +142,9 @@ def staff(
     # Days that never differ are so few that a stand-in would save nothing.
     stand_in = search_policy or (policy.stand_in if scenario.demand.varies else None)
     with running(runner) as player:
-        means = Means(rosters, Days(scenario, days), Deadline(seconds, player), player, seed)
-        finding = find(means, policy, stand_in, target, budget)
-        measured = Measured(means, finding, policy, target, budget, today)
+        work = Workings(rosters, Days(scenario, days), Deadline(seconds, player), player, seed)
+        finding = find(work, policy, stand_in, target, budget)
+        measured = Measured(work, finding, policy, target, budget, today)
         current, same_hours, best = map(measured.report, (rosters.today, finding.same_hours, measured.best))
     now = measured.plays.sample(rosters.today)
     found = rosters.bases.scenario_with(measured.best)
@@ -175,7 +175,7 @@ def staff(
             "judge": finding.judge,
             "passed_over": finding.passed_over,
             "checked_days": finding.checked_days,
-            "cut_short": means.deadline.has_cut_short,
+            "cut_short": work.deadline.has_cut_short,
         },
         "roster": [dict(zip(map(str, header), row)) for row in rows],
         "opening_hours": {"today": str(today), "allowed": str(allowed)},
