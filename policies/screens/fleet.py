@@ -42,6 +42,8 @@ _MOST_JOBS = 500_000
 # Posting units takes this many times as long as all the rest.
 _SLOWER_IF_POSTED = 3
 _CANDIDATES = 96
+MOST_SICKNESS = 0.05
+"""Up to this chance of falling sick, a screen that has none still ranks rosters well enough to be checked."""
 # Of a run's calls: the share that must be left waiting for the queue to count as growing.
 _BACKLOG = 0.02
 
@@ -52,6 +54,8 @@ def fleet_screen(scenario: Scenario, seed: int, posting: Posting | None = None) 
         return "under this dispatcher, no screen models appointments"
     if scenario.unit_travel is not None or scenario.unit_minutes:
         return "no screen models units with travel tables of their own"
+    if scenario.settings.uncertainty.sick_probability > MOST_SICKNESS:
+        return "no screen models so much sickness"
     return FleetScreen(scenario, seed, posting)
 
 

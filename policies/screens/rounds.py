@@ -17,7 +17,7 @@ from ..compiled import dice
 from ..routing.arrays import NEVER
 from ..routing.rollout import future_arrivals
 from ..routing.router import Router
-from .fleet import fleet_screen
+from .fleet import MOST_SICKNESS, fleet_screen
 
 _CALLS_A_PLAN = 160
 _MOST_FUTURES = 40
@@ -32,6 +32,7 @@ def rounds_screen(scenario: Scenario, seed: int) -> Screen | str:
         return fleet_screen(scenario, seed)
     lacks = {
         "the screen of visits has no linked visits": scenario.has_links,
+        "no screen models so much sickness": scenario.settings.uncertainty.sick_probability > MOST_SICKNESS,
         "the screen of visits sends one nurse to a call": scenario.responses,
         "the screen of visits needs calls that are all drawn": scenario.emergencies or not scenario.demand.has_calls,
     }

@@ -6,13 +6,15 @@ from itertools import permutations, product
 import numpy as np
 
 from ....scenarios.geography.roads import Floats
-from ...measures.intervals import paired_difference
+from ...measures.intervals import moments, paired_difference, share_estimate
 from ...screens import Counts, Roster
 from .goals import Goals
 
 # The ratio of two counts of failures leans to 1, by as much as so many failures would pull it.
 _PRIOR_FAILURES = 10.0
 _MOST_FACTOR = 2.5
+# Nor may the engine clearly show this multiple of a corrected rate, where that fails a goal.
+_MOST_SURPRISE = 1.5
 # A judge ranks badly if the engine clearly shows less than this share of a gain that it promised.
 _LEAST_SHARE_OF_A_PROMISE = 1 / 3
 _SMALL_GAIN = 0.1
@@ -31,6 +33,10 @@ def doubt_of(
     """How a judge fails, if it does. `goals` is corrected by the engine, and `promised` is what the search saw."""
     if any(not 1 / _MOST_FACTOR < goals.factors[measure] < _MOST_FACTOR for measure in goals.limits):
         return "was far from the engine's rates"
+    for measure, (roster, counts) in product(goals.limits, engine.items()):
+        least = share_estimate(moments(*counts.rates[:, measure].T), counts.days, varies)["low"] or 0.0
+        if varies and least > max(goals.limits[measure], _MOST_SURPRISE * goals.shares(promised[roster])[measure]):
+            return "was far from the engine's rates"
     comparisons = len(goals.limits) * len(engine)
     for measure, (worse, better) in product(goals.limits, permutations(engine, 2)):
         before, after = (goals.shares(promised[roster])[measure] for roster in (worse, better))

@@ -24,8 +24,8 @@ class Goals:
     """Limits on the shares of some `Counts`, as one judge gives them.
 
     The goals count a call by its first unit, and would let visits and whole types go. So there are safeguards. The
-    other miss rate, and the calls that get only some of their units, stay near today's. Each type with no standard of
-    its own keeps the target too, or else stays near its own rate of today.
+    other miss rate stays near today's. The calls that lack a unit, and each type with no standard of its own, keep the
+    target too, or else stay near their own rates of today.
 
     Attributes:
         main: The measure that has the target.
@@ -56,7 +56,7 @@ class Goals:
         if not scenario.responses:
             return limits
         incomplete = FIRST_STANDARD + len(self._standards)
-        limits[incomplete] = today[incomplete] + _TOLERANCE
+        limits[incomplete] = max(self._target, today[incomplete] + _TOLERANCE)
         have_their_own = [standard.unit_type for standard in scenario.settings.standards if standard.unit_type]
         for measure, name in enumerate(scenario.unit_types, incomplete + 1):
             if not any(fills(name, other) for other in have_their_own):
