@@ -113,7 +113,10 @@ class StressDocument(Study):
 
 
 class StepGain(TypedDict):
-    """What one change takes off the miss rate, on top of those before it, and the rate after it."""
+    """What one change takes off the miss rate, on top of those before it, and the rate after it.
+
+    `standard_gains` has what it adds to the share of calls within each standard.
+    """
 
     kind: str
     change: str
@@ -121,6 +124,8 @@ class StepGain(TypedDict):
     gain: Estimate
     rate: Estimate
     more_hours: NotRequired[float]
+    more_cost: NotRequired[float]
+    standard_gains: NotRequired[list[float]]
 
 
 class RosterReport(Strain):
@@ -182,6 +187,7 @@ class HoursInWords(TypedDict):
 
     today: str
     allowed: str
+    asked: NotRequired[str | None]
 
 
 class StaffDocument(Study):

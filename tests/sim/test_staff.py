@@ -109,11 +109,10 @@ def test_staff_moves_a_break_and_says_what_each_change_gave(village):
         emergencies=["E1,C,jab,14:05,10", "E2,C,jab,09:00,10", "E3,C,jab,09:30,10", "E4,C,jab,09:30,10"],
     )
     summary = staff(scenario, NEAREST, 0.0).summary
-    assert gains(summary["same_hours"]) == [
-        ("Letting nurse N1 break between 10:00 and 14:00", 0),
-        ("Basing nurse N1 in C", 0.75),
-    ]
-    assert [step["gain"]["mean"] for step in summary["best"]["steps"] if step["kind"] == "add"] == [0.25]
+    both = "Letting nurse N1 break between 10:00 and 14:00, together with basing nurse N1 in C"
+    assert gains(summary["same_hours"]) == [(both, 0.75)]
+    # Two are needed at 09:30, and one of them until 14:05.
+    assert summary["best"]["nurse_hours"] == 4 + 6
     assert sum(gain for _, gain in gains(summary["best"])) == 1
     assert all(480 <= start < end <= 960 for _, start, end, *_ in summary["best"]["shifts"])
 

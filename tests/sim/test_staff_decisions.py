@@ -5,11 +5,12 @@ from itertools import combinations_with_replacement, count, product
 
 import pytest
 from kit import play
+from staffing import misled
 
 from callout.policies import load_policy
 from callout.policies.dispatch.queue import Queue
 from callout.reports import answer, figures, save
-from callout.scenarios import InputError, load_scenario
+from callout.scenarios import InputError, load_scenario, with_settings
 from callout.scenarios.model.nurses import Duty
 from callout.sim import Policy, Runner, staff
 from callout.sim.screens import screen_of
@@ -53,6 +54,34 @@ def test_a_dear_nurse_gives_way_to_a_new_one_of_the_cheap_kind_but_not_where_tha
     jobs = {"emergencies": ["E1,A,care,09:00,10", "E2,A,jab,09:00,10"]}
     assert staffed(village(nurses=nurses.format("all"), **jobs), 0.0).summary["best"]["cost"] == 80
     assert staffed(village(nurses=nurses.format("jab"), **jobs), 0.0).summary["best"]["cost"] == 440
+
+
+def test_with_nobody_new_the_cheapest_of_todays_nurses_take_the_duties(village):
+    nurses = PRICED + "Dear,A,08:00,20:00,80,all\nCheap,B,08:00,20:00,30,all\nMid,C,08:00,16:00,50,all\n"
+    listed = calls("A 09:00", "A 11:00", "C 17:00", "C 18:30")
+    scenario = village('idle = "base"', travel=TWO_TOWNS, nurses=nurses, emergencies=listed)
+    assert staffed(scenario, 0.0, max_added=0).summary["best"]["cost"] == 4 * (30 + 50)
+    assert [staffed(scenario, budget=budget).summary["best"]["cost"] for budget in (300, 1000, 2000)] == [240] * 3
+
+
+def test_where_no_roster_is_enough_the_answer_is_not_a_cut_that_misses_more(village, monkeypatch):
+    misled(monkeypatch, lambda today: today[:1])
+    nurses = [f"N{n},A,08:00,12:00,,,,1,all" for n in range(2)]
+    best = staffed(village(nurses=nurses, emergencies=calls(*["A 09:00"] * 3)), max_added=0).summary["best"]
+    assert (best["met"], best["nurses"]) == (False, 2)
+
+
+def test_a_step_for_the_sake_of_a_standard_gives_its_gain_on_that(village):
+    listed = ["E1,A,care,10:00,60", "E2,A,care,10:00,60"]
+    scenario = village(
+        "standards = [{ share = 0.9, minutes = 10 }]", nurses=["N,A,08:00,12:00,,,,1,all"], emergencies=listed
+    )
+    assert "makes no clear difference to misses (+50.0 on the standard)" in text(staffed(scenario))
+
+
+def test_much_sickness_is_left_to_the_engine(busy):
+    sickly = with_settings(busy, {"uncertainty.sick_probability": 0.2})
+    assert screen_of(Queue(), sickly, 0) == "no screen models so much sickness"
 
 
 def test_a_station_that_serves_no_better_than_a_free_one_is_given_up(village):
@@ -116,7 +145,7 @@ def test_it_opens_no_more_stations_than_it_may_and_the_most_useful_first(three_t
 
 def test_a_station_opens_only_at_a_site_and_is_saved_with_its_rent(three_towns, tmp_path):
     result = staffed(three_towns("site,region,cost_per_day\nMill,B,2\n"), 0.5, open=2)
-    assert "Open a station in B." in result.summary["best"]["changes"]
+    assert "Open a station at the site Mill, in B, for 2 a day." in result.summary["best"]["changes"]
     save(result, tmp_path / "out")
     saved = load_scenario(tmp_path / "out" / "best")
     assert [(site.id, site.cost_per_day) for site in saved.stations] == [("Old", 0), ("Mill", 2)]
@@ -150,7 +179,7 @@ def test_the_frontier_runs_from_lean_to_generous_and_each_roster_is_saved_as_it_
 def test_no_step_is_reported_that_does_harm_and_saves_nothing(busy):
     for seed in range(3):
         steps = staffed(busy, 0.1, days=7, seed=seed).summary["best"]["steps"]
-        assert steps and all(step["gain"]["mean"] >= 0 or step["more_hours"] < 0 for step in steps)
+        assert steps and all(step["gain"]["mean"] > 0 or step["more_hours"] < 0 for step in steps)
 
 
 def test_the_result_is_the_same_on_any_number_of_workers(busy):

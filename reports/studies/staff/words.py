@@ -14,13 +14,14 @@ from ...parts.overload_words import overload
 from ...parts.standard_words import VERDICTS, standard_caveats, standard_name
 from .frontier import amount, is_in_money, more_or_less
 
+# In points.
 _SMALLEST_GAIN_TO_GIVE = 0.05
+_SMALLEST_SHIFT_TO_GIVE = 0.5
 
 
 def answer(summary: StaffDocument) -> Iterator[str]:
     """The roster found, what each change gave, and what the figures rest on."""
     now = summary["current"]
-    same = summary["same_hours"]
     best = summary["best"]
     yield from blind_spots(summary)
     yield from _the_best(summary)
@@ -32,20 +33,7 @@ def answer(summary: StaffDocument) -> Iterator[str]:
     yield from overload(now, summary["resolved"], "Today's roster")
     if best["changes"]:
         yield from overload(best, summary["resolved"], "The roster found")
-    if not same["changes"] or not _is_clear_gain(same):
-        why = (
-            " in the time allowed"
-            if "search" in summary and summary["search"]["cut_short"]
-            else _within_standards(summary)
-        )
-        yield f"Moving starts, breaks or bases alone brought no clear gain{why}."
-    else:
-        noun = noun_of(summary)
-        yield f"With the same {noun}s and hours, moving starts, breaks and bases gives {_rate(summary, same)}."
-        if same["changes"] != best["changes"] and (broken := _not_kept(same)):
-            yield f"That does not keep {broken}."
-        if same["changes"] != best["changes"]:
-            yield from _what_gave_what(summary, same)
+    yield from _with_the_same_hours(summary)
     if summary["teach"]:
         yield _lesson(summary["teach"], noun_of(summary))
     hours = summary.get("opening_hours")
@@ -60,6 +48,22 @@ def answer(summary: StaffDocument) -> Iterator[str]:
         )
     yield from _how_searched(summary)
     yield from summary.get("notes", ())
+
+
+def _with_the_same_hours(summary: StaffDocument) -> Iterator[str]:
+    same = summary["same_hours"]
+    if not same["changes"] or ("gain" in same and (same["gain"]["mean"] or 0) <= 0):
+        was_cut_short = "search" in summary and summary["search"]["cut_short"]
+        why = " in the time allowed" if was_cut_short else _within_standards(summary)
+        yield f"Moving starts, breaks or bases alone brought no clear gain{why}."
+        return
+    yield f"With the same {noun_of(summary)}s and hours, moving starts, breaks and bases gives {_rate(summary, same)}."
+    if not _is_clear_gain(same):
+        yield "These days cannot tell that gain from chance."
+    elif same["changes"] != summary["best"]["changes"]:
+        if broken := _not_kept(same):
+            yield f"That does not keep {broken}."
+        yield from _what_gave_what(summary, same)
 
 
 def _how_searched(summary: StaffDocument) -> Iterator[str]:
@@ -207,7 +211,9 @@ def _the_best(summary: StaffDocument) -> Iterator[str]:
     has_other_cause = _not_kept(summary["current"]) or summary["current"].get("queue_grows")
     if best["changes"] and extra >= 0 and not (_is_clear_gain(best) or has_other_cause):
         yield "That is no clear gain on today's roster, so these days give no reason to change it."
-    if not best["sure"]:
+    if best["metrics"][summary["metric"]]["high"] is None:
+        yield "These days give no interval, so treat it as borderline."
+    elif not best["sure"]:
         doubt = "missing the target or a standard" if best.get("standards") else "a rate above the target"
         yield f"Its interval does not rule out {doubt}, so treat it as borderline."
 
@@ -216,27 +222,38 @@ def _what_gave_what(summary: StaffDocument, roster: RosterReport) -> Iterator[st
     if steps := roster.get("steps"):
         days = summary.get("step_days", summary["days"])
         fewer = f", on the first {count(days, 'day')}" if days < summary["days"] else ""
-        yield f"Against today{', step by step' * (len(steps) > 1)}{fewer}: {'; '.join(map(_step, steps))}."
+        gains = "; ".join(_step(summary, step) for step in steps)
+        yield f"Against today{', step by step' * (len(steps) > 1)}{fewer}: {gains}."
     if outside := roster.get("outside_hours"):
         today = summary["opening_hours"]["today"]
         yield f"That has {noun_of(summary)}(s) {listing(outside)} working outside today's opening hours, {today}."
 
 
-def _step(step: StepGain) -> str:
+def _step(summary: StaffDocument, step: StepGain) -> str:
     change = step["change"][0].lower() + step["change"][1:]
+    shifts = [
+        f"{100 * gain:+.1f} on {'the standard' if len(step['standard_gains']) == 1 else f'standard {place}'}"
+        for place, gain in enumerate(step.get("standard_gains", ()), 1)
+        if abs(100 * gain) >= _SMALLEST_SHIFT_TO_GIVE
+    ]
+    return f"{change} {_effect(summary, step)}" + (f" ({', '.join(shifts)})" if shifts else "")
+
+
+def _effect(summary: StaffDocument, step: StepGain) -> str:
     gain = step["gain"]
     points = 100 * (gain["mean"] or 0)
-    if (saved := -step.get("more_hours", 0.0)) > 0:
-        is_clear = (gain["high"] or 0) < 0
-        harm = f"for {-points:.1f} points more missed" if is_clear else "with no clear rise in misses"
-        return f"{change} saves {count(saved, 'hour')} a day, {harm}"
-    if (gain["low"] or 0) > 0:
-        return f"{change} saves {points:.1f} points"
-    if (gain["high"] or 0) < 0:
-        return f"{change} costs {-points:.1f} points"
-    if points >= _SMALLEST_GAIN_TO_GIVE:
-        return f"{change} saves {points:.1f} points, which these days cannot tell from chance"
-    return f"{change} makes no clear difference to misses"
+    helps = (gain["low"] or 0) > 0
+    harms = (gain["high"] or 0) < 0
+    saved = -step.get("more_cost", 0.0)
+    if saved > 0 and (step["more_hours"] < 0 or not helps):
+        misses = f"for {-points:.1f} points more missed" if harms else "with no clear rise in misses"
+        return f"saves {amount(summary, saved)} a day, {f'and {points:.1f} points' if helps else misses}"
+    if helps or harms:
+        return f"{'saves' if helps else 'costs'} {abs(points):.1f} points"
+    if points < _SMALLEST_GAIN_TO_GIVE:
+        return "makes no clear difference to misses"
+    doubt = "on too few days to tell" if gain["low"] is None else "which these days cannot tell"
+    return f"saves {points:.1f} points, {doubt} from chance"
 
 
 def _lesson(lesson: Lesson, noun: str) -> str:

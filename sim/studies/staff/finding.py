@@ -27,6 +27,7 @@ _STEPS_EACH_WAY = 2
 _NEARLY_ONE = 0.95
 # With so few, one step is a large share of the roster, and the order of the steps can mislead.
 _FEW_NURSES = 8
+_MOST_SECOND_TRIES = 2
 
 
 class Finding(NamedTuple):
@@ -136,12 +137,14 @@ class _Course:
         self._begin(_WIDENED)
         if self._is_outdated():
             self._best = self._answer_from(self._best)
+        if self._judge.is_quick and len(self._best.roster) <= _FEW_NURSES:
+            self._try_from_both_sides()
         leaner, larger = self._both_sides()
         self._begin(_TIDIED)
         same_hours = self._tidied(self._same_hours)
         best = same_hours if self._best is self._same_hours else self._tidied(self._best)
-        # The next roster up is the answer if the last days fail this one.
-        others = {self._tidied(larger[0]): larger[0]}
+        # The next roster up is the answer if the last days fail this one, so it comes first and is tidied too.
+        others = {self._tidied(trial): trial for trial in larger[:1]}
         others |= {relabelled(self._work.rosters, trial.roster): trial for trial in (*leaner, *larger[1:])}
         believed = {same_hours: self._same_hours, best: self._best, search.today.roster: search.today, **others}
         trusted = {roster for roster, trial in believed.items() if self._is_trusted(trial)}
@@ -166,22 +169,41 @@ class _Course:
     def _tidied(self, trial: Trial) -> Roster:
         return without_idle_changes(self._work.rosters, self._judge, self.search.goals, trial.roster)
 
-    def _both_sides(self) -> tuple[list[Trial], list[Trial]]:
-        """Rosters a step or two from the answer. In a small service, coming back from them may find a better one."""
+    def _try_from_both_sides(self) -> None:
+        """Take a step up or down, and come back by another way, for as long as that finds a better answer."""
         search = self.search
-        leaner, larger = [self._best], [self._best]
-        for _ in range(_STEPS_EACH_WAY):
-            leaner.append(search.step_down(leaner[-1], _STEP_OF_THE_FRONTIER))
-            larger.append(search.step_up(larger[-1], _STEP_OF_THE_FRONTIER))
-        if self._judge.is_quick and len(self._best.roster) <= _FEW_NURSES:
-            again = [self._answer_from(side) for side in (larger[1], leaner[1]) if side is not self._best]
-            allowed = search.goals.excess(self._best.counts)
-            sound = [trial for trial in again if self._budget or search.goals.excess(trial.counts) <= allowed]
-            if self._budget is not None or any(search.goals.are_met(trial.counts) for trial in sound):
-                self._best = min([self._best, *sound], key=self._rank)
-        return [*map(self._best_at_the_price_of, leaner[1:])], [*map(self._best_at_the_price_of, larger[1:])]
+        for _ in range(_MOST_SECOND_TRIES):
+            best = self._best
+            sides = search.step_up(best, _STEP_OF_THE_FRONTIER), search.step_down(best, _STEP_OF_THE_FRONTIER)
+            again = [self._answer_from(side) for side in sides if side is not best]
+            if self._budget is None:
+                again = [trial for trial in again if self._is_trusted(trial) and search.goals.are_met(trial.counts)]
+            self._best = min([best, *again], key=self._rank)
+            if self._best is best:
+                return
 
-    def _best_at_the_price_of(self, side: Trial) -> Trial:
-        most = self._prices.effort(side.roster)
-        within = [trial for trial in self.search.known.values() if self._prices.effort(trial.roster) <= most]
-        return min([side, *within], key=lambda trial: self.search.goals.badness(trial.counts))
+    def _both_sides(self) -> tuple[list[Trial], list[Trial]]:
+        """Leaner rosters and larger ones, nearest first."""
+        search = self.search
+        leaner = larger = self._best
+        for _ in range(_STEPS_EACH_WAY):
+            leaner = search.step_down(leaner, _STEP_OF_THE_FRONTIER)
+            larger = search.step_up(larger, _STEP_OF_THE_FRONTIER)
+        # Of all that the search has passed through, those that nothing as cheap beats.
+        front: list[Trial] = []
+        badness = search.goals.badness
+        for trial in sorted(
+            search.known.values(), key=lambda each: (self._prices.effort(each.roster), badness(each.counts))
+        ):
+            if not front or badness(trial.counts) < badness(front[-1].counts):
+                front.append(trial)
+        return self._spaced(front[::-1], -1), self._spaced(front, 1)
+
+    def _spaced(self, front: list[Trial], way: int) -> list[Trial]:
+        """The first few of these that each lie about a step beyond the last, up or down from the answer."""
+        found = [self._best]
+        for trial in front:
+            apart = self._prices.effort(trial.roster) / self._prices.effort(found[-1].roster) - 1
+            if way * apart >= _STEP_OF_THE_FRONTIER / 2:
+                found.append(trial)
+        return found[1 : 1 + _STEPS_EACH_WAY]

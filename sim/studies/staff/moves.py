@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import product
+from itertools import combinations, islice, product
 from typing import TypeVar
 
 import numpy as np
@@ -26,6 +26,7 @@ _PATTERNS_OF_DAYS = 4
 _BASES_OF_A_RECRUIT = 6
 _STARTS_OF_A_RECRUIT = 6
 _CHAINS_OF_MOVES = 3
+_MOST_RETURNING = 2
 # Waits say where the strain is even when little is missed.
 _SAY_OF_WAITS = 0.3
 _JITTER = 0.15
@@ -41,7 +42,6 @@ class Moves:
         self._shifts = rosters.shifts
         self._rng = rng
         self._reach = reach_of(rosters.scenario)
-        self._todays = {nurse.id: nurse for nurse in rosters.today}
         patterns = Counter(duty.days for nurse in rosters.today for duty in nurse.duties)
         self._patterns = [days for days, _ in patterns.most_common(_PATTERNS_OF_DAYS)] or [None]
 
@@ -59,25 +59,33 @@ class Moves:
         """New nurses, longer shifts, and a dearer kind of nurse in the place of a cheaper one."""
         trouble = self._trouble(counts)
         families: list[Family] = [self._longer(roster), self._other_kinds(roster)]
-        for recruit in self._rosters.recruits if self._rosters.max_added else ():
+        for recruit in self._who_may_join(roster):
             pool = BaseMoves(self._rosters, self._reach, roster, counts, recruit.unit_type, self._rng)
             bases = pool.best_bases()[:_BASES_OF_A_RECRUIT]
             for days, length in product(self._patterns, self._shifts.lengths(recruit)):
                 versions = self._on_shifts(recruit, days, length, trouble)
                 families.append(_at_bases(versions, bases))
-                if versions and length >= min(length_of(recruit.duty), 720.0):
+                if versions and not recruit.id and length >= min(length_of(recruit.duty), 720.0):
                     families.append(pool.several_more(versions[0]))
         return families
 
     def fewer(self, roster: Roster, counts: Counts) -> list[Family]:
         """Nurses or duties left out, shorter shifts, a cheaper kind of nurse, and stations given up."""
         shorter = self._shorter(roster)
-        families: list[Family] = [self._without_a_duty(roster), shorter, shorter, self._other_kinds(roster)]
+        families: list[Family] = [self._without_a_duty(roster), shorter, shorter]
+        families += [self._other_kinds(roster), self._trades(roster)]
         for pool in self._pools(roster, counts):
             families += [pool.least_needed(), pool.several_fewer()]
             if self._rosters.bases.may_move and any(self._rosters.bases.rents.values()):
                 families += [pool.single(_unlike(roster)), pool.whole_bases()]
         return families
+
+    def _who_may_join(self, roster: Roster) -> list[Nurse]:
+        """New nurses, and a few of today's who have been left out."""
+        present = {nurse.id for nurse in roster}
+        absent = _unlike(tuple(nurse for nurse in self._rosters.today if nurse.id not in present))
+        recruits = self._rosters.recruits if self._rosters.max_added else ()
+        return [*recruits, *islice(self._shuffled(absent), _MOST_RETURNING)]
 
     def _pools(self, roster: Roster, counts: Counts) -> Iterator[BaseMoves]:
         by_type = self._rosters.scenario.coverage_by_type
@@ -143,12 +151,9 @@ class Moves:
             yield _with_duty(nurse, duty, self._shifts.at(duty, start, length))
 
     def _longer(self, roster: Roster) -> Iterator[Move]:
-        """Nobody on today's roster is asked for a longer shift than her longest, though a vehicle may be."""
         options = []
         for nurse, duty in _each_duty(roster):
-            is_free = self._rosters.is_new(nurse) or self._shifts.is_vehicle(nurse)
-            longest = DAY if is_free else max(map(length_of, self._todays[nurse.id].duties))
-            lengths = [length for length in self._shifts.lengths(nurse) if length_of(duty) < length <= longest]
+            lengths = [length for length in self._shifts.lengths(nurse) if length > length_of(duty)]
             options += [(nurse, duty, *hours) for hours in self._at_other_lengths(duty, lengths)]
         for nurse, duty, start, length in self._shuffled(options):
             yield _with_duty(nurse, duty, self._lengthened(nurse, duty, start, length))
@@ -169,9 +174,16 @@ class Moves:
     def _other_kinds(self, roster: Roster) -> Iterator[Move]:
         """A nurse of another type, mode or rate of pay takes over all of one's duties."""
         rate = self._rosters.prices.rate
-        for nurse, recruit in self._shuffled(list(product(_unlike(roster), self._rosters.recruits))):
+        for nurse, recruit in self._shuffled(list(product(_unlike(roster), self._who_may_join(roster)))):
             if (nurse.unit_type, nurse.mode, rate(nurse)) != (recruit.unit_type, recruit.mode, rate(recruit)):
                 yield Move((nurse,), (recruit.with_duties(nurse.duties),))
+
+    def _trades(self, roster: Roster) -> Iterator[Move]:
+        """Two whose pay differs take each other's duties."""
+        rate = self._rosters.prices.rate
+        pairs = [(one, other) for one, other in combinations(_unlike(roster), 2) if rate(one) != rate(other)]
+        for one, other in self._shuffled(pairs):
+            yield Move((one, other), (one.with_duties(other.duties), other.with_duties(one.duties)))
 
 
 def _unlike(roster: Roster) -> list[Nurse]:

@@ -1,6 +1,6 @@
 """Measures what a search found, on days that it has not seen, and chooses the answer and the frontier by those."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 
 from ....scenarios import Nurse
@@ -12,7 +12,7 @@ from ...measures.metrics import measure, strain
 from ...measures.sample import Sample
 from ...measures.standards import is_kept, standard_rows
 from ...protocols import Policy
-from ...screens import Roster
+from ...screens import Counts, Roster
 from .finding import Finding
 from .goals import Goals
 from .judges import Workings, counts_of
@@ -23,6 +23,8 @@ from .steps import Step, describe, steps
 
 # A roster of the frontier is left out if another costs so nearly the same.
 _NEARLY_THE_SAME = 0.015
+# In standard errors.
+_CLEARLY = 1.5
 
 
 class Measured:
@@ -69,13 +71,13 @@ class Measured:
         return steps(self._scenario, roster, self._open_today)
 
     def _distinct_others(self) -> Iterator[Roster]:
-        """After a hurry there is time for none. Nor for one so strained that its days need longer to settle."""
+        """Not one so strained that its days need longer to settle. After a hurry there is time only for the first."""
         finding = self._finding
         price = self._rosters.prices.of
         taken = [price(finding.best), price(finding.same_hours)]
         main = (finding.best, finding.same_hours, self._rosters.today)
         period = max(self._scenario.with_nurses(roster).periods.length for roster in main)
-        for roster in () if self._work.runner.is_hurried else finding.others:
+        for roster in finding.others[: 1 if self._work.runner.is_hurried else None]:
             is_distinct = all(abs(price(roster) - other) > _NEARLY_THE_SAME * other for other in taken)
             if is_distinct and self._scenario.with_nurses(roster).periods.length <= period:
                 taken.append(price(roster))
@@ -91,25 +93,31 @@ class Measured:
             is_sure = self._reports[roster]["sure"] and not self._goals.excess(self._counts[roster])
             return self._reports[roster]["met"] and (is_sure or roster in (self._finding.best, *self._finding.trusted))
 
-        found = self._finding.best
         if eligible := list(filter(is_eligible, self._candidates)):
             prices = self._rosters.prices
             return min(eligible, key=lambda roster: self._cost(roster) + prices.effort(roster) - prices.of(roster))
         # A cut must never cost a standard that today's hours keep.
-        keeping = (roster for roster in self._candidates if all(map(is_kept, self._reports[roster]["standards"])))
-        return next(keeping, found)
+        keeping = [roster for roster in self._candidates if all(map(is_kept, self._reports[roster]["standards"]))]
+        return self._least(keeping or self._candidates, self._goals.shortfall)
 
     def _best_within(self, budget: float) -> Roster:
-        """The search's own answer stands unless it is too dear, or another is clearly better."""
-        found = self._finding.best
+        """The cheapest of those that are as good as any that the budget allows."""
         within = [roster for roster in self._candidates if round(self._cost(roster), 6) <= budget]
         if not within:
             return min(self._candidates, key=self._cost)
-        best = min(within, key=lambda roster: self._goals.badness(self._counts[roster]))
-        gain = self._goals.badness(self._counts[found]) - self._goals.badness(self._counts[best])
-        return (
-            found if found in within and gain <= 2 * self._goals.luck(self._counts[found], self._counts[best]) else best
-        )
+        badness = {roster: self._goals.badness(self._counts[roster]) for roster in within}
+        chosen = self._least(within, self._goals.badness)
+        return min([chosen, *(roster for roster in within if badness[roster] <= badness[chosen])], key=self._cost)
+
+    def _least(self, rosters: list[Roster], lack: Callable[[Counts], float]) -> Roster:
+        """The search's own answer, unless another lacks clearly less."""
+        found = self._finding.best
+        lacks = {roster: lack(self._counts[roster]) for roster in rosters}
+        least = min(rosters, key=lacks.__getitem__)
+        if found not in rosters:
+            return least
+        luck = self._goals.luck(self._counts[found], self._counts[least])
+        return least if lacks[found] - lacks[least] > _CLEARLY * luck else found
 
     def _undominated(self) -> list[Roster]:
         def shares(roster: Roster) -> list[float]:
@@ -164,11 +172,11 @@ class Measured:
         return {**self._reports[roster], "steps": self._gains(way)}
 
     def _gains(self, way: list[Step]) -> list[StepGain]:
-        """A step that does harm and saves nothing only makes way for another, so the two are measured as one."""
+        """A step that gains nothing and saves nothing only makes way for another, so the two are measured as one."""
         rosters = [self._rosters.today, *(step.roster for step in way)]
         samples = list(map(self.plays.common_sample, rosters))
         found = [self._gain(step, *pair) for step, pair in zip(way, pairwise(samples))]
-        idle = [place for place, step in enumerate(found) if (step["gain"]["mean"] or 0) < 0 and step["kind"] != "cut"]
+        idle = [place for place, step in enumerate(found) if _is_idle(step)]
         if not idle or len(way) < 2:
             return found
         place = min(idle[0], len(way) - 2)
@@ -186,6 +194,11 @@ class Measured:
             "gain": before.less(after, self.metric),
             "rate": after.share(self.metric),
             "more_hours": round(hours_after - hours_before, 6),
+            "more_cost": round(self._rosters.prices.measured(after) - self._rosters.prices.measured(before), 6),
+            "standard_gains": [
+                (new["within"]["mean"] or 0.0) - (old["within"]["mean"] or 0.0)
+                for old, new in zip(standard_rows(before), standard_rows(after))
+            ],
         }
 
     def frontier_rows(self) -> list[FrontierRoster]:
@@ -205,6 +218,11 @@ class Measured:
         name = self._scenario.service_names[service]
         is_clear = (gain["low"] or 0) > 0
         return {"nurse": move.old[0].id, "service": service, "name": name, "loss_saved": gain, "clear": is_clear}
+
+
+def _is_idle(step: StepGain) -> bool:
+    saves = step["more_hours"] < 0 or step["more_cost"] < 0
+    return not saves and max([step["gain"]["mean"] or 0.0, *step["standard_gains"]]) <= 0
 
 
 def _is_beyond_doubt(standard: StandardRow) -> bool:

@@ -20,14 +20,18 @@ _DAYS_OF_DEMAND = range(1, 31)
 
 
 class Move(NamedTuple):
-    """Some nurses as they were, and as they become. One who is only in `old` leaves, and one with no id joins."""
+    """Some nurses as they were, and as they become. One who is only in `old` leaves, and one only in `new` joins.
+
+    A new nurse has no id yet.
+    """
 
     old: Roster = ()
     new: Roster = ()
 
     def joined(self, other: "Move") -> "Move | None":
         """Both at once, unless they change the same nurse."""
-        if {nurse.id for nurse in self.old} & {nurse.id for nurse in other.old}:
+        own, others = ({nurse.id for nurse in (*move.old, *move.new) if nurse.id} for move in (self, other))
+        if own & others:
             return None
         return Move(self.old + other.old, self.new + other.new)
 
@@ -71,8 +75,9 @@ class Rosters:
         leaving = {nurse.id for nurse in move.old}
         changed = {nurse.id: nurse for nurse in move.new if nurse.id}
         staying = [changed.get(nurse.id, nurse) for nurse in roster if nurse.id in changed or nurse.id not in leaving]
+        returning = [nurse for nurse in changed.values() if nurse.id not in leaving]
         names = self.new_ids(roster)
-        found = (*staying, *(replace(nurse, id=next(names)) for nurse in move.new if not nurse.id))
+        found = (*staying, *returning, *(replace(nurse, id=next(names)) for nurse in move.new if not nurse.id))
         is_lawful = all(map(self.shifts.are_lawful, move.new))
         return found if is_lawful and found != roster and self.allow(found) else None
 

@@ -23,8 +23,13 @@ _ELASTICITY = 4.0
 _LEAST_HELP = 0.02
 # A cut that saves a smaller share of the cost is not worth its race.
 _LEAST_CUT = 0.002
+# A roster is as good as another that misses this share less, or so few of the jobs fewer.
+_AS_GOOD = 0.01
+_NEXT_TO_NO_MISSES = 1e-4
 # A larger step is taken if it gives this share of the best value for money.
 _NEARLY_AS_GOOD = 0.85
+# As multiples of the step that is wanted, in the order in which they are tried.
+_SIZES_OF_A_STEP = (0.6, 1.4), (1.4, 4.0), (0.0, inf)
 
 
 class RosterSearch:
@@ -175,13 +180,12 @@ class RosterSearch:
                 trial = self._polished(larger, most) if larger else trial
         return trial
 
-    def trimmed(self, trial: Trial) -> Trial:
-        """Cut for as long as every goal is met, and no safeguard suffers."""
+    def _trimmed(self, trial: Trial, is_enough: Callable[[Counts], bool]) -> Trial:
+        """Cut for as long as the roster is enough."""
         effort = self._prices.effort
-        allowed = self.goals.excess(trial.counts)
 
         def is_sound(leaner: Trial) -> bool:
-            return self.goals.are_met(leaner.counts) and self.goals.excess(leaner.counts) <= allowed
+            return is_enough(leaner.counts)
 
         too_deep = inf
         with suppress(OutOfTimeError):
@@ -213,8 +217,9 @@ class RosterSearch:
         """A roster that costs about so much less, or else any that is leaner."""
         step = share * self._prices.effort(trial.roster)
         with suppress(OutOfTimeError):
-            if cuts := self._cuts(trial, 0.6 * step, 1.4 * step) or self._cuts(trial, 0.0):
-                return self._polished(cuts[0].roster, 0.0)
+            for least, most in _SIZES_OF_A_STEP:
+                if cuts := self._cuts(trial, least * step, most * step):
+                    return self._polished(cuts[0].roster, 0.0)
         return trial
 
     def step_up(self, trial: Trial, share: float) -> Trial:
@@ -222,23 +227,28 @@ class RosterSearch:
         price = self._prices.of(trial.roster)
         badness = self.goals.badness
         with suppress(OutOfTimeError):
-            for least, most in ((1 + 0.6 * share, 1 + 1.4 * share), (1.0, inf)) if badness(trial.counts) else ():
-                if larger := self._larger(trial, badness, most * price, least * price):
+            for least, most in _SIZES_OF_A_STEP if badness(trial.counts) else ():
+                if larger := self._larger(trial, badness, (1 + most * share) * price, (1 + least * share) * price):
                     return self._polished(larger)
         return trial
 
     def cheapest(self, trial: Trial) -> Trial:
         """From this roster to the cheapest found that meets every goal, or else to the nearest."""
         trial = self.grown(trial, self.goals.shortfall)
-        return self.trimmed(trial) if self.goals.are_met(trial.counts) else trial
+        if not self.goals.are_met(trial.counts):
+            return trial
+        allowed = self.goals.excess(trial.counts)
+        return self._trimmed(trial, lambda counts: self.goals.are_met(counts) and self.goals.excess(counts) <= allowed)
 
     def best_for(self, trial: Trial, most: float) -> Trial:
-        """From this roster to the best found whose price is at most so much."""
-        return self.grown(self.shrunk(trial, most), self.goals.badness, most)
+        """From this roster to the best found whose price is at most so much. No money is spent for nothing."""
+        trial = self.grown(self.shrunk(trial, most), self.goals.badness, most)
+        allowed = (1 + _AS_GOOD) * self.goals.badness(trial.counts) + _NEXT_TO_NO_MISSES
+        return self._trimmed(trial, lambda counts: self.goals.badness(counts) <= allowed)
 
     def best_lesson(self) -> Lesson | None:
-        """The one new skill for one of today's nurses that lowers the loss most, if anyone lacks a skill."""
-        lessons = {lesson.move: lesson for lesson in self._work.rosters.lessons}
+        """The one new skill for one of today's nurses that lowers the loss most, if there is any."""
+        lessons = {lesson.move: lesson for lesson in self._work.rosters.lessons if self.today.counts.loss}
         with suppress(OutOfTimeError):
             if outcome := self.races.run(self.today.roster, [list(lessons)], lambda tried, _: tried.counts.loss):
                 return lessons[outcome.finalists[0].move]

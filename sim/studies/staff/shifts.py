@@ -111,8 +111,17 @@ class Shifts:
             return False
         if self.is_vehicle(nurse):
             return rota.shortest_rest(nurse) >= -EPSILON
+        if today and not _is_within_her_terms(nurse, today):
+            return False
         least = min(LEAST_REST, rota.shortest_rest(today)) if today else LEAST_REST
         return rota.shortest_rest(nurse) >= least - EPSILON
+
+
+def _is_within_her_terms(nurse: Nurse, today: Nurse) -> bool:
+    """One of today's nurses works no other days, and no longer shift than her longest."""
+    longest = max(map(length_of, today.duties))
+    days = {duty.days for duty in today.duties}
+    return all(length_of(duty) <= longest and duty.days in days for duty in nurse.duties)
 
 
 def _hours_of(duties: Iterable[Duty]) -> set[tuple[float, float, Days | None]]:

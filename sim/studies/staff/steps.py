@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ....scenarios import Nurse, Scenario
 from ....scenarios.model.clock import DAY, show_time
 from ....scenarios.model.nurses import Duty
+from ....scenarios.model.places import Site
 from ...screens import Roster
 from .opening_hours import OpeningHours
 from .rosters import Rosters
@@ -93,7 +94,7 @@ def _breaks(duty: Duty) -> str:
 def describe(rosters: Rosters, roster: Roster) -> list[str]:
     """How a roster differs from today's, in a sentence for each station, nurse or row that has changed."""
     scenario = rosters.scenario
-    lines = [f"Open a station in {scenario.regions[site.region].name}." for site in rosters.bases.opened(roster)]
+    lines = [_opening(scenario, site) for site in rosters.bases.opened(roster)]
     by_nurse = [list(rows) for _, rows in groupby(_rows(scenario, roster), key=lambda row: row.nurse.id)]
     resting = [rows[0].nurse.id for rows in by_nurse if _has_freed_her_breaks(rows)]
     if len(resting) < _MANY_BREAKS:
@@ -111,6 +112,12 @@ def describe(rosters: Rosters, roster: Roster) -> list[str]:
         else:
             lines += [f"{_capital(row.who)} {change}." for row, change in zip(rows, changes) if change]
     return lines
+
+
+def _opening(scenario: Scenario, site: Site) -> str:
+    where = f" at the site {site.id}," if scenario.sites else ""
+    rent = f", for {site.cost_per_day:,.10g} {scenario.settings.costs.currency}".rstrip() + " a day"
+    return f"Open a station{where} in {scenario.regions[site.region].name}{rent if site.cost_per_day else ''}."
 
 
 def _has_freed_her_breaks(rows: list[_Row]) -> bool:

@@ -178,7 +178,7 @@ def staff(
             "cut_short": work.deadline.has_cut_short,
         },
         "roster": [dict(zip(map(str, header), row)) for row in rows],
-        "opening_hours": {"today": str(today), "allowed": str(allowed)},
+        "opening_hours": {"today": str(today), "allowed": str(allowed), "asked": opening_hours},
         "max_added": max_added,
         "open": open,
         "map": replay_document(scenario, []),
@@ -213,8 +213,8 @@ def _of_the_options(rosters: Rosters, most_opened: int) -> list[str]:
         notes.append("No station was opened, as this model cannot judge a place.")
     elif most_opened and not scenario.has_crews:
         notes.append("No station was opened: this service has none, and its nurses may be based in any region.")
-    elif most_opened and not scenario.sites and rosters.prices.in_money and any(rosters.bases.rents.values()):
-        notes.append("With no sites table, a new station was taken to cost nothing. List sites to give their rents.")
+    elif most_opened and not scenario.sites:
+        notes.append("No sites are listed, so a station could open in any region, and was taken to cost nothing.")
     return notes
 
 
