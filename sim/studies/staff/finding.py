@@ -24,6 +24,7 @@ _ROUNDS_OF_THE_ENGINE = 8
 _SHARE_TO_CONFIRM = 1 / 3
 _STEP_OF_THE_FRONTIER = 0.05
 _STEPS_EACH_WAY = 2
+_STEP_TO_THE_RESERVE = 0.02
 _NEARLY_ONE = 0.95
 # With so few, one step is a large share of the roster, and the order of the steps can mislead.
 _FEW_NURSES = 8
@@ -140,6 +141,7 @@ class _Course:
         if self._judge.is_quick and len(self._best.roster) <= _FEW_NURSES:
             self._try_from_both_sides()
         leaner, larger = self._both_sides()
+        larger = [*self._reserve(larger), *larger]
         self._begin(_TIDIED)
         same_hours = self._tidied(self._same_hours)
         best = same_hours if self._best is self._same_hours else self._tidied(self._best)
@@ -198,6 +200,15 @@ class _Course:
             if not front or badness(trial.counts) < badness(front[-1].counts):
                 front.append(trial)
         return self._spaced(front[::-1], -1), self._spaced(front, 1)
+
+    def _reserve(self, larger: list[Trial]) -> list[Trial]:
+        """A roster just above the answer. The last days may fail that by a hair, and a whole step is then too much."""
+        if self._budget is not None or not self._work.rosters.scenario.demand.varies:
+            return []
+        effort = self._prices.effort
+        reserve = self.search.step_up(self._best, _STEP_TO_THE_RESERVE)
+        next_up = effort(larger[0].roster) if larger else inf
+        return [reserve] if effort(self._best.roster) < effort(reserve.roster) < next_up else []
 
     def _spaced(self, front: list[Trial], way: int) -> list[Trial]:
         """The first few of these that each lie about a step beyond the last, up or down from the answer."""
