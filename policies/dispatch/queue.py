@@ -44,13 +44,18 @@ class Queue:
         free = free_units(view)
         routes: dict[str, Route] = {}
         considered: dict[Job, list[str]] = {}
-        if free:
-            for call in in_order(view):
-                if nearest := _nearest(view, free, call):
-                    routes[nearest.id] = (call, *nearest.route)
-                    considered[call] = [state.nurse.id for state in free]
-                    if not (free := [state for state in free if state is not nearest]):
-                        break
+        # Calls with the same needs share one tuple of minutes. So a long queue for one type costs the others little.
+        suited: dict[int, list[NurseState]] = {}
+        for call in in_order(view) if free else ():
+            needs = id(call.minutes_by_nurse)
+            if needs not in suited:
+                suited[needs] = [state for state in free if call.suits(state.nurse)]
+            if suited[needs] and (nearest := _nearest(view, suited[needs], call)):
+                routes[nearest.id] = (call, *nearest.route)
+                considered[call] = [state.nurse.id for state in free]
+                suited.clear()
+                if not (free := [state for state in free if state is not nearest]):
+                    break
         return Decision(routes, considered=considered) if routes else None
 
 
