@@ -7,6 +7,7 @@ import numpy as np
 
 from ..scenarios import Nurse, Scenario
 from ..scenarios.geography.roads import Floats
+from ..scenarios.model.places import Site
 from .errors import blaming
 from .protocols import Dispatcher
 
@@ -28,6 +29,7 @@ class Counts(NamedTuple):
         by_region: The same for each region.
         loss: The weight of all that was missed.
         growing: On how many of the days the queue of calls kept growing.
+        overtime: What the overtime of all the days cost, as far as the judge can tell.
     """
 
     rates: Floats
@@ -36,6 +38,7 @@ class Counts(NamedTuple):
     by_region: Floats
     loss: float
     growing: float = 0.0
+    overtime: float = 0.0
 
     @property
     def days(self) -> int:
@@ -62,6 +65,12 @@ def together(parts: Sequence[Counts]) -> Counts:
     """The counts of all these days."""
     rates, *totals = zip(*parts)
     return Counts(np.concatenate(rates), *map(sum, totals))  # type: ignore[arg-type]
+
+
+def stations_given_up(scenario: Scenario, roster: Roster) -> list[Site]:
+    """Those with a rent at which today's roster has a base, and this one has none. They close."""
+    today, then = ({duty.base for nurse in each for duty in nurse.duties} for each in (scenario.nurses, roster))
+    return [station for station in scenario.stations if station.cost_per_day and station.region in today - then]
 
 
 class Screen(Protocol):

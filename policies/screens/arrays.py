@@ -72,6 +72,7 @@ UNIT = np.dtype(
         ("rest_due", "f8"),
         ("last_start", "f8"),  # of the break that it owes
         ("rests_until", "f8"),
+        ("overtime", "f8"),  # its minutes so far, after the jobs of measured days
     ],
     align=True,
 )

@@ -90,7 +90,16 @@ class FleetScreen:
         loss = count_calls(play, self._measures, rates, by_hour, by_region)
         goals = FIRST_STANDARD + len(self._scenario.settings.standards)
         grows = self._may_pile_up and left_waiting > _BACKLOG * len(play.answers)
-        return Counts(rates[:, :goals], rates[:, goals:].sum(axis=0), by_hour, by_region, loss, len(days) * grows)
+        pay = np.take(self._scenario.hourly_costs, play.units["like"]) * self._scenario.settings.costs.overtime_factor
+        return Counts(
+            rates=rates[:, :goals],
+            fleet=rates[:, goals:].sum(axis=0),
+            by_hour=by_hour,
+            by_region=by_region,
+            loss=loss,
+            growing=len(days) * grows,
+            overtime=float(play.units["overtime"] @ pay) / 60,
+        )
 
     replay = play
 

@@ -139,6 +139,8 @@ def _move_on(play: Play, number: int, waiting: int) -> int:
     if waiting and not (was == OFF and _is_another_due(play, number, now)):
         waiting = _serve_the_queue(play, now, waiting)
     if unit.doing == FREE and now >= unit.ends:
+        if was == BUSY and play.lot.jobs[unit.job].day != NONE:
+            unit.overtime += now - unit.ends
         _await_duty(play, number, now)
     elif unit.doing == FREE:
         if was == BUSY and play.rules.idle != STAY:
@@ -193,6 +195,5 @@ def play_lot(play: Play) -> int:
                 # A unit that drives back may by now have come within reach of an earlier job.
                 waiting = _serve_the_queue(play, job.heard, waiting + 1) if waiting else 1
         left_waiting += waiting
-        if waiting:
-            _pass_time(play, run.ends, waiting)
+        _pass_time(play, run.ends, waiting)
     return left_waiting

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...scenarios import Nurse, Scenario
 from ...scenarios.demand.coverage import BUSIEST
-from ...sim.screens import Roster
+from ...sim.screens import Roster, stations_given_up
 from .arrays import NONE, Posts
 
 
@@ -65,7 +65,8 @@ class Pools:
         """More hours leave each unit less busy, and a new base is a new station."""
         busy = np.array([coverage.busy_fraction for coverage in self._coverages])
         busy *= np.divide(self._hours_today, np.maximum(self._hours(roster), 1.0))
-        listed = [station.region for station in self._scenario.stations]
+        closed = stations_given_up(self._scenario, roster)
+        listed = [station.region for station in self._scenario.stations if station not in closed]
         own = []
         for pool in range(len(self._coverages)):
             bases = [duty.base for nurse in roster if self.number_of(nurse) == pool for duty in nurse.duties]

@@ -300,3 +300,57 @@ def test_on_drawn_calls_it_is_as_cheap_as_any_roster_that_is_safely_within_the_t
     result = staffed(scenario, target)
     assert result.summary["nurse_hours"] <= cheapest_of_all(scenario, 0.88 * target, missed)
     assert play(result.best, QUEUE, days=1500, seed=7).summary["metrics"]["emergency_miss_rate"]["low"] <= target
+
+
+def drawn(rate, hours, more=""):
+    """Settings with so many calls an hour in these hours of the clock."""
+    return f"{more}\n[emergencies]\nper_hour = {[rate * (hour in hours) for hour in range(24)]}\ntarget_minutes = 25"
+
+
+@pytest.mark.parametrize("pay", [(100, 30), (30, 30)])
+def test_a_new_unit_of_a_lesser_type_has_only_the_skills_of_that_type(village, pay):
+    nurses = "nurse,unit_type,base,start,end,cost_per_hour,services\n"
+    nurses += "Als,als,A,08:00,12:00,{},all\nBls,bls,A,08:00,12:00,{},jab\n".format(*pay)
+    best = staffed(village(nurses=nurses, emergencies=calls("A 09:00", "A 09:00")), 0.0).best
+    assert [nurse.unit_type for nurse in best.nurses] == ["als", "als"]
+
+
+def test_two_walkers_take_the_place_of_a_dearer_car(village):
+    """Only the car can be in A at 09:00 and in B at 09:45. A walker in each costs 4 x 20, and the car 4 x 70."""
+    scenario = village(
+        CREWS,
+        travel="region,A,B\nA,4,8\nB,8,4\n",
+        nurses="nurse,base,start,end,cost_per_hour,mode,services\nCar,A,08:00,12:00,70,,all\nFoot,A,08:00,12:00,20,walk,all\n",
+        emergencies=calls("A 09:00", "B 09:45", "A 11:00"),
+        **{"travel-walk": "region,A,B\nA,8,60\nB,60,8\n"},
+    )
+    result = staffed(scenario, 0.0, open=1)
+    assert ([nurse.mode for nurse in result.best.nurses], result.summary["best"]["cost"]) == (["walk", "walk"], 160)
+
+
+@pytest.mark.parametrize("policy", ["none+queue", "none+insert"])
+def test_a_shift_is_not_cut_so_that_its_work_falls_in_dear_overtime(village, policy):
+    """Calls come from 10:00 to 12:00 and take two hours. Of the four-hour shifts, only 10:00-14:00 holds them."""
+    toml = drawn(0.25, [10, 11], "overtime_minutes = 180\ncosts = { per_hour = 50, overtime_factor = 10 }")
+    scenario = village(toml, travel="region,A\nA,1\n", services="service,minutes\ncare,120\n")
+    result = staffed(scenario, 0.35, load_policy(policy), days=40)
+    assert [(nurse.start, nurse.end) for nurse in result.best.nurses] == [(600, 840)]
+
+
+def test_a_rented_station_that_all_have_left_is_closed_so_that_none_is_sent_to_wait_there(village):
+    scenario = village(
+        drawn(0.6, range(8, 15), CREWS + "costs.per_hour = 50"),
+        travel="region,A,B\nA,4,8\nB,8,4\n",
+        nurses=[f"U{n},A,08:00,16:00,,,,1,all" for n in range(2)],
+        stations="station,region,cost_per_day\nDear,A,900\nCheap,B,20\n",
+    )
+    result = staffed(scenario, 0.1, load_policy("none+cover"), days=10)
+    assert [station.id for station in result.best.stations] == ["Cheap"]
+    assert result.summary["best"]["metrics"]["cost_stations"]["mean"] == 20
+    assert "Close the station Dear, which costs 900 a day." in result.summary["best"]["changes"]
+
+
+def test_an_answer_gives_way_to_a_cheaper_roster_that_does_as_well_on_the_fresh_days(village, monkeypatch):
+    scenario = village(drawn(0.3, range(8, 15)), travel=TWO_TOWNS)
+    misled(monkeypatch, lambda today: (*today, replace(today[0], id="Idle", start=0.0, end=240.0)))
+    assert len(staffed(scenario, 0.01, days=10, max_added=0).best.nurses) == 1

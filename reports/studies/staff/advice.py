@@ -23,7 +23,9 @@ def advice(summary: StaffDocument, source: Source) -> Iterator[NextStep]:
         yield step_to("The budget falls short. Find the cheapest roster that is enough.", again)
     elif not summary["met"]:
         yield from _past_each_limit(summary, again)
-    if not all(map(is_kept, summary["current"].get("standards", ()))):
+    now = summary["current"]
+    is_a_matter_of_distance = [row["reason"] for row in now.get("reasons", ())[:1]] == [Reason.TOO_FAR]
+    if not (all(map(is_kept, now.get("standards", ()))) or is_a_matter_of_distance):
         words = "No dispatcher aims at a standard, and another may keep it with today's roster. Compare them first."
         yield step_to(words, CompareRequest(source))
 
@@ -36,14 +38,17 @@ def _asked_again(summary: StaffDocument, source: Source) -> StaffRequest:
 
 def _past_each_limit(summary: StaffDocument, again: StaffRequest) -> Iterator[NextStep]:
     now, best = summary["current"], summary["best"]
-    reasons = {row["reason"] for row in now.get("reasons", ())}
+    remedies: dict[str, NextStep] = {}
     hours = summary.get("opening_hours")
-    if reasons.intersection(_OF_OPENING_HOURS) and hours and hours["allowed"] != "round the clock":
-        yield step_to("Shifts may use hours that nobody works today.", replace(again, opening_hours="any"))
+    if hours and hours["allowed"] != "round the clock":
+        longer = step_to("Shifts may use hours that nobody works today.", replace(again, opening_hours="any"))
+        remedies |= dict.fromkeys(_OF_OPENING_HOURS, longer)
     may_open = summary["resolved"].get("has_crews") and not summary.get("cannot_answer")
-    if Reason.TOO_FAR in reasons and may_open and len(best.get("opened", ())) == again.open:
-        with_stations = replace(again, open=again.open + _MORE_STATIONS)
-        yield step_to("Some calls are too far from every station. Let it open some.", with_stations)
+    if may_open and len(best.get("opened", ())) == again.open:
+        more = replace(again, open=again.open + _MORE_STATIONS)
+        remedies[Reason.TOO_FAR] = step_to("Some calls are too far from every station. Let it open some.", more)
+    # The commonest reason comes first.
+    yield from dict.fromkeys(remedies[row["reason"]] for row in now.get("reasons", ()) if row["reason"] in remedies)
     added = len(best["bases"].keys() - now["bases"].keys()) if "bases" in best else best["nurses"] - now["nurses"]
     if "max_added" in summary and added >= summary["max_added"]:
         more = replace(again, max_added=max(4, 2 * added))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from ....sim.documents.common import Metric
 from ....sim.documents.runs import StandardRow
 from ....sim.documents.studies import Lesson, RosterReport, StaffDocument, StepGain
 from ....sim.measures.standards import is_kept
@@ -17,6 +18,12 @@ from .frontier import amount, is_in_money, more_or_less
 # In points.
 _SMALLEST_GAIN_TO_GIVE = 0.05
 _SMALLEST_SHIFT_TO_GIVE = 0.5
+_LARGE_SHARE_OF_THE_COST = 0.1
+_PARTS_OF_THE_COST: dict[Metric, str] = {
+    "cost_overtime": "overtime",
+    "cost_travel": "travel",
+    "cost_stations": "stations",
+}
 
 
 def answer(summary: StaffDocument) -> Iterator[str]:
@@ -26,6 +33,7 @@ def answer(summary: StaffDocument) -> Iterator[str]:
     yield from blind_spots(summary)
     yield from _the_best(summary)
     yield from _standards(summary)
+    yield from _besides_the_pay(summary)
     yield from _what_gave_what(summary, best)
     yield from more_or_less(summary)
     yield f"Today's roster, with {_size(summary, now)}, misses {_rate(summary, now)}."
@@ -48,6 +56,17 @@ def answer(summary: StaffDocument) -> Iterator[str]:
         )
     yield from _how_searched(summary)
     yield from summary.get("notes", ())
+
+
+def _besides_the_pay(summary: StaffDocument) -> Iterator[str]:
+    """The large parts of the answer's cost that its hours do not explain."""
+    metrics = summary["best"]["metrics"]
+    if not has_cost(metrics):
+        return
+    least = _LARGE_SHARE_OF_THE_COST * (metrics["cost"]["mean"] or 0.0)
+    costs = {words: metrics[part]["mean"] or 0.0 for part, words in _PARTS_OF_THE_COST.items()}
+    if large := [f"{amount(summary, cost)} for {words}" for words, cost in costs.items() if cost > least]:
+        yield f"Its day's cost includes {listing(large)}."
 
 
 def _with_the_same_hours(summary: StaffDocument) -> Iterator[str]:
@@ -226,7 +245,8 @@ def _what_gave_what(summary: StaffDocument, roster: RosterReport) -> Iterator[st
         yield f"Against today{', step by step' * (len(steps) > 1)}{fewer}: {gains}."
     if outside := roster.get("outside_hours"):
         today = summary["opening_hours"]["today"]
-        yield f"That has {noun_of(summary)}(s) {listing(outside)} working outside today's opening hours, {today}."
+        who = noun_of(summary) + "s" * (len(outside) > 1)
+        yield f"That has {who} {listing(outside)} working outside today's opening hours, {today}."
 
 
 def _step(summary: StaffDocument, step: StepGain) -> str:
@@ -248,6 +268,8 @@ def _effect(summary: StaffDocument, step: StepGain) -> str:
     if saved > 0 and (step["more_hours"] < 0 or not helps):
         misses = f"for {-points:.1f} points more missed" if harms else "with no clear rise in misses"
         return f"saves {amount(summary, saved)} a day, {f'and {points:.1f} points' if helps else misses}"
+    if helps and saved < 0 and is_in_money(summary):
+        return f"saves {points:.1f} points for {amount(summary, -saved)} a day"
     if helps or harms:
         return f"{'saves' if helps else 'costs'} {abs(points):.1f} points"
     if points < _SMALLEST_GAIN_TO_GIVE:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ....scenarios import Scenario
 from ....scenarios.model.places import Site
-from ...screens import Roster
+from ...screens import Roster, stations_given_up
 
 
 def bases_of(roster: Roster) -> set[int]:
@@ -43,15 +43,21 @@ class Bases:
         """The sites at which a roster has a base."""
         return [self.sites[region] for region in sorted(bases_of(roster)) if region in self.sites]
 
+    def closed(self, roster: Roster) -> list[Site]:
+        """The stations that a roster gives up."""
+        return stations_given_up(self._scenario, roster)
+
     def scenario_with(self, roster: Roster) -> Scenario:
-        """The service with this roster, and with the stations that it opens."""
+        """The service with this roster, and with the stations that it opens and keeps."""
         scenario = self._scenario.with_nurses(roster)
         opened = self.opened(roster)
-        if not opened:
+        closed = self.closed(roster)
+        if not (opened or closed):
             return scenario
         # With no table, the bases are the stations.
         old_bases = sorted(bases_of(roster) - self.sites.keys())
         stations = list(scenario.stations or [Site(scenario.regions[region].id, region) for region in old_bases])
+        stations = [station for station in stations if station not in closed]
         for site in opened:
             name = site.id
             while any(station.id == name for station in stations):

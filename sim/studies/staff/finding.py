@@ -1,5 +1,6 @@
 """The course of a study's search: screen, confirm, and fall back on a slower judge if the engine disagrees."""
 
+from collections.abc import Iterable
 from math import inf
 from typing import NamedTuple
 
@@ -89,6 +90,7 @@ class _Course:
         self._same_hours = self.search.rearrange(self.search.today, rounds)
         self._begin(_FOUND)
         self._best = self._answer_from(self._same_hours)
+        self._keep_the_best_from(self.search.with_cheaper_kinds(self._best))
 
     def _begin(self, share: float) -> None:
         self._work.deadline.begin_stage(share)
@@ -99,10 +101,17 @@ class _Course:
     def _rank(self, trial: Trial) -> tuple[float, ...]:
         """Lower is a better answer."""
         goals = self.search.goals
-        effort = self._prices.effort(trial.roster)
+        outlay = self.search.outlay(trial)
         if self._budget is None:
-            return goals.shortfall(trial.counts), effort, goals.badness(trial.counts)
-        return max(0.0, self._prices.of(trial.roster) - self._most), goals.badness(trial.counts), effort
+            return goals.shortfall(trial.counts), outlay, goals.badness(trial.counts)
+        return max(0.0, self._prices.of(trial.roster) - self._most), goals.badness(trial.counts), outlay
+
+    def _keep_the_best_from(self, starts: Iterable[Trial]) -> None:
+        """Search anew from each of these rosters, and take an answer that is better."""
+        again = [self._answer_from(start) for start in starts]
+        if self._budget is None:
+            again = [trial for trial in again if self._is_trusted(trial) and self.search.goals.are_met(trial.counts)]
+        self._best = min([self._best, *again], key=self._rank)
 
     def confirm(self, policy: Policy) -> str | None:
         """Play the short list in the engine, and take in what that shows. Gives the judge's failing, if any."""
@@ -177,10 +186,7 @@ class _Course:
         for _ in range(_MOST_SECOND_TRIES):
             best = self._best
             sides = search.step_up(best, _STEP_OF_THE_FRONTIER), search.step_down(best, _STEP_OF_THE_FRONTIER)
-            again = [self._answer_from(side) for side in sides if side is not best]
-            if self._budget is None:
-                again = [trial for trial in again if self._is_trusted(trial) and search.goals.are_met(trial.counts)]
-            self._best = min([best, *again], key=self._rank)
+            self._keep_the_best_from(side for side in sides if side is not best)
             if self._best is best:
                 return
 

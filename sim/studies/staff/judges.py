@@ -106,6 +106,7 @@ def counts_of(sample: Sample, scenario: Scenario) -> Counts:
         by_region=by(first["region"], len(scenario.regions)),
         loss=float(tally.column("loss").sum()),
         growing=sample.days * sample.queue_grows,
+        overtime=float(tally.column("cost_overtime").sum()),
     )
 
 

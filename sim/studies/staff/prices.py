@@ -2,7 +2,7 @@
 
 from ....scenarios import Nurse, Scenario
 from ...measures.sample import Sample
-from ...screens import Roster
+from ...screens import Counts, Roster
 from .bases import Bases, bases_of
 from .shifts import length_of
 
@@ -45,6 +45,10 @@ class Prices:
         hiring = sum(self.rate(nurse) * min(_HOURS_TO_HIRE, hours(self._scenario, (nurse,)) / 2) for nurse in new)
         unpaid = hours(self._scenario, tuple(nurse for nurse in roster if not self.rate(nurse)))
         return round(self.of(roster) + hiring + _LEAST_SHARE_OF_A_RATE * self._dearest * unpaid, 6)
+
+    def outlay(self, roster: Roster, counts: Counts) -> float:
+        """The effort, with a day's overtime as a judge has counted it."""
+        return self.effort(roster) + (counts.overtime / counts.days if self.in_money else 0.0)
 
     def measured(self, sample: Sample) -> float:
         """A day's whole cost, with its overtime, its travel and the stations that units were sent to."""

@@ -23,6 +23,7 @@ from .steps import Step, describe, steps
 
 # A roster of the frontier is left out if another costs so nearly the same.
 _NEARLY_THE_SAME = 0.015
+_AS_QUICK = 1.05
 # In standard errors.
 _CLEARLY = 1.5
 
@@ -87,18 +88,32 @@ class Measured:
         return self._reports[roster]["cost"]
 
     def _cheapest(self) -> Roster:
-        """Of those that meet the goals. One that the search did not expect to must do so beyond doubt."""
+        """Of those that meet the goals. One that the search did not expect to must do so beyond doubt, or as well."""
 
         def is_eligible(roster: Roster) -> bool:
             is_sure = self._reports[roster]["sure"] and not self._goals.excess(self._counts[roster])
             return self._reports[roster]["met"] and (is_sure or roster in (self._finding.best, *self._finding.trusted))
 
         if eligible := list(filter(is_eligible, self._candidates)):
-            prices = self._rosters.prices
-            return min(eligible, key=lambda roster: self._cost(roster) + prices.effort(roster) - prices.of(roster))
+            return self._cheapest_as_good_as(min(eligible, key=self._outlay))
         # A cut must never cost a standard that today's hours keep.
         keeping = [roster for roster in self._candidates if all(map(is_kept, self._reports[roster]["standards"]))]
-        return self._least(keeping or self._candidates, self._goals.shortfall)
+        return self._cheapest_as_good_as(self._least(keeping or self._candidates, self._goals.shortfall))
+
+    def _outlay(self, roster: Roster) -> float:
+        prices = self._rosters.prices
+        return self._cost(roster) + prices.effort(roster) - prices.of(roster)
+
+    def _cheapest_as_good_as(self, chosen: Roster) -> Roster:
+        """Money that bought nothing on any count is not spent. Short of the goals, shorter waits count too."""
+        own = self._counts[chosen]
+
+        def is_as_good(roster: Roster) -> bool:
+            counts = self._counts[roster]
+            is_as_quick = counts.by_hour[1].sum() <= _AS_QUICK * own.by_hour[1].sum() and not counts.queue_grows
+            return bool((counts.shares <= own.shares).all() and (self._reports[roster]["met"] or is_as_quick))
+
+        return min([chosen, *filter(is_as_good, self._candidates)], key=self._outlay)
 
     def _best_within(self, budget: float) -> Roster:
         """The cheapest of those that are as good as any that the budget allows."""

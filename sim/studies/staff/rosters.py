@@ -111,7 +111,7 @@ class Rosters:
     def recruits(self) -> Roster:
         """Who may join: one like the most skilled of each type, mode and rate of pay.
 
-        The dearest of a type and mode offers all services. A cheaper one offers only what her like do today.
+        She offers all services only if no kind is dearer, and no other type has a skill that hers lacks.
         """
         every = frozenset(service.id for service in self.scenario.services)
         rate = self.prices.rate
@@ -120,8 +120,10 @@ class Rosters:
             models.setdefault((nurse.unit_type, nurse.mode, rate(nurse)), nurse)
         found = []
         for number, model in enumerate(models.values() or [Nurse(0, "", 0, 0.0, 480.0, every)], len(self.today)):
-            is_cheaper = any(kind[:2] == (model.unit_type, model.mode) and kind[2] > rate(model) for kind in models)
-            found.append(replace(model, number=number, id="", services=model.services if is_cheaper else every))
+            is_cheaper = any(rate(other) > rate(model) for other in self.today)
+            other_types = (other for other in self.today if other.unit_type != model.unit_type)
+            is_limited = is_cheaper or any(other.services - model.services for other in other_types)
+            found.append(replace(model, number=number, id="", services=model.services if is_limited else every))
         return tuple(found)
 
     @cached_property

@@ -1,6 +1,6 @@
 """A local search over rosters: it rearranges, adds and cuts, by one race after another."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from math import inf
 
@@ -13,12 +13,14 @@ from .judges import Judge, OutOfTimeError, Workings
 from .moves import Moves
 from .prices import hours
 from .races import Races, Trial
-from .rosters import Lesson
+from .rosters import Lesson, Move
 
 # In standard errors: a change that brings nothing is not worth asking of anyone.
 _CLEARLY = 1.3
 # One per cent more money buys about this many per cent fewer misses. It says whether a move is worth a rent.
 _ELASTICITY = 4.0
+# A move that misses no fewer is still made if it saves this share of the cost in overtime.
+_OVERTIME_WORTH_A_MOVE = 0.01
 # More hours must close this share of what is lacking.
 _LEAST_HELP = 0.02
 # A cut that saves a smaller share of the cost is not worth its race.
@@ -28,6 +30,7 @@ _AS_GOOD = 0.01
 _NEXT_TO_NO_MISSES = 1e-4
 # A larger step is taken if it gives this share of the best value for money.
 _NEARLY_AS_GOOD = 0.85
+_CHEAPER_KINDS = 2
 # As multiples of the step that is wanted, in the order in which they are tried.
 _SIZES_OF_A_STEP = (0.6, 1.4), (1.4, 4.0), (0.0, inf)
 
@@ -66,6 +69,10 @@ class RosterSearch:
             self.known[roster] = Trial(roster, self._judge.play([roster], self._judge.days_to_assess())[0])
         return self.known[roster]
 
+    def outlay(self, trial: Trial) -> float:
+        """What the search keeps low."""
+        return self._prices.outlay(trial.roster, trial.counts)
+
     def _tell(self, doing: str, trial: Trial) -> None:
         scenario = self._work.rosters.scenario
         enough = [each.roster for each in self.known.values() if self.goals.are_met(each.counts)]
@@ -93,7 +100,7 @@ class RosterSearch:
         badness = self.goals.badness
 
         def score(tried: Trial, now: Trial) -> float:
-            dearer = self._prices.effort(tried.roster) / self._prices.effort(now.roster) - 1
+            dearer = self.outlay(tried) / self.outlay(now) - 1
             return badness(tried.counts) - badness(now.counts) * (1 - _ELASTICITY * dearer)
 
         def admits(roster: Roster) -> bool:
@@ -108,7 +115,10 @@ class RosterSearch:
         for tried in options:
             gain = badness(now.counts) - badness(tried.counts)
             is_clear = gain > _CLEARLY * self.goals.luck(tried.counts, now.counts) + EPSILON
-            if is_clear and score(tried, now) < 0 and not self.goals.breaks_a_standard(tried.counts, now.counts):
+            overtime_saved = (now.counts.overtime - tried.counts.overtime) / now.counts.days
+            is_thrifty = gain >= 0 and overtime_saved > _OVERTIME_WORTH_A_MOVE * self.outlay(now)
+            is_safe = not self.goals.breaks_a_standard(tried.counts, now.counts)
+            if (is_clear or is_thrifty) and is_safe and score(tried, now) < 0:
                 return tried.roster
         return None
 
@@ -124,7 +134,7 @@ class RosterSearch:
             return lack(now.counts) - lack(tried.counts) + 0.01 * besides
 
         def score(tried: Trial, now: Trial) -> float:
-            return -gain(tried, now) / max(effort(tried.roster) - effort(now.roster), EPSILON)
+            return -gain(tried, now) / max(self.outlay(tried) - self.outlay(now), EPSILON)
 
         def admits(roster: Roster) -> bool:
             return effort(roster) >= effort(trial.roster) and least <= self._prices.of(roster) <= most
@@ -147,7 +157,7 @@ class RosterSearch:
             return None
         options = [*good, *self.races.stacked(outcome, good[:3], admits)] if lack(good[0].counts) else good
         nearly = [tried for tried in options if score(tried, now) <= _NEARLY_AS_GOOD * score(good[0], now)]
-        return min(nearly or good, key=lambda tried: (lack(tried.counts), effort(tried.roster))).roster
+        return min(nearly or good, key=lambda tried: (lack(tried.counts), self.outlay(tried))).roster
 
     def _cuts(self, trial: Trial, least: float, most: float = inf) -> list[Trial]:
         """The steps down that do least harm for what they save, from `least` to `most`, best first.
@@ -158,7 +168,7 @@ class RosterSearch:
 
         def score(tried: Trial, now: Trial) -> float:
             harm = self.goals.badness(tried.counts) - self.goals.badness(now.counts)
-            return (harm + 1e-4) / (effort(now.roster) - effort(tried.roster))
+            return (harm + 1e-4) / max(self.outlay(now) - self.outlay(tried), EPSILON)
 
         def admits(roster: Roster) -> bool:
             return least + EPSILON < effort(trial.roster) - effort(roster) < most
@@ -185,13 +195,13 @@ class RosterSearch:
         effort = self._prices.effort
 
         def is_sound(leaner: Trial) -> bool:
-            return is_enough(leaner.counts)
+            return is_enough(leaner.counts) and self.outlay(leaner) < self.outlay(trial)
 
         too_deep = inf
         with suppress(OutOfTimeError):
             while cuts := self._cuts(trial, _LEAST_CUT * effort(trial.roster), too_deep):
-                holding = sorted((cut.roster for cut in cuts if self.goals.hold(cut.counts)), key=effort)
-                sound = next(filter(is_sound, map(self.assessed, holding)), None)
+                holding = sorted((cut for cut in cuts if self.goals.hold(cut.counts)), key=self.outlay)
+                sound = next(filter(is_sound, (self.assessed(cut.roster) for cut in holding)), None)
                 polished = self._polished(sound.roster if sound else cuts[0].roster)
                 if is_sound(polished) and effort(polished.roster) < effort(trial.roster):
                     trial = polished
@@ -245,6 +255,20 @@ class RosterSearch:
         trial = self.grown(self.shrunk(trial, most), self.goals.badness, most)
         allowed = (1 + _AS_GOOD) * self.goals.badness(trial.counts) + _NEXT_TO_NO_MISSES
         return self._trimmed(trial, lambda counts: self.goals.badness(counts) <= allowed)
+
+    def with_cheaper_kinds(self, trial: Trial) -> Iterator[Trial]:
+        """The roster with each cheaper kind of nurse in the place of all who are dearer.
+
+        It may take several of them to do what one of those did, and no single move shows that this pays.
+        """
+        rosters = self._work.rosters
+        rate = self._prices.rate
+        with suppress(OutOfTimeError):
+            for recruit in sorted(rosters.recruits, key=rate)[:_CHEAPER_KINDS]:
+                dearer = tuple(nurse for nurse in trial.roster if rate(nurse) > rate(recruit))
+                move = Move(dearer, tuple(recruit.with_duties(nurse.duties) for nurse in dearer))
+                if roster := rosters.after(trial.roster, move):
+                    yield self.assessed(roster)
 
     def best_lesson(self) -> Lesson | None:
         """The one new skill for one of today's nurses that lowers the loss most, if there is any."""

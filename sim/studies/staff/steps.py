@@ -95,6 +95,7 @@ def describe(rosters: Rosters, roster: Roster) -> list[str]:
     """How a roster differs from today's, in a sentence for each station, nurse or row that has changed."""
     scenario = rosters.scenario
     lines = [_opening(scenario, site) for site in rosters.bases.opened(roster)]
+    lines += [_closing(scenario, station) for station in rosters.bases.closed(roster)]
     by_nurse = [list(rows) for _, rows in groupby(_rows(scenario, roster), key=lambda row: row.nurse.id)]
     resting = [rows[0].nurse.id for rows in by_nurse if _has_freed_her_breaks(rows)]
     if len(resting) < _MANY_BREAKS:
@@ -116,8 +117,16 @@ def describe(rosters: Rosters, roster: Roster) -> list[str]:
 
 def _opening(scenario: Scenario, site: Site) -> str:
     where = f" at the site {site.id}," if scenario.sites else ""
-    rent = f", for {site.cost_per_day:,.10g} {scenario.settings.costs.currency}".rstrip() + " a day"
-    return f"Open a station{where} in {scenario.regions[site.region].name}{rent if site.cost_per_day else ''}."
+    rent = f", for {_rent(scenario, site)}" if site.cost_per_day else ""
+    return f"Open a station{where} in {scenario.regions[site.region].name}{rent}."
+
+
+def _closing(scenario: Scenario, station: Site) -> str:
+    return f"Close the station {station.id}, which costs {_rent(scenario, station)}."
+
+
+def _rent(scenario: Scenario, site: Site) -> str:
+    return f"{site.cost_per_day:,.10g} {scenario.settings.costs.currency}".rstrip() + " a day"
 
 
 def _has_freed_her_breaks(rows: list[_Row]) -> bool:
