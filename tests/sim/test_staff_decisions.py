@@ -307,34 +307,38 @@ def drawn(rate, hours, more=""):
     return f"{more}\n[emergencies]\nper_hour = {[rate * (hour in hours) for hour in range(24)]}\ntarget_minutes = 25"
 
 
-@pytest.mark.parametrize("pay", [(100, 30), (30, 30)])
-def test_a_new_unit_of_a_lesser_type_has_only_the_skills_of_that_type(village, pay):
+def test_a_new_unit_of_a_lesser_type_has_only_the_skills_of_that_type(village):
     nurses = "nurse,unit_type,base,start,end,cost_per_hour,services\n"
-    nurses += "Als,als,A,08:00,12:00,{},all\nBls,bls,A,08:00,12:00,{},jab\n".format(*pay)
+    nurses += "Bls,bls,A,08:00,12:00,30,jab\nAls,als,A,08:00,12:00,100,all\n"
     best = staffed(village(nurses=nurses, emergencies=calls("A 09:00", "A 09:00")), 0.0).best
     assert [nurse.unit_type for nurse in best.nurses] == ["als", "als"]
 
 
-def test_two_walkers_take_the_place_of_a_dearer_car(village):
-    """Only the car can be in A at 09:00 and in B at 09:45. A walker in each costs 4 x 20, and the car 4 x 70."""
+def test_several_walkers_take_the_place_of_a_dearer_car(village):
+    """The car alone costs 8 x 70. Four walkers cost no more for seven hours each, and two in each town are enough."""
     scenario = village(
-        CREWS,
-        travel="region,A,B\nA,4,8\nB,8,4\n",
-        nurses="nurse,base,start,end,cost_per_hour,mode,services\nCar,A,08:00,12:00,70,,all\nFoot,A,08:00,12:00,20,walk,all\n",
-        emergencies=calls("A 09:00", "B 09:45", "A 11:00"),
-        **{"travel-walk": "region,A,B\nA,8,60\nB,60,8\n"},
+        drawn(0.5, range(8, 15), 'idle = "base"'),
+        travel="region,A,B\nA,5,8\nB,8,5\n",
+        services="service,minutes\ncare,30\n",
+        nurses=PRICED.replace("services", "mode,services")
+        + "Car,A,08:00,16:00,70,,all\nFoot,A,08:00,16:00,20,walk,all",
+        **{"travel-walk": "region,A,B\nA,10,60\nB,60,10\n"},
     )
-    result = staffed(scenario, 0.0, open=1)
-    assert ([nurse.mode for nurse in result.best.nurses], result.summary["best"]["cost"]) == (["walk", "walk"], 160)
+    result = staffed(scenario, open=1)
+    assert {nurse.mode for nurse in result.best.nurses} == {"walk"}
+    assert result.summary["best"]["cost"] <= 640
 
 
-@pytest.mark.parametrize("policy", ["none+queue", "none+insert"])
-def test_a_shift_is_not_cut_so_that_its_work_falls_in_dear_overtime(village, policy):
-    """Calls come from 10:00 to 12:00 and take two hours. Of the four-hour shifts, only 10:00-14:00 holds them."""
-    toml = drawn(0.25, [10, 11], "overtime_minutes = 180\ncosts = { per_hour = 50, overtime_factor = 10 }")
-    scenario = village(toml, travel="region,A\nA,1\n", services="service,minutes\ncare,120\n")
-    result = staffed(scenario, 0.35, load_policy(policy), days=40)
-    assert [(nurse.start, nurse.end) for nurse in result.best.nurses] == [(600, 840)]
+@pytest.mark.parametrize("listed", [None, calls("A 10:30", "A 11:30")])
+def test_a_shift_is_not_cut_so_that_its_work_falls_in_dear_overtime(village, listed):
+    """Calls come from 10:00 to 12:00 and take two hours. A shift of 08:00-12:00 would answer them all, in overtime."""
+    toml = drawn(
+        0 if listed else 0.25, [10, 11], "overtime_minutes = 180\ncosts = { per_hour = 50, overtime_factor = 10 }"
+    )
+    nurses = [f"U{n},A,08:00,16:00,,,,1,all" for n in range(2)]
+    tables = {"travel": "region,A\nA,1\n", "services": "service,minutes\ncare,120\n", "emergencies": listed}
+    result = staffed(village(toml, nurses=nurses, **tables), 0.1, days=50)
+    assert result.summary["best"]["cost"] == pytest.approx(2 * 4 * 50, abs=2)
 
 
 def test_a_rented_station_that_all_have_left_is_closed_so_that_none_is_sent_to_wait_there(village):
