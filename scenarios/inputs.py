@@ -221,6 +221,11 @@ class Inputs:
         """After how many days the duties and the listed visits repeat."""
         return lcm(self.rota.cycle, cycle_of((row.days for row in self.appointments), self.settings))
 
+    @property
+    def has_weekdays(self) -> bool:
+        """Whether it matters which day a plan is for."""
+        return self.continuous or self.cycle > 1
+
     @cached_property
     def has_chance(self) -> bool:
         """Whether the same jobs can turn out differently from one day to another."""

@@ -120,8 +120,15 @@ class Scenario(Inputs):
         """What a policy may know: everything but the listed calls, which are the future."""
         if not self.emergencies:
             return self
-        settings = self.settings.model_copy(update={"continuous": self.continuous})
-        return replace(self, settings=settings, emergencies=(), unit_minutes={}, warnings=())
+        return replace(self.on_the_calendar_of(self), emergencies=(), unit_minutes={}, warnings=())
+
+    def on_the_calendar_of(self, other: "Scenario") -> "Scenario":
+        """A copy whose days run on just if the other's do, whatever is changed in it later."""
+        return replace(self, settings=self.settings.model_copy(update={"continuous": other.continuous}))
+
+    def keeps_its_calendar_with(self, nurses: Iterable[Nurse]) -> bool:
+        """Whether another roster leaves days that stand alone as they are. Those that run on always do."""
+        return self.continuous or not self.with_nurses(nurses).continuous
 
     def with_nurses(self, nurses: Iterable[Nurse]) -> "Scenario":
         """The same days, met by another roster."""

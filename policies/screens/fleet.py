@@ -8,10 +8,8 @@ from math import nan
 import numpy as np
 
 from ...scenarios import Nurse, Scenario
-from ...scenarios.model.clock import DAY
 from ...scenarios.model.nurses import Duty
 from ...scenarios.model.responses import fills
-from ...scenarios.model.rota import Rota
 from ...sim.screens import FIRST_STANDARD, Counts, Roster
 from ..compiled import Array
 from .arrays import (
@@ -72,7 +70,7 @@ class FleetScreen:
         self._land = _land_of(scenario)
         self._rules = _rules_of(scenario, posting)
         self._measures = _measures_of(scenario)
-        self._may_pile_up = scenario.periods.continuous and scenario.workload.patience > DAY
+        self._may_pile_up = scenario.workload.can_pile_up
         self._lots: dict[range, Lot] = {}
         self._drawing = threading.Lock()
         self._cycle_of = lru_cache(maxsize=20_000)(self._cycle)
@@ -155,7 +153,7 @@ class FleetScreen:
         """The duties and the breaks of a cycle, on the screen's clock. Each duty ends where its unbroken one does."""
         scenario = self._scenario
         nurse = Nurse(0, "", 0, 0.0, 0.0, frozenset()).with_duties(rows)
-        rota = Rota([nurse], scenario.settings, scenario.periods.continuous)
+        rota = scenario.rota.of_one(nurse)
         days = range(scenario.cycle)
         duties = [duty for day in days for duty in rota.duties(nurse, days[day : day + 1], day * day_length(scenario))]
         breaks = sorted((tuple(rest) for duty in duties for rest in duty.breaks), key=lambda rest: rest[1])

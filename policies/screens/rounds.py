@@ -8,7 +8,6 @@ import numpy as np
 
 from ...scenarios import Scenario
 from ...scenarios.model.clock import DAY, EPSILON
-from ...scenarios.model.rota import Rota
 from ...sim import NurseState, View
 from ...sim.engine.evening import evening_view
 from ...sim.screens import CALLS, FIRST_STANDARD, VISITS, Counts, Roster, Screen, together
@@ -70,7 +69,7 @@ class RoundsScreen:
         """One for each duty, as far as it falls in the day or the night after it."""
         states = []
         for nurse in roster:
-            rota = Rota([nurse], self._scenario.settings, self._scenario.periods.continuous)
+            rota = self._scenario.rota.of_one(nurse)
             for duty in rota.duties_around(nurse, day, day - 1, day + 1):
                 breaks = tuple(rest for rest in duty.breaks if rest.opens >= 0 and rest.closes <= 2 * DAY)
                 own = duty._replace(start=max(duty.start, 0.0), end=min(duty.end, 2 * DAY), breaks=breaks)

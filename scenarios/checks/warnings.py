@@ -144,9 +144,9 @@ def _overload(scenario: Scenario) -> Iterator[tuple[str, str]]:
     elif load.hospital:
         problem = f"hospital {load.hospital!r} is overloaded: its handovers need {load.least:.2f} times its bays' time"
         yield f"{problem}, so units will pile up there", "Add bays, or shorten transport.handover_minutes."
-    elif load.is_too_much or (scenario.continuous and scenario.workload.outgrows_the_roster):
+    elif load.is_too_much or scenario.workload.outgrows_the_roster:
         problem = f"the service is overloaded: its jobs need at least {load.least:.2f} times the time on the roster"
-        do_calls_pile_up = scenario.continuous and scenario.demand.has_calls and scenario.workload.patience > DAY
+        do_calls_pile_up = scenario.demand.has_calls and scenario.workload.can_pile_up
         outcome = "the queue will keep growing" if do_calls_pile_up else "no policy can serve them all"
         yield f"{problem}, so {outcome}", remedy
     elif not scenario.demand.has_appointments and (in_turn := load_in_turn(scenario)) > 1:
@@ -176,7 +176,7 @@ def _terms(scenario: Scenario) -> Iterator[tuple[str, str]]:
     if scenario.has_links or scenario.named_nurses:
         for rows, days in scenario.different_days.items():
             jobs = {job.id: job for job in scenario.demand.listed_appointments(rows)}
-            teams = {_team(scenario, day) for day in days}
+            teams = set(map(scenario.rota.may_work_on, days))
             for job in jobs.values():
                 if job.terms.barred:
                     able = {nurse.number for nurse in scenario.nurses if job.suits(nurse)}
@@ -192,11 +192,6 @@ def _terms(scenario: Scenario) -> Iterator[tuple[str, str]]:
     if apart:
         problem = f"the windows of appointment(s) {some_of(apart)} leave no time that keeps their links"
         yield problem, "Widen them, or write the next day's hours as 24:00 and later."
-
-
-def _team(scenario: Scenario, day: int) -> tuple[int, ...]:
-    """The numbers of the nurses who could take a visit of this day."""
-    return tuple(nurse.number for nurse in scenario.nurses if scenario.continuous or scenario.rota.rows_on(nurse, day))
 
 
 def _windows_allow(meeting: Meeting, jobs: dict[str, Job]) -> bool:

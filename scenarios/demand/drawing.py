@@ -158,7 +158,7 @@ class Demand:
 
     def listed_appointments(self, rows: Sequence[Listed], first_number: int = 0) -> list[Job]:
         """The jobs for one day's rows of the appointments table, linked to one another as the rows say."""
-        meetings = meetings_of(rows, lambda row: self._need(row).minutes) if self.inputs.has_links else {}
+        meetings = meetings_of(rows, lambda row: self._need(row).minutes)
         windows = windows_of(rows, self.inputs.day_starts)
         return [
             self._listed_appointment(number, row, windows[row.id], meetings.get(row.id))

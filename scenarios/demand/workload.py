@@ -74,6 +74,8 @@ class Workload:
         self.trip = float(self.shares @ np.where(np.isfinite(minutes), minutes, 0.0) @ self.shares)
         self.patience = max(demand.targets, default=0.0) + settings.late_limit_minutes
         """The longest that a call can wait."""
+        self.can_pile_up = self.inputs.continuous and self.patience > DAY
+        """Whether calls can wait for days, so that their queue may keep growing."""
         self.rostered = {n: self.inputs.rota.minutes_a_day(n) for n in self.inputs.nurses}
         """Each nurse's minutes on duty in a day."""
 
@@ -172,7 +174,7 @@ class Workload:
             min(DAY, minutes + overtime * len(nurse.duties)) / nurse.service_factor
             for nurse, minutes in self.rostered.items()
         )
-        return self.patience > DAY and self.call_minutes >= capacity - 1e-6 and self.call_minutes > 0
+        return self.can_pile_up and self.call_minutes >= capacity - 1e-6 and self.call_minutes > 0
 
     def days_to_settle(self) -> int:
         """Three times the relaxation time of the slowest queue: that of all jobs, or of one service's."""

@@ -43,6 +43,18 @@ class Rota:
         self._unbroken: dict[tuple[int, int], list[Duty]] = {}
         self._by_day: dict[int, ByDay[Duty]] = {}
 
+    def of_one(self, nurse: Nurse) -> "Rota":
+        """That of one nurse under the same rules. She need not be on this one."""
+        return Rota([nurse], self.settings, self.continuous)
+
+    def start_of(self, duty: Duty, start: float) -> float:
+        """A new start for a duty. Where days run on, one of every day may move round midnight."""
+        return start % DAY if self.continuous and not duty.days else start
+
+    def may_work_on(self, day: int) -> tuple[int, ...]:
+        """The numbers of the nurses who could take a visit of this day."""
+        return tuple(nurse.number for nurse in self.nurses if self.continuous or self.rows_on(nurse, day))
+
     def rows_on(self, nurse: Nurse, day: int) -> list[Duty]:
         """Her rows of the roster that fall on a day, in order."""
         own = self._by_day.get(nurse.number)

@@ -58,6 +58,7 @@ class Sample:
         self.units = len(names)
         self.passes = max(1.0, self.days / (scenario.demand.logged_days or self.days))
         self.varies = scenario.demand.varies
+        self._carries_over = scenario.continuous
 
     def by_unit(self, daily: Floats) -> Floats:
         """Daily values as totals for each unit, scaled to one pass through a log."""
@@ -83,7 +84,7 @@ class Sample:
 
     def ratio(self, metric: Metric) -> Estimate:
         """A total over a total, such as the mean response."""
-        return self._unless_flat(intervals.ratio_estimate(self._moments(metric), self.units, self.scenario.continuous))
+        return self._unless_flat(intervals.ratio_estimate(self._moments(metric), self.units, self._carries_over))
 
     def amount(self, metric: Metric) -> Estimate:
         """An amount a day."""
@@ -117,7 +118,7 @@ class Sample:
 
     def ratio_of_group(self, sums: Floats) -> Estimate:
         """A total over a total in a row of a breakdown, from its `moments`."""
-        return intervals.ratio_estimate(sums / self.passes, self.units, self.scenario.continuous)
+        return intervals.ratio_estimate(sums / self.passes, self.units, self._carries_over)
 
     def less(self, other: "Sample", metric: Metric, comparisons: int = 1, alike: bool = False) -> Estimate:
         """This figure less another sample's on the same days. `alike` says that the two cannot differ."""
@@ -196,7 +197,7 @@ class Sample:
     @cached_property
     def queue_grows(self) -> bool:
         """Whether ever more calls wait as a period goes on, so that its figures depend on how long it is."""
-        if not self.scenario.continuous:
+        if not self._carries_over:
             return False
         if not self.scenario.demand.logged_days and self._must_pile_up():
             return True

@@ -79,7 +79,7 @@ def plan(
         80
     """
     if _objective(planner) == "lateness":
-        scenario = with_settings(scenario, {"late_limit_minutes": limits.MINUTES, "continuous": scenario.continuous})
+        scenario = with_settings(scenario.on_the_calendar_of(scenario), {"late_limit_minutes": limits.MINUTES})
     view = make_plan(planner, view_after_calm_days(scenario, earlier or planner, seed, day))
     visits = []
     breaks = []
@@ -113,7 +113,7 @@ def plan(
     if notes := [*notes_of(planner, scenario), *_held_over(view)]:
         summary["notes"] = notes
     summary.update(_proof(planner))  # type: ignore[typeddict-item]
-    if scenario.continuous or scenario.cycle > 1:
+    if scenario.has_weekdays:
         summary["weekday"] = WEEKDAYS[scenario.settings.weekday_of(day)]
     return Plan(summary, scenario)
 
@@ -121,7 +121,7 @@ def plan(
 def _held_over(view: View) -> list[str]:
     """Says who is still busy as the day begins."""
     busy = [state for state in view.nurses if state.idle and state.free_at > view.scenario.day_starts]
-    if not (busy and view.scenario.continuous):
+    if not busy:
         return []
     times = ", ".join(f"{state.id} until {show_time(state.free_at)}" for state in busy)
     return [f"Visits from the day before are taken to keep nurse(s) busy: {times}."]
@@ -167,7 +167,7 @@ def _duty(view: View, state: NurseState) -> PlannedDuty:
     regions = view.scenario.regions
     first_place, _ = view.timetable.opening(state, state.route)
     end = nurse.end
-    if view.scenario.continuous and end > 2 * DAY:
+    if end > 2 * DAY:
         # A duty that runs on for days is shown as far as the plan goes.
         end = max([DAY + view.scenario.day_starts, *(job.deadline for job in state.route)])
     duty: PlannedDuty = {

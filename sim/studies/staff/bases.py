@@ -28,7 +28,7 @@ class Bases:
         everywhere = range(len(scenario.regions))
         today = sorted({*scenario.station_regions, *bases_of(scenario.nurses)})
         self.may_move = "bases" not in scenario.settings.cannot_answer
-        keeps_to_stations = scenario.has_crews or not self.may_move
+        keeps_to_stations = scenario.crew_stations or not self.may_move
         self.usual = today if keeps_to_stations and today else list(everywhere)
         self.most_opened = most_opened if self.may_move else 0
         listed = scenario.sites or [Site(scenario.regions[region].id, region) for region in everywhere]

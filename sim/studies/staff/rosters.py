@@ -59,7 +59,7 @@ class Rosters:
         self.bases = Bases(scenario, most_opened)
         self.prices = Prices(scenario, self.bases)
         self._shortages_today = len(list(scenario.demand.sending.shortages(self.today)))
-        self._runs_on: dict[tuple[float, float], bool] = {}
+        self._keeps_it: dict[tuple[float, float], bool] = {}
 
     def is_new(self, nurse: Nurse) -> bool:
         """Whether today's roster lacks her."""
@@ -99,13 +99,11 @@ class Rosters:
 
     def _keeps_the_calendar(self, roster: Roster) -> bool:
         """Days that stand alone must not come to run on, or the rosters would be judged by different models."""
-        if self.scenario.continuous:
-            return True
         duties = [duty for nurse in roster for duty in nurse.duties]
         span = min(duty.start for duty in duties), max(duty.end for duty in duties)
-        if span not in self._runs_on:
-            self._runs_on[span] = self.scenario.with_nurses(roster).continuous
-        return not self._runs_on[span]
+        if span not in self._keeps_it:
+            self._keeps_it[span] = self.scenario.keeps_its_calendar_with(roster)
+        return self._keeps_it[span]
 
     @cached_property
     def recruits(self) -> Roster:
@@ -157,5 +155,4 @@ class Rosters:
             replace(nurse, id=name).with_duties([Duty(nurse.start, nurse.start, nurse.base)])
             for nurse, name in zip(others, self.new_ids())
         ]
-        scenario = self.scenario.with_nurses([*self.today, *idle])
-        return replace(scenario, settings=scenario.settings.model_copy(update={"continuous": self.scenario.continuous}))
+        return self.scenario.with_nurses([*self.today, *idle]).on_the_calendar_of(self.scenario)

@@ -7,7 +7,6 @@ from ....scenarios import Nurse, Scenario
 from ....scenarios.model.clock import DAY, EPSILON
 from ....scenarios.model.days import Days
 from ....scenarios.model.nurses import Break, Duty
-from ....scenarios.model.rota import Rota
 from .opening_hours import OpeningHours
 
 SHORTEST_SHIFT = 240.0
@@ -77,8 +76,7 @@ class Shifts:
 
         A break that may fall in the middle half of the shift still may.
         """
-        if self._scenario.continuous and not duty.days:
-            start %= DAY
+        start = self._scenario.rota.start_of(duty, start)
         moved = with_hours(duty, start, start + length)
         return with_middle_break(moved) if with_middle_break(duty) == duty else moved
 
@@ -106,7 +104,7 @@ class Shifts:
         changed = [duty for duty in nurse.duties if not _hours_of([duty]) <= kept]
         if not changed:
             return True
-        rota = Rota([nurse], self._scenario.settings, self._scenario.continuous)
+        rota = self._scenario.rota.of_one(nurse)
         if not all(map(self._fits, changed)) or rota.overlaps(nurse):
             return False
         if self.is_vehicle(nurse):

@@ -211,7 +211,7 @@ def _of_the_options(rosters: Rosters, most_opened: int) -> list[str]:
         notes.append("Not every hour has a price, so the search counted hours, and not money.")
     if most_opened and not rosters.bases.may_move:
         notes.append("No station was opened, as this model cannot judge a place.")
-    elif most_opened and not scenario.has_crews:
+    elif most_opened and not scenario.crew_stations:
         notes.append("No station was opened: this service has none, and its nurses may be based in any region.")
     elif most_opened and not scenario.sites:
         notes.append("No sites are listed, so a station could open in any region, and was taken to cost nothing.")
