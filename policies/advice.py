@@ -216,29 +216,37 @@ def _view(scenario: Scenario, moment: Moment) -> View:
 def _choice(view: View, nurse: NurseState, call: Job, sent: Job, routes: Routes) -> Choice:
     """`sent` stands for the call on the routes."""
     had = {job: state.id for state in view.nurses for job in state.route}
+    as_listed = {job.number: job for job in had}
     was_safe = {job for s in view.nurses if s.available for job in view.timetable.on_time(s, s.route, view.now)}
     states = [state._replace(route=tuple(routes.get(state.id, ()))) for state in view.nurses]
     starts = routes.starts.items() if isinstance(routes, Schedule) else ()
     agreed = view.timetable.ties._replace(agreed={job.meeting: start for job, start in starts if job.meeting})
     after = settled(view.timetable.tied(agreed), states, view.now)
-    safe = {job: state.id for state in states for job in after.on_time(state, state.route, view.now)}
+    on_time = ((job, state.id) for state in states for job in after.on_time(state, state.route, view.now))
+    safe = {as_listed[job.number] if job.other_windows else job: name for job, name in on_time}
     stops = after.forecast(states[nurse.nurse.number], routes[nurse.id], view.now)
     arrival = next((stop.start for stop in stops if stop.job is sent), view.arrival(nurse, sent))
     finish = arrival + (call.minutes_by_nurse[nurse.nurse.number] or 0.0)
-    lost = [job for job in had if job in was_safe and job not in safe]
-    return {
+    given_up = [job for job in had if job in was_safe and job not in safe]
+    choice: Choice = {
         "nurse": nurse.id,
         "arrival": round(arrival, 6),
         "response_minutes": round(arrival - call.released, 6),
         "on_time": call in safe,
         "late_minutes": round(call.lateness(arrival, finish), 6),
-        "loss": sum(job.weight for job in lost) + (0.0 if call in safe else call.weight),
+        "loss": sum(job.stake for job in given_up) + (0.0 if call in safe else call.weight),
         "moved": [
             {"job": job.id, "from": name, "to": safe[job]} for job, name in had.items() if safe.get(job, name) != name
         ],
-        "lost": [job.id for job in lost],
+        "lost": [job.id for job in given_up if not job.may_wait],
         "routes": {s.id: [job.id for job in routes[s.id]] for s in view.nurses if routes.get(s.id, s.route) != s.route},
     }
+    if put_off := [job.id for job in given_up if job.may_wait]:
+        choice["put_off"] = put_off
+    held = (job for state in states for job in state.route if job.other_windows)
+    if other_windows := {job.id: [job.released, job.deadline] for job in held if job not in had}:
+        choice["other_windows"] = other_windows
+    return choice
 
 
 def _why_not(view: View, state: NurseState, call: Job) -> str:

@@ -20,19 +20,26 @@ class Offer(NamedTuple):
 
 
 def insertions(view: View, state: NurseState, job: Job, her_place: int) -> Iterator[Offer]:
-    """Each place in her route where the job fits with no harm to another, by lateness, detour and start."""
+    """Each place in her route and each window where the job fits with no harm to another, by lateness, detour and start."""
     timetable = view.timetable
     route = state.route
     before = {stop.job: stop for stop in view.forecast(state) if stop.job}
     travel = timetable.travel(state, route)
+    for version in job.versions:
+        for place in _places(view, route, version):
+            trial = (*route[:place], version, *route[place:])
+            after = {stop.job: stop for stop in view.forecast(state, trial)}
+            if version in after and all(_is_unharmed(other, stop, after.get(other)) for other, stop in before.items()):
+                cost = after[version].late, timetable.travel(state, trial) - travel, after[version].start
+                yield Offer(cost, her_place, trial)
+
+
+def _places(view: View, route: Route, job: Job) -> Iterator[int]:
+    """Those that the windows alone do not rule out."""
     for place in range(len(route) + 1):
-        if place and route[place - 1].released > job.deadline + timetable.late_limit:
-            break
-        trial = (*route[:place], job, *route[place:])
-        after = {stop.job: stop for stop in view.forecast(state, trial)}
-        if job in after and all(_is_unharmed(other, stop, after.get(other)) for other, stop in before.items()):
-            cost = after[job].late, timetable.travel(state, trial) - travel, after[job].start
-            yield Offer(cost, her_place, trial)
+        if place and route[place - 1].released > job.deadline + view.timetable.late_limit:
+            return
+        yield place
 
 
 def _is_unharmed(job: Job, before: Stop, after: Stop | None) -> bool:
@@ -43,14 +50,41 @@ def _is_unharmed(job: Job, before: Stop, after: Stop | None) -> bool:
 
 
 def best_insertion(view: View, candidates: Sequence[NurseState], job: Job) -> Offer | None:
-    """The cheapest of these nurses' `insertions`, if there is any."""
-    return min((offer for n, state in enumerate(candidates) for offer in insertions(view, state, job, n)), default=None)
+    """The cheapest of these nurses' `insertions`. If none is on time, a job that may not wait passes visits that may."""
+    offers = (offer for n, state in enumerate(candidates) for offer in insertions(view, state, job, n))
+    best = min(offers, key=_by_cost, default=None)
+    if (best and not best.cost[0]) or not view.scenario.has_deferrals or view.timetable.may_wait(job):
+        return best
+    passing = (_with_room_made(view, state, job, n) for n, state in enumerate(candidates))
+    sooner = (offer for offer in passing if offer and not (best and best.cost[0] <= offer.cost[0]))
+    return min(sooner, key=_by_cost, default=best)
+
+
+def _with_room_made(view: View, state: NurseState, job: Job, her_place: int) -> Offer | None:
+    """The job goes in as if no visit that may wait were there. Those then come back, the most pressing first."""
+    may_wait = [other for other in state.route if other.may_wait and not other.meeting]
+    pressing = state._replace(route=tuple(other for other in state.route if other not in may_wait))
+    offer = min(insertions(view, pressing, job, her_place), key=_by_cost, default=None) if may_wait else None
+    if offer is None:
+        return None
+    route = offer.route
+    put_off = 0.0
+    for other in sorted(may_wait, key=lambda other: -other.stake):
+        back = min(insertions(view, state._replace(route=route), other, her_place), key=_by_cost, default=None)
+        route = back.route if back else route
+        put_off += 0.0 if back else other.stake
+    late, *rest = offer.cost
+    return Offer((late, put_off, *rest), her_place, route)
+
+
+def _by_cost(offer: Offer) -> tuple[tuple[float, ...], int]:
+    return offer.cost, offer.place
 
 
 def in_the_running(view: View, states: Sequence[NurseState], job: Job) -> list[NurseState]:
     """Those who have the skills and a shift that could cover the job, be it the next shift."""
-    latest = job.deadline + view.timetable.late_limit
-    soonest = job.released - view.timetable.overtime
+    latest = job.last_deadline + view.timetable.late_limit
+    soonest = job.windows[0].start - view.timetable.overtime
     return [
         state
         for state in states

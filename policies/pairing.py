@@ -17,13 +17,15 @@ _MOST_TRIES = 24
 
 def with_meetings(view: View, duties: Sequence[NurseState], waiting: Sequence[Job]) -> list[NurseState]:
     """The duties, with as many of these linked jobs added as fit with no harm to another job."""
-    duties, before = list(duties), _tied(view, duties)
+    duties = list(duties)
+    before = tied(view, duties)
     held = [job for state in duties for job in (state.job, *state.route) if job]
-    for meeting, members in possible_meetings([*held, *waiting], view.timetable.ties.started).items():
+    meetings = possible_meetings([*held, *waiting], view.timetable.ties.started)
+    for meeting, members in sorted(meetings.items(), key=lambda pair: pair[1][0].may_wait):
         if missing := [job for job in members if job in waiting]:
             lateness = _lateness(before, duties)
             for trial in islice(_trials(before, duties, meeting, missing), _MOST_TRIES):
-                after = _tied(view, trial)
+                after = tied(view, trial)
                 found = _lateness(after, trial)
                 unharmed = all(job in found and found[job] <= late + EPSILON for job, late in lateness.items())
                 if unharmed and meeting in after.timetable.ties.starts:
@@ -35,13 +37,14 @@ def with_meetings(view: View, duties: Sequence[NurseState], waiting: Sequence[Jo
 
 def mend_links(view: View, duties: Sequence[NurseState], waiting: Sequence[Job]) -> list[NurseState]:
     """The duties after each meeting that cannot take place has been placed anew, or else taken off all routes."""
-    blocked = _tied(view, duties).timetable.ties.blocked
+    blocked = tied(view, duties).timetable.ties.blocked
     freed = [job for state in duties for job in state.route if job.meeting in blocked]
     kept = [state._replace(route=tuple(job for job in state.route if job not in freed)) for state in duties]
     return with_meetings(view, kept, [*waiting, *freed]) if waiting or freed else kept
 
 
-def _tied(view: View, duties: Sequence[NurseState]) -> View:
+def tied(view: View, duties: Sequence[NurseState]) -> View:
+    """The view with the starts of linked visits that follow from these duties' routes."""
     return view._replace(timetable=settled(view.timetable, duties, view.now))
 
 

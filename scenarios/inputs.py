@@ -88,6 +88,8 @@ class Inputs:
         """
         if self.settings.continuous is not None:
             return self.settings.continuous
+        if self.longest_deferral:
+            return True
         duties = self._span_of_duties
         jobs = self._span_of_jobs
         if duties is None:
@@ -364,6 +366,21 @@ class Inputs:
     def has_patients(self) -> bool:
         """Whether any appointment names its patient."""
         return any(row.patient for row in self.appointments)
+
+    @cached_property
+    def longest_deferral(self) -> int:
+        """The most days by which any visit may be put off."""
+        return max((row.defer_days for row in self.appointments), default=0)
+
+    @cached_property
+    def has_deferrals(self) -> bool:
+        """Whether any visit can be put off. That takes days that run on."""
+        return bool(self.longest_deferral) and self.continuous
+
+    @cached_property
+    def has_choices(self) -> bool:
+        """Whether any visit has more windows than one, on its own day or on others."""
+        return self.has_deferrals or any(row.other_windows for row in self.appointments)
 
     @cached_property
     def has_links(self) -> bool:

@@ -148,6 +148,7 @@ class Scenario(Inputs):
         digest.update(repr([call.unit_types for call in self.emergencies if self.responses]).encode())
         digest.update(repr([site.cost_per_day for site in self.stations]).encode())
         digest.update("".join(repr((*site, site.cost_per_day)) for site in self.sites).encode())
+        digest.update(repr([(row.other_windows, row.defer_days) for row in self.appointments]).encode())
         for table in (self.travel, self.unit_travel, *self.mode_travel.values()):
             digest.update(b"" if table is None else np.nan_to_num(table, nan=-1.0).tobytes())
         return digest.hexdigest()

@@ -38,6 +38,10 @@ class Ties(NamedTuple):
         limits = [self.started[gap.first] + gap.most for gap in meeting.after if gap.first in self.started]
         return min([self.started.get(meeting, inf), *limits])
 
+    def follows_a_start(self, meeting: Meeting) -> bool:
+        """Whether a meeting comes after one that has begun, directly or by way of others."""
+        return any(gap.first in self.started or self.follows_a_start(gap.first) for gap in meeting.after)
+
     def lateness(self, meeting: Meeting, start: float) -> float:
         """By how much such a start passes a gap."""
         return max(0.0, round(start - self.closes(meeting), 5))

@@ -124,6 +124,18 @@ class Timetable:
         """The last moment at which anyone may set out for a job."""
         return job.deadline + self.late_limit + EPSILON
 
+    def last_chance(self, job: Job) -> float:
+        """The same, in the last of its windows."""
+        return job.last_deadline + self.late_limit + EPSILON
+
+    def may_wait(self, job: Job) -> bool:
+        """Whether a visit may be left for a later day. One may not once a visit that it follows has begun."""
+        return job.may_wait and not (job.meeting and self.ties.follows_a_start(job.meeting))
+
+    def late_limit_of(self, job: Job) -> float:
+        """How late she may expect to be as she sets out. Not at all, for a visit that has another chance."""
+        return 0.0 if job.last_deadline > job.deadline or self.may_wait(job) else self.late_limit
+
     def opening(self, state: NurseState, route: Sequence[Job]) -> tuple[int, Door]:
         """Her region, and the door at which she stands, as she begins a route."""
         if state.activity == BEFORE_SHIFT and route and self.starts_at_door(state.nurse, route[0]):
@@ -204,7 +216,7 @@ class Timetable:
         stop = self.expect(nurse, here, free, door, job)
         if (
             stop is None
-            or stop.late > self.late_limit + EPSILON
+            or (stop.late and stop.late > self.late_limit_of(job) + EPSILON)
             or (self.ties.blocked and job.meeting in self.ties.blocked)
             or (self.sent and self.has_been_to(nurse.number, job))
         ):
@@ -317,6 +329,20 @@ class Timetable:
     def on_time(self, state: NurseState, route: Sequence[Job], now: float) -> set[Job]:
         """The jobs of a route that she is expected to do, and not late."""
         return {stop.job for stop in self.forecast(state, route, now) if stop.job and not stop.late}
+
+    def crowds_out(self, state: NurseState, route: Sequence[Job], now: float) -> bool:
+        """Whether her first job may wait, and would cost her one that may not."""
+        if not self.may_wait(route[0]):
+            return False
+        pressing = [job for job in route if not self.may_wait(job)]
+        if not pressing:
+            return False
+        with_it, without_it = (
+            [stop for stop in self.untied.forecast_duty(state, jobs, now) if stop.job in pressing]
+            for jobs in ([route[0], *pressing], pressing)
+        )
+        is_fewer_on_time = sum(not stop.late for stop in with_it) < sum(not stop.late for stop in without_it)
+        return is_fewer_on_time or len(with_it) < len(without_it)
 
     def travel(self, state: NurseState, route: Sequence[Job]) -> float:
         """Minutes of open road along a route, with each trip home that is paid."""

@@ -131,7 +131,7 @@ class Replan:
 
 def _loses_more(draft: Draft, view: View) -> bool:
     """Whether routes leave out more than the jobs that were waiting already."""
-    return draft.lost > sum(max(job.weight, 0.01) for job in view.waiting if job not in view.new) + 1e-9
+    return draft.lost > sum(max(job.stake, 0.01) for job in view.waiting if job not in view.new) + 1e-9
 
 
 def _improve(router: Router, view: View, budget: int) -> Draft:

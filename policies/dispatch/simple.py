@@ -15,6 +15,17 @@ from ..pairing import mend_links
 from .priority import NO_CLASSES, by_priority, calls_ahead_of, may_turn_round
 
 
+def _is_to_be_placed(view: View, job: Job) -> bool:
+    """A call, a sick nurse's visit, or a visit that has a choice of times. Linked ones are placed together."""
+    is_wanted = view.trigger == Trigger.SICK or job.other_windows or job.deferral
+    return job.kind == EMERGENCY or bool(is_wanted and not job.meeting)
+
+
+def _turn(job: Job) -> tuple[bool, float]:
+    """Those that may wait go last, and the most pressing of them first."""
+    return job.may_wait, -job.stake * job.may_wait
+
+
 class Insert:
     """Puts a call where it adds least travel and breaks no appointment. If there is no such place, it is missed."""
 
@@ -28,13 +39,14 @@ class Insert:
 
     def ignores(self, scenario: Scenario) -> Collection[str]:
         """Where all goes to plan, only a call needs an answer, and a duty that was out of sight when one came."""
-        if scenario.has_surprises or scenario.has_links or scenario.responses or scenario.interrupts_breaks:
+        is_involved = scenario.has_links or scenario.has_choices or scenario.responses or scenario.interrupts_breaks
+        if scenario.has_surprises or is_involved:
             return ()
         return set(Trigger) - {Trigger.CALL, *([Trigger.SHIFT_START] if scenario.continuous else [])}
 
     def dispatch(self, view: View) -> Decision | None:
         """Place each new call in turn, and any job that a surprise has left without a nurse or a partner."""
-        jobs = [job for job in view.new if job.kind == EMERGENCY or (view.trigger == Trigger.SICK and not job.meeting)]
+        jobs = sorted((job for job in view.new if _is_to_be_placed(view, job)), key=_turn)
         linked = [job for job in view.waiting if job.meeting] if any(job.meeting for job in view.new) else []
         if view.trigger != Trigger.CALL and (
             view.scenario.has_surprises or view.scenario.continuous or view.scenario.responses
@@ -43,7 +55,7 @@ class Insert:
             jobs += [call for call in view.calls if call not in view.new]
         if not (jobs or linked):
             return None
-        states = view.duties(inf if view.scenario.has_links else max(map(view.timetable.expires, jobs)))
+        states = view.duties(inf if view.scenario.has_links else max(map(view.timetable.last_chance, jobs)))
         changed = set()
         considered = {}
         divert = []

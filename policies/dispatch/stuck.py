@@ -2,7 +2,7 @@
 
 from ...scenarios import Job
 from ...sim import NurseState, View
-from ..routing.arrays import Draft, held_jobs
+from ..routing.arrays import Draft
 from ..routing.router import Router
 
 
@@ -18,7 +18,7 @@ def is_better_left(router: Router, draft: Draft, view: View) -> bool:
     holders = (state for state in view.nurses if state.id == offer.nurse and state.free_at == offer.job.deadline)
     if not any(_has_time_to_spare(view, state, offer.job) for state in holders):
         return False
-    return not set(held_jobs(router.current)[0].tolist()) <= set(held_jobs(draft.solution)[0].tolist())
+    return not set(router.left_out(draft.solution).tolist()) <= set(router.left_out(router.current).tolist())
 
 
 def _has_time_to_spare(view: View, state: NurseState, call: Job) -> bool:

@@ -27,6 +27,8 @@ TASK = np.dtype(
         ("cluster", "i4"),
         ("first_link", "i4"),
         ("end_link", "i4"),
+        ("first_pause", "i4"),  # these two give its rows of `Net.pauses`
+        ("end_pause", "i4"),
         # These come last, or Numba would take a TASK for a kind of JOB, and warn of it.
         *((name, JOB[name]) for name in JOB.names or ()),
     ],
@@ -67,6 +69,7 @@ class Net(NamedTuple):
 
     Attributes:
         clusters: Where each cluster's tasks begin, and where the last one's end. Earlier visits come first.
+        pauses: From the end of one window to the start of the next. A task's own times span all its windows.
         doors: Each route's `door`, as in the plain search.
         seeds: The tasks on which ruins centre.
         late_limit: How late a visit may be.
@@ -78,6 +81,7 @@ class Net(NamedTuple):
     tasks: Array
     links: Array
     clusters: Array
+    pauses: Array
     doors: Array
     seeds: Array
     late_limit: float

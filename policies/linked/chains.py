@@ -37,13 +37,39 @@ def opens(net: Net, nodes: Array, at: int) -> float:
 
 
 @inlined
+def in_a_window(net: Net, task: Record, start: float, minutes: float) -> float:
+    """The soonest start, from this one on, with which a visit runs into none of the pauses between its windows."""
+    for pause in range(task.first_pause, task.end_pause):
+        if start + minutes <= net.pauses[pause, 0] + SLACK:
+            break
+        start = max(start, net.pauses[pause, 1])
+    return start
+
+
+@inlined
+def soonest_start(problem: Problem, net: Net, nodes: Array, at: int) -> float:
+    """By its route, its links and its windows."""
+    start = max(earliest(problem, net, nodes, at), opens(net, nodes, at))
+    return in_a_window(net, net.tasks[at], start, nodes[at].minutes)
+
+
+@inlined
+def _slack(net: Net, task: Record, start: float, due_at: float) -> float:
+    """By how much a start could be delayed, and still be in its window."""
+    for pause in range(task.first_pause, task.end_pause):
+        if start < net.pauses[pause, 0]:
+            return float(due_at - start - (task.deadline - net.pauses[pause, 0]))
+    return due_at - start
+
+
+@inlined
 def delay_cost(net: Net, task: Record, start: float, due_at: float) -> float:
-    """What a start costs. It never falls as the start gets later."""
+    """What a start costs. Within a window, it never falls as the start gets later."""
     cost = task.haste * (start - task.released)
     if start > due_at + SLACK:
         return float(cost + task.late_price + net.minute_price * (start - due_at))
     if task.risk_price:
-        cost += task.risk_price * chance_of_delay(due_at - start, task.variance, net.pressure)
+        cost += task.risk_price * chance_of_delay(_slack(net, task, start, due_at), task.variance, net.pressure)
     return float(cost)
 
 
@@ -67,7 +93,7 @@ def road_to(problem: Problem, net: Net, nodes: Array, origin: int, task: Record)
 def last_start(problem: Problem, net: Net, route: int, task: Record, minutes: float) -> float:
     """By the late limit, and by the end of her duty."""
     done_by = end_of_work(problem, problem.nurses[route], task.region)
-    return float(min(due(task, minutes) + net.late_limit, done_by - minutes))
+    return float(min(due(task, minutes) + (0.0 if task.may_wait else net.late_limit), done_by - minutes))
 
 
 @inlined
@@ -134,7 +160,7 @@ def retime(problem: Problem, net: Net, nodes: Array, scratch: Scratch) -> bool:
         nodes[at].start = -NEVER
     for route in range(routes):
         stale[route] = True
-    for _ in range(len(net.links) + 2):
+    for _ in range((len(net.links) + 2) * (len(net.pauses) + 1)):
         changed = False
         for route in range(routes):
             if stale[route]:
@@ -151,7 +177,7 @@ def retime(problem: Problem, net: Net, nodes: Array, scratch: Scratch) -> bool:
 def _retime_route(problem: Problem, net: Net, nodes: Array, route: int, stale: Array) -> bool:
     at = nodes[route].after
     while at != NOWHERE:
-        start = max(earliest(problem, net, nodes, at), opens(net, nodes, at))
+        start = soonest_start(problem, net, nodes, at)
         if start > nodes[at].start + RISE:
             if not start <= nodes[at].limit + SLACK:
                 return False

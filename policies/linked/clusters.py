@@ -1,9 +1,8 @@
-"""Sorts a view's open jobs into clusters of linked ones, and says how each is tied to the others."""
+"""Which starts of linked visits are fixed, and how each job is tied to the others of its cluster."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 from ...scenarios import Job
-from ...scenarios.model.terms import Meeting
 from ...sim import View
 from ...sim.ties import Ties
 from ..routing.arrays import NEVER
@@ -18,17 +17,6 @@ def fixed_starts(view: View) -> Ties:
         if in_hand.count(meeting) == len(meeting.jobs) and all(gap.first in started for gap in meeting.after):
             started.setdefault(meeting, ties.starts[meeting])
     return Ties(started)
-
-
-def clusters_of(meetings: Mapping[Meeting, list[Job]]) -> list[list[Job]]:
-    """The jobs of meetings that gaps join, in the order in which those are given."""
-    places = {meeting: place for place, meeting in enumerate(meetings)}
-    clusters: dict[Meeting, tuple[Meeting, ...]] = {}
-    for meeting in meetings:
-        joined = {meeting, *(other for gap in meeting.after for other in clusters.get(gap.first, ()))}
-        cluster = tuple(sorted(joined, key=places.__getitem__))
-        clusters |= dict.fromkeys(cluster, cluster)
-    return [[job for meeting in cluster for job in meetings[meeting]] for cluster in dict.fromkeys(clusters.values())]
 
 
 def links_of(job: Job, cluster: Sequence[Job]) -> Iterator[tuple[float, float, Job, bool]]:

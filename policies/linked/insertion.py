@@ -5,7 +5,21 @@ from ..routing.arrays import NEVER, NOWHERE, Problem
 from ..routing.route import added_load, fixed_cost, way_home
 from ..routing.timing import SLACK, Record, due, road_to_job, start_time
 from .arrays import BREAK, IN_HAND, Net, Scratch
-from .chains import RISE, cut, delay_cost, earliest, face_cost, finish, join, last_place, last_start, opens, road_to
+from .chains import (
+    RISE,
+    cut,
+    delay_cost,
+    earliest,
+    face_cost,
+    finish,
+    in_a_window,
+    join,
+    last_place,
+    last_start,
+    opens,
+    road_to,
+    soonest_start,
+)
 
 
 @inlined
@@ -22,7 +36,7 @@ def push(problem: Problem, net: Net, nodes: Array, scratch: Scratch, new: int, b
     """
     node = nodes[new]
     pushes = scratch.pushes
-    node.start = max(earliest(problem, net, nodes, new), opens(net, nodes, new))
+    node.start = soonest_start(problem, net, nodes, new)
     if not node.start <= node.limit + SLACK:
         return NEVER
     cost = delay_cost(net, net.tasks[new], node.start, node.due)
@@ -31,6 +45,7 @@ def push(problem: Problem, net: Net, nodes: Array, scratch: Scratch, new: int, b
     pushes[0].start = node.start
     count = 1
     done = 0
+    jumps = 0
     rest = node.after
     while rest != NOWHERE and net.tasks[rest].kind == BREAK:
         # The trip after her break is another now, even if the break does not move.
@@ -48,10 +63,12 @@ def push(problem: Problem, net: Net, nodes: Array, scratch: Scratch, new: int, b
             if other == NOWHERE or nodes[other].route == NOWHERE:
                 continue
             later = nodes[other]
-            start = earliest(problem, net, nodes, other) if n < task.first_link else nodes[at].start + net.links[n].lead
-            rises = start > later.start + RISE
-            # A delay that comes back to where it began would go round for ever.
-            if not start <= later.limit + SLACK or (rises and (other == new or count == len(pushes))):
+            bare = earliest(problem, net, nodes, other) if n < task.first_link else nodes[at].start + net.links[n].lead
+            rises = bare > later.start + RISE
+            start = in_a_window(net, net.tasks[other], bare, later.minutes) if rises else bare
+            # A delay that comes back to where it began would go round for ever, unless a jump to a window made it.
+            jumps += (start > bare) - (rises and other == new)
+            if not start <= later.limit + SLACK or (rises and (jumps < 0 or count == len(pushes))):
                 cost = NEVER
             elif rises:
                 cost += delay_cost(net, net.tasks[other], start, later.due)
@@ -106,6 +123,7 @@ def _next_delay(problem: Problem, net: Net, nodes: Array, after: int, free: floa
     start = start_time(problem, task, free, road)
     if start <= node.start + RISE:
         return -1.0
+    start = in_a_window(net, task, start, node.minutes)
     if not start <= node.limit + SLACK:
         return NEVER
     return delay_cost(net, task, start, node.due) - delay_cost(net, task, node.start, node.due)
@@ -143,7 +161,7 @@ def _visit_places(
             known = fixed + (road + onward - saved) * nurse.travel_price
             if not known < bound:
                 continue
-            start = max(start_time(problem, task, free, road), soonest)
+            start = in_a_window(net, task, max(start_time(problem, task, free, road), soonest), minutes)
             delay = _next_delay(problem, net, nodes, after, start + minutes, onward)
             least = known + delay_cost(net, task, start, due_at) + max(delay, 0.0)
             least += net.worst_price * max(0.0, start - due_at - scratch.worst[0])

@@ -69,6 +69,7 @@ class LinkedRouter(Router):
         """Make these routes `current`. A linked visit that they leave out can go to nobody."""
         minutes = self.problem.minutes
         rows = np.array([row for row in self.open_jobs.tolist() if self.job_at(row).meeting], np.int64)
+        rows = self.in_all_windows(rows)
         self._unpinned = rows, self._jobs[rows], minutes[rows]
         minutes[rows] = np.nan
         stops = []

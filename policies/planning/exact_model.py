@@ -1,5 +1,6 @@
 """The model of thesis 3.3 in CP-SAT: a circuit for each duty, through the jobs that it could take."""
 
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from itertools import pairwise, permutations
 from math import ceil, floor, isfinite
@@ -35,6 +36,15 @@ def _whole_numbers(weights: list[float]) -> tuple[list[int], float]:
     step = 1.0 if all(float(weight).is_integer() for weight in weights) else min(filter(None, weights)) / 1000
     step = max(step, max(weights, default=0) / 1e8)
     return [round(weight / step) for weight in weights], step
+
+
+def _prizes(jobs: Sequence[Job]) -> list[int]:
+    """Their stakes in whole numbers. One that may not wait outweighs all that may."""
+    stakes = [max(job.stake, 0.01) for job in jobs]
+    prizes = _whole_numbers(stakes)[0] if len(set(stakes)) > 1 else [1] * len(stakes)
+    may_wait = sum(prize for prize, job in zip(prizes, jobs) if job.may_wait)
+    least = min((prize for prize, job in zip(prizes, jobs) if not job.may_wait), default=1)
+    return [prize if job.may_wait else prize * (may_wait // least + 1) for prize, job in zip(prizes, jobs)]
 
 
 def _up(minutes: float) -> int:
@@ -75,21 +85,25 @@ class Model:
         self.timetable = view.timetable
         self.late_limit = self.timetable.late_limit if objective == "lateness" else 0.0
         self.duties = [state for state in view.duties() if state.available]
-        self.starts = {job: self._new_start(job) for job in view.waiting}
-        self.lateness = {job: cp.new_int_var(0, _down(self.late_limit), "") for job in view.waiting if self.late_limit}
+        self.versions = {job: job.versions for job in view.waiting}
+        self.jobs = [version for versions in self.versions.values() for version in versions]
+        starts = {job.number: self._new_start(job) for job in view.waiting}
+        self.starts = {job: starts[job.number] for job in view.waiting + tuple(self.jobs)}
+        self.lateness = {
+            job: cp.new_int_var(0, _down(self.late_limit), "") for job in self.jobs if self._may_be_late(job)
+        }
         self.arcs: dict[Arc, tuple[Any, int]] = {}
-        self.visits: dict[Job, dict[int, Any]] = {job: {} for job in view.waiting}
+        self.visits: dict[Job, dict[int, Any]] = {job: {} for job in self.jobs}
         weights = [state.nurse.weight if objective == "readiness" else 1.0 for state in self.duties]
         whole_weights, step = _whole_numbers(weights)
         self.unit = step / TICKS
         for number, weight in enumerate(whole_weights):
             self._add_duty(number, weight)
         self.served = {job: cp.new_bool_var("") for job in view.waiting}
-        for job, literals in self.visits.items():
-            cp.add_exactly_one([~self.served[job], *literals.values()])
+        for job in view.waiting:
+            cp.add_exactly_one([~self.served[job], *(literal for _, literal in self._visits_to(job))])
         self._add_links()
-        prizes = [max(job.weight, 0.01) for job in view.waiting]
-        self.prizes = _whole_numbers(prizes)[0] if len(set(prizes)) > 1 else [1] * len(prizes)
+        self.prizes = _prizes(view.waiting)
         self.lost = cp.new_int_var(0, sum(self.prizes), "")
         worst = cp.new_int_var(0, _down(self.late_limit), "")
         cp.add(self.lost == sum(prize * (1 - served) for prize, served in zip(self.prizes, self.served.values())))
@@ -97,11 +111,20 @@ class Model:
             cp.add(worst >= late)
         self.cost = sum(literal * cost for literal, cost in self.arcs.values()) + sum(self.lateness.values()) + worst
 
+    def _may_be_late(self, job: Job) -> bool:
+        return bool(self.late_limit and self.timetable.late_limit_of(job))
+
     def _last_finish(self, job: Job) -> float:
-        return job.deadline + self.late_limit
+        return job.deadline + self.late_limit * self._may_be_late(job)
 
     def _new_start(self, job: Job) -> Any:
-        return self.cp.new_int_var(_up(job.released), max(_up(job.released), _up(self._last_finish(job))) + 1, "")
+        """All the versions of a job share it."""
+        opens = _up(job.windows[0].start)
+        return self.cp.new_int_var(opens, max(opens, _up(job.last_deadline + self.late_limit)) + 1, "")
+
+    def _visits_to(self, job: Job) -> list[tuple[int, Any]]:
+        """Each duty and window in which it could be made, as the duty's number and a literal."""
+        return [pair for version in self.versions[job] for pair in self.visits[version].items()]
 
     def _add_links(self) -> None:
         """A meeting's jobs are done by different nurses or by none, and only after the meetings that it follows."""
@@ -113,10 +136,8 @@ class Model:
                 cp.add(self.starts[other] == self.starts[job]).only_enforce_if(self.served[job])
             if partners:
                 for name in {state.id for state in self.duties}:
-                    hers = [
-                        lit for j in (job, *partners) for n, lit in self.visits[j].items() if self.duties[n].id == name
-                    ]
-                    cp.add_at_most_one(hers)
+                    visits = (pair for each in (job, *partners) for pair in self._visits_to(each))
+                    cp.add_at_most_one([literal for number, literal in visits if self.duties[number].id == name])
             for first, least, most in meeting.after:
                 earlier = possible[first][0]
                 cp.add_implication(self.served[job], self.served[earlier])
@@ -128,7 +149,7 @@ class Model:
     def _add_duty(self, number: int, weight: int) -> None:
         cp = self.cp
         state = self.duties[number]
-        jobs = [job for job in self.view.waiting if self._could_take(state, job)]
+        jobs = [job for job in self.jobs if self._could_take(state, job)]
         limits.at_most(len(self.arcs) + len(jobs) ** 2, MOST_ARCS, "arcs in the model", "the exact planner")
         rested = {job: self._add_visit(number, job) for job in jobs}
         idle = cp.new_bool_var("")
@@ -147,10 +168,12 @@ class Model:
         cp.add_circuit(circuit)
 
     def _could_take(self, state: NurseState, job: Job) -> bool:
-        latest = min(job.deadline + self.late_limit, self.timetable.latest_finish(state.nurse, job.region, False))
+        latest = min(self._last_finish(job), self.timetable.latest_finish(state.nurse, job.region, False))
         return job.suits(state.nurse) and max(job.released, state.free_at) + _minutes(state, job) <= latest + EPSILON
 
     def _could_follow(self, state: NurseState, first: Job | None, road: float, second: Job) -> bool:
+        if first and first.number == second.number:
+            return False
         free = max(first.released, state.free_at) + _minutes(state, first) if first else state.free_at
         return free + road + _minutes(state, second) <= second.deadline + self.late_limit + 0.01
 
@@ -189,6 +212,8 @@ class Model:
         visit = cp.new_bool_var("")
         rested = [cp.new_bool_var("") for _ in range(1 + len(state.nurse.later_breaks))]
         self.visits[job][number] = visit
+        if job.other_windows:
+            cp.add(self.starts[job] >= _up(job.released)).only_enforce_if(visit)
         finish = self.starts[job] + _up(_minutes(state, job))
         cp.add(finish <= _down(job.deadline) + self.lateness.get(job, 0)).only_enforce_if(visit)
         cp.add(
@@ -204,7 +229,9 @@ class Model:
         """A planner's routes at their best times, if rounding leaves them feasible."""
         from ortools.sat.python import cp_model
 
-        states = tuple(state._replace(route=tuple(given.get(state.id, ()))) for state in self.view.nurses)
+        own = {(job.number, job.released): job for job in self.jobs}
+        routes = {name: tuple(own[job.number, job.released] for job in route) for name, route in given.items()}
+        states = tuple(state._replace(route=routes.get(state.id, ())) for state in self.view.nurses)
         plan = [list(state.route) for state in self.view._replace(nurses=states).duties() if state.available]
         self.hint(plan)
         solver = cp_model.CpSolver()

@@ -1,7 +1,7 @@
 """The thesis's planners: adapted SCHED7 (section 3.4) and adapted 3NMU (section 3.5)."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby, permutations, product
 from math import inf
 from operator import attrgetter
@@ -9,11 +9,13 @@ from typing import NamedTuple
 
 from ...scenarios import Job, Nurse
 from ...scenarios.model.clock import EPSILON
+from ...scenarios.model.links import linked_sets
 from ...sim import NurseState, Routes, View
 from ...sim.protocols import routes_by_nurse
 from ...sim.state import BEFORE_SHIFT
 from ...sim.timetable import Timetable
-from ..pairing import with_meetings
+from ..offers import best_insertion, in_the_running
+from ..pairing import tied, with_meetings
 
 
 class _Tail(NamedTuple):
@@ -55,18 +57,19 @@ def _append(timetable: Timetable, tail: _Tail, job: Job) -> _Tail | None:
     return None
 
 
-def _sched7(view: View, duties: Sequence[NurseState]) -> list[list[Job]]:
-    """A route for each duty."""
+def _sched7(view: View, duties: Sequence[NurseState], jobs: Sequence[Job]) -> list[list[Job]]:
+    """A route for each duty. A job that fits nobody in one window gets its turn again in the next."""
     timetable = view.timetable
     tables = view.timetable.roads.by_nurse
     # Ties go to the lowest weight, then to the first nurse listed.
     ranked = sorted(enumerate(state.nurse for state in duties), key=lambda pair: pair[1].weight)
     tails = [_start_of(view, state) for state in duties]
     routes: list[list[Job]] = [[] for _ in duties]
-    unlinked = [job for job in view.waiting if not job.meeting]
-    for (opens, closes), jobs in groupby(sorted(unlinked, key=attrgetter("released")), _window):
+    versions = [version for job in jobs if not job.meeting for version in job.versions]
+    placed = set()
+    for (opens, closes), together in groupby(sorted(versions, key=attrgetter("released")), _window):
         on_duty = [(n, nurse) for n, nurse in ranked if nurse.start < closes and opens < nurse.end + timetable.overtime]
-        for job in jobs:
+        for job in (job for job in together if job.number not in placed):
             least = inf
             best = None
             for place, nurse in on_duty:
@@ -81,20 +84,45 @@ def _sched7(view: View, duties: Sequence[NurseState]) -> list[list[Job]]:
             if best:
                 place, tails[place] = best
                 routes[place].append(job)
+                placed.add(job.number)
     return routes
 
 
 _window = attrgetter("released", "deadline")
 
 
-def _with_links(view: View, duties: Sequence[NurseState], routes: list[list[Job]]) -> Routes:
-    """The thesis knows no links, so those visits go last, wherever they still fit."""
-    linked = [job for job in view.waiting if job.meeting]
-    if not linked:
-        return routes_by_nurse(zip(duties, routes))
-    planned = [state._replace(route=tuple(route)) for state, route in zip(duties, routes)]
-    planned = with_meetings(view, planned, linked)
+def _plan(view: View, method: Callable[[View, Sequence[NurseState], Sequence[Job]], list[list[Job]]]) -> Routes:
+    """The thesis puts nothing off. If it leaves jobs out, it plans those that may not wait, and the rest fill in."""
+    duties = [state for state in view.duties() if state.available]
+    planned = _with_links(view, duties, method(view, duties, view.waiting), view.waiting)
+    may_wait = sorted((job for job in view.waiting if job.may_wait), key=lambda job: -job.stake)
+    if may_wait and sum(len(state.route) for state in planned) < len(view.waiting):
+        pressing = [job for job in view.waiting if not job.may_wait]
+        planned = _with_links(view, duties, method(view, duties, pressing), pressing)
+        for together in linked_sets(may_wait):
+            planned = _filled_in(view, planned, together)
     return routes_by_nurse((state, state.route) for state in planned)
+
+
+def _with_links(
+    view: View, duties: Sequence[NurseState], routes: list[list[Job]], jobs: Sequence[Job]
+) -> list[NurseState]:
+    """The thesis knows no links, so those visits go last, wherever they still fit."""
+    planned = [state._replace(route=tuple(route)) for state, route in zip(duties, routes)]
+    linked = [job for job in jobs if job.meeting]
+    return with_meetings(view, planned, linked) if linked else planned
+
+
+def _filled_in(view: View, duties: list[NurseState], together: list[Job]) -> list[NurseState]:
+    """The duties with one more visit, or with some linked ones, if there is room."""
+    job = together[0]
+    if job.meeting:
+        return with_meetings(view, duties, together)
+    candidates = in_the_running(view, duties, job)
+    offer = best_insertion(tied(view, duties), candidates, job)
+    if offer is None:
+        return duties
+    return [state._replace(route=offer.route) if state is candidates[offer.place] else state for state in duties]
 
 
 class Sched7:
@@ -102,8 +130,7 @@ class Sched7:
 
     def plan(self, view: View) -> Routes:
         """Routes for all the appointments that fit."""
-        duties = [state for state in view.duties() if state.available]
-        return _with_links(view, duties, _sched7(view, duties))
+        return _plan(view, _sched7)
 
 
 class Sched7With3nmu:
@@ -111,18 +138,21 @@ class Sched7With3nmu:
 
     def plan(self, view: View) -> Routes:
         """Routes for all the appointments that fit."""
-        duties = [state for state in view.duties() if state.available]
-        routes = _sched7(view, duties)
-        places: list[dict[float, list[int]]] = [defaultdict(list) for _ in routes]
-        for route, by_opening in zip(routes, places):
-            for place, job in enumerate(route):
-                by_opening[job.released].append(place)
-        costs = [_weighted_travel(view, state, route) for state, route in zip(duties, routes)]
-        for trio in permutations([number for number, route in enumerate(routes) if route], 3):
-            for opening in [t for t in places[trio[0]] if t in places[trio[1]] and t in places[trio[2]]]:
-                for spots in product(*(places[number][opening] for number in trio)):
-                    _rotate_if_better(view, duties, routes, costs, dict(zip(trio, spots)))
-        return _with_links(view, duties, routes)
+        return _plan(view, _with_rotations)
+
+
+def _with_rotations(view: View, duties: Sequence[NurseState], jobs: Sequence[Job]) -> list[list[Job]]:
+    routes = _sched7(view, duties, jobs)
+    places: list[dict[float, list[int]]] = [defaultdict(list) for _ in routes]
+    for route, by_opening in zip(routes, places):
+        for place, job in enumerate(route):
+            by_opening[job.released].append(place)
+    costs = [_weighted_travel(view, state, route) for state, route in zip(duties, routes)]
+    for trio in permutations([number for number, route in enumerate(routes) if route], 3):
+        for opening in [t for t in places[trio[0]] if t in places[trio[1]] and t in places[trio[2]]]:
+            for spots in product(*(places[number][opening] for number in trio)):
+                _rotate_if_better(view, duties, routes, costs, dict(zip(trio, spots)))
+    return routes
 
 
 def _rotate_if_better(

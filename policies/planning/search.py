@@ -8,6 +8,7 @@ from ...sim import Routes, View
 from ..routing.late import finished
 from ..routing.nearby import is_large
 from ..routing.parts import improve_in_parts
+from ..routing.pressing import pressing_first
 from ..routing.router import GENTLE, Heat, Router, against_the_clock
 
 _HEATS = {"readiness": Heat(1.0, 0.02, 5.0), "travel": Heat(1.0, 0.02, 10.0), "lateness": Heat(0.5, 0.015, 8.0)}
@@ -69,7 +70,7 @@ class Search:
             draft = router.improve(router.current, self._budget(view), heat)
         if self.objective == "readiness":
             return router.changes(finished(router, draft), view)
-        return router.answer(router.routes(draft.solution))
+        return router.answer(router.routes(pressing_first(router, draft).solution))
 
     def _plan_with_links(self, view: View) -> Routes:
         """The search for links knows every price but some of readiness, which the plain search then adds."""

@@ -6,10 +6,12 @@ from typing import NamedTuple
 from ..compiled import Array, below, entry, inlined, insert_by_key, kernel, uniform
 from .arrays import FROZEN, NEVER, NOWHERE, SAME_WEIGHT, Problem, Solution, Workspace
 from .route import BLINK, cheapest_insertion, copy_all, copy_route, cut, put, refresh
+from .timing import Record
 
 LONGEST_STRING = 10
 UNASSIGNED_TRIES = 4.0
 PINNED = 1e5
+_AFTER_THE_PRESSING = 1e6
 # How many minutes of travel a minute apart in time counts for, when we look for stops near another.
 TIME_DISTANCE = 0.25
 
@@ -28,45 +30,81 @@ class Effort(NamedTuple):
     splits: float = 0.0
 
 
+class LeftOut(NamedTuple):
+    """What jobs that are on no route come to: those that may not wait, and those that may."""
+
+    lost: float
+    put_off: float
+
+
 class Change(NamedTuple):
     """From some routes to others: in the prizes of the jobs left out, in the routes' firm cost, and in their whole."""
 
     lost: float
+    put_off: float
     firm: float
     cost: float
+
+
+@inlined
+def _together(one: Change, other: Change) -> Change:
+    return Change(one.lost + other.lost, one.put_off + other.put_off, one.firm + other.firm, one.cost + other.cost)
 
 
 @inlined
 def worse_by(problem: Problem, change: Change) -> float:
     """What a change costs. Time, waiting and haste only choose among routes that leave out the same weight.
 
-    They stand for misses that may come, and so never buy one that is sure.
+    They stand for misses that may come, and so never buy one that is sure. Nor do visits that may wait.
     """
     if abs(change.lost) > SAME_WEIGHT * problem.prices.miss:
         return change.lost + change.firm
-    return change.lost + change.cost
+    if abs(change.put_off) > SAME_WEIGHT * problem.prices.miss:
+        return change.lost + change.put_off + change.firm
+    return change.lost + change.put_off + change.cost
 
 
 @inlined
-def _prize(problem: Problem, job: int) -> float:
+def _stake(record: Record) -> float:
+    return float(max(record.weight * record.share_at_stake, 0.01))
+
+
+@inlined
+def _with_prize(problem: Problem, left: LeftOut, job: int) -> LeftOut:
     """A frozen job must stay, and so must a pinned one, as other routes count on it."""
     record = problem.jobs[job]
-    must_stay = record.start_by < NEVER or record.change >= FROZEN
-    return float(problem.prices.miss * max(record.weight, 0.01) * (PINNED if must_stay else 1.0))
+    prize = problem.prices.miss * _stake(record)
+    if record.start_by < NEVER or record.change >= FROZEN:
+        return LeftOut(left.lost + prize * PINNED, left.put_off)
+    if record.may_wait:
+        return LeftOut(left.lost, left.put_off + prize)
+    return LeftOut(left.lost + prize, left.put_off)
+
+
+@inlined
+def _first_row(problem: Problem, job: int) -> int:
+    return int(job - problem.jobs[job].earlier)
+
+
+@inlined
+def _is_held(problem: Problem, space: Workspace, job: int) -> bool:
+    return bool(space.holder[_first_row(problem, job)] != NOWHERE)
 
 
 @kernel
-def _find_holders(solution: Solution, space: Workspace, open_jobs: Array) -> None:
+def _find_holders(problem: Problem, solution: Solution, space: Workspace, open_jobs: Array) -> None:
     for job in open_jobs:
-        space.holder[job] = NOWHERE
+        space.holder[_first_row(problem, job)] = NOWHERE
     for number in range(len(solution.routes)):
         for place in range(1, solution.routes[number].length + 1):
-            space.holder[solution.stops[number, place].job] = number
+            space.holder[_first_row(problem, solution.stops[number, place].job)] = number
 
 
 @kernel
 def _nearest_stops(problem: Problem, solution: Solution, space: Workspace, seed: int) -> None:
     """For each route, the stop nearest to the seed job in place and time, and how near it is."""
+    if others := problem.jobs[seed].earlier + problem.jobs[seed].later:
+        seed = _first_row(problem, seed) + below(space.dice, others + 1)
     job = problem.jobs[seed]
     when = job.released + uniform(space.dice) * (job.deadline - job.released)
     for number in range(len(solution.routes)):
@@ -127,7 +165,7 @@ def _shuffle(problem: Problem, space: Workspace, count: int) -> None:
         job = problem.jobs[loose]
         key = uniform(space.dice)
         if rule < 0.3:
-            key -= job.weight
+            key -= job.weight * job.share_at_stake - _AFTER_THE_PRESSING * job.may_wait
         elif rule < 0.5:
             key += job.deadline - job.released
         elif rule < 0.6:
@@ -135,19 +173,33 @@ def _shuffle(problem: Problem, space: Workspace, count: int) -> None:
         insert_by_key(space.keys, space.loose, n, key, loose)
 
 
+@inlined
+def _insert(problem: Problem, solution: Solution, space: Workspace, job: int, blink: float) -> bool:
+    """Gives whether it has a place. A visit that may wait takes none that puts more at risk than its delay costs."""
+    number, place, row = cheapest_insertion(problem, solution, job, space.dice, blink)
+    if number == NOWHERE:
+        return False
+    risk_before = solution.routes[number].risk
+    put(problem, solution, number, place, row)
+    refresh(problem, solution, number)
+    record = problem.jobs[row]
+    is_free_to_wait = record.may_wait and record.start_by >= NEVER and record.change < FROZEN
+    if is_free_to_wait and solution.routes[number].risk - risk_before > _stake(record):
+        cut(solution, number, place + 1, 1)
+        refresh(problem, solution, number)
+        return False
+    return True
+
+
 @kernel
-def recreate(problem: Problem, solution: Solution, space: Workspace, count: int, blink: float) -> float:
-    """Insert the loose jobs in order, and give the prize of those that fit nowhere."""
-    lost = 0.0
+def recreate(problem: Problem, solution: Solution, space: Workspace, count: int, blink: float) -> LeftOut:
+    """Insert the loose jobs in order, and give the prizes of those that find no place."""
+    left = LeftOut(0.0, 0.0)
     for n in range(count):
         job = int(space.loose[n])
-        number, place = cheapest_insertion(problem, solution, job, space.dice, blink)
-        if number == NOWHERE:
-            lost += _prize(problem, job)
-        else:
-            put(problem, solution, number, place, job)
-            refresh(problem, solution, number)
-    return lost
+        if not _insert(problem, solution, space, job, blink):
+            left = _with_prize(problem, left, job)
+    return left
 
 
 @kernel
@@ -164,42 +216,44 @@ def _step(
     """Ruin and recreate `trial`, which was equal to `kept`. Gives the change, and the loose count."""
     seed = int(open_jobs[below(space.dice, effort.focus)])
     count = _ruin(problem, trial, space, seed, effort, longest)
-    lost = firm = cost = 0.0
+    firm = cost = 0.0
+    before = LeftOut(0.0, 0.0)
     if spare:
         for job in open_jobs:
-            if space.holder[job] == NOWHERE and (job == seed or _worth_a_try(problem, space, job, seed, spare)):
+            if not _is_held(problem, space, job) and (job == seed or _worth_a_try(problem, space, job, seed, spare)):
                 space.loose[count] = job
                 count += 1
-                lost -= _prize(problem, job)
+                before = _with_prize(problem, before, job)
     _shuffle(problem, space, count)
-    lost += recreate(problem, trial, space, count, BLINK)
+    after = recreate(problem, trial, space, count, BLINK)
     for number in range(len(trial.routes)):
         if trial.routes[number].touched:
             firm += trial.routes[number].firm - kept.routes[number].firm
             cost += trial.routes[number].cost - kept.routes[number].cost
-    return Change(lost, firm, cost), count
+    return Change(after.lost - before.lost, after.put_off - before.put_off, firm, cost), count
 
 
 @inlined
 def _worth_a_try(problem: Problem, space: Workspace, job: int, seed: int, spare: int) -> bool:
-    this = problem.jobs[job]
-    that = problem.jobs[seed]
-    overlap = this.released <= that.deadline and that.released <= this.deadline
+    opens = problem.jobs[_first_row(problem, job)].released
+    closes = problem.jobs[job + problem.jobs[job].later].deadline
+    overlap = opens <= problem.jobs[seed].deadline and problem.jobs[seed].released <= closes
     return uniform(space.dice) * spare < (UNASSIGNED_TRIES if overlap else UNASSIGNED_TRIES / 8)
 
 
 @kernel
-def _accept(trial: Solution, kept: Solution, space: Workspace, count: int) -> int:
+def _accept(problem: Problem, trial: Solution, kept: Solution, space: Workspace, count: int) -> int:
     """Make `kept` equal to `trial`. Gives the change in the number of unassigned jobs."""
     change = 0
     for n in range(count):
-        change += space.holder[space.loose[n]] != NOWHERE
-        space.holder[space.loose[n]] = NOWHERE
+        change += _is_held(problem, space, space.loose[n])
+        space.holder[_first_row(problem, space.loose[n])] = NOWHERE
     for number in range(len(trial.routes)):
         if trial.routes[number].touched:
             for place in range(1, trial.routes[number].length + 1):
-                change -= space.holder[trial.stops[number, place].job] == NOWHERE
-                space.holder[trial.stops[number, place].job] = number
+                job = trial.stops[number, place].job
+                change -= not _is_held(problem, space, job)
+                space.holder[_first_row(problem, job)] = number
             copy_route(trial, kept, number)
     return change
 
@@ -213,48 +267,47 @@ def anneal(
     space: Workspace,
     open_jobs: Array,
     effort: Effort,
-) -> float:
-    """Insert the open jobs that `best` lacks, then improve it. Gives the weight of those left unassigned.
+) -> tuple[float, float]:
+    """Insert the open jobs that `best` lacks, and improve it. Gives the stakes left out, and those that may wait.
 
     `kept` is left holding the last accepted solution, for a caller who wants to go on from there.
     """
-    _find_holders(best, space, open_jobs)
+    _find_holders(problem, best, space, open_jobs)
     count = 0
     for job in open_jobs:
-        if space.holder[job] == NOWHERE:
+        if not _is_held(problem, space, job):
             space.loose[count] = job
             count += 1
     recreate(problem, best, space, count, 0.0)
-    _find_holders(best, space, open_jobs)
+    _find_holders(problem, best, space, open_jobs)
     copy_all(best, trial)
     copy_all(best, kept)
     spare = used = 0
     for job in open_jobs:
-        spare += space.holder[job] == NOWHERE
+        spare += not _is_held(problem, space, job)
     for number in range(len(best.routes)):
         used += best.routes[number].length > 0
     longest = min(LONGEST_STRING, effort.removals, max(1.0, (len(open_jobs) - spare) / max(1, used)))
     temperature = effort.hot * problem.prices.temperature
-    since_best = Change(0.0, 0.0, 0.0)
+    since_best = Change(0.0, 0.0, 0.0, 0.0)
     cooling = (effort.cold / effort.hot) ** (1 / max(1, effort.iterations))
     for _ in range(effort.iterations if len(open_jobs) and len(best.routes) else 0):
         change, count = _step(problem, trial, kept, space, open_jobs, effort, spare, longest)
         if worse_by(problem, change) < -temperature * log(1 - uniform(space.dice)):
-            spare += _accept(trial, kept, space, count)
-            since_best = Change(
-                since_best.lost + change.lost, since_best.firm + change.firm, since_best.cost + change.cost
-            )
+            spare += _accept(problem, trial, kept, space, count)
+            since_best = _together(since_best, change)
             if worse_by(problem, since_best) < -1e-7:
-                since_best = Change(0.0, 0.0, 0.0)
+                since_best = Change(0.0, 0.0, 0.0, 0.0)
                 copy_all(kept, best)
         else:
             for number in range(len(trial.routes)):
                 if trial.routes[number].touched:
                     copy_route(kept, trial, number)
         temperature *= cooling
-    _find_holders(best, space, open_jobs)
-    lost = 0.0
+    _find_holders(problem, best, space, open_jobs)
+    lost = put_off = 0.0
     for job in open_jobs:
-        if space.holder[job] == NOWHERE:
-            lost += max(problem.jobs[job].weight, 0.01)
-    return lost
+        if not _is_held(problem, space, job):
+            lost += _stake(problem.jobs[job])
+            put_off += _stake(problem.jobs[job]) * problem.jobs[job].may_wait
+    return lost, put_off

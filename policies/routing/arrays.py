@@ -13,6 +13,8 @@ from ..compiled import Array
 
 NEVER = 1e18
 NOWHERE = -1
+ELSEWHERE = -2
+"""What a job is `promised` to in a window other than that in which a nurse has it."""
 FROZEN = 1e9
 """The `change` of a job that must stay with its nurse."""
 ANY_DOOR = -2
@@ -28,6 +30,7 @@ JOB = np.dtype(
         ("start_by", "f8"),  # NEVER, unless the job is pinned to the time at which its links start it
         ("pace", "f8"),  # multiplies the trip to it
         ("weight", "f8"),
+        ("share_at_stake", "f8"),  # of the weight, if it is left out
         ("haste", "f8"),  # cost of each minute by which it starts after its release
         ("harm", "f8"),  # the part of that which is a loss, as it is for a late call of a high priority
         ("change", "f8"),  # cost of giving it to another nurse than the one who has it
@@ -37,6 +40,9 @@ JOB = np.dtype(
         ("promised", "i4"),  # the nurse who has it now, or NOWHERE
         ("patient", "i4"),  # a row of `Problem.faces`, or NOWHERE
         ("call", "i4"),  # shared by the jobs of a call that asks for several units, or else NOWHERE
+        ("earlier", "i4"),  # a job has a row for each window: so many come just before this one, and so many after
+        ("later", "i4"),
+        ("may_wait", "?"),  # if it is left out, it is only put off
         ("by_finish", "?"),
         ("before_breaks", "?"),  # a break that is owed may be put off for it
         ("is_call", "?"),
@@ -164,7 +170,8 @@ def held_jobs(solution: Solution) -> tuple[Array, Array]:
 class Draft(NamedTuple):
     """Routes, with the weight of the jobs left out, the weight at risk from delays, and the whole cost.
 
-    `firm` is the cost of the jobs left out, with the part of the routes' cost that may outweigh a miss.
+    `firm` is the cost of the jobs left out, with the part of the routes' cost that may outweigh a miss. Visits that
+    may wait count in `lost` by their stakes. Those are `put_off` of it, and each unit of it costs a `miss`.
     """
 
     solution: Solution
@@ -172,16 +179,25 @@ class Draft(NamedTuple):
     risk: float
     cost: float
     firm: float
+    put_off: float
+    miss: float
+
+    @property
+    def pressing(self) -> float:
+        """The weight of the jobs that are left out and may not wait."""
+        return self.lost - self.put_off
 
     def above(self, other: "Draft") -> float:
         """By how much it is worse than another, as `anneal.worse_by` judges that."""
-        if abs(self.lost - other.lost) > SAME_WEIGHT:
+        if abs(self.pressing - other.pressing) > SAME_WEIGHT:
+            return self.firm - other.firm - self.miss * (self.put_off - other.put_off)
+        if abs(self.put_off - other.put_off) > SAME_WEIGHT:
             return self.firm - other.firm
         return self.cost - other.cost
 
 
 class Workspace(NamedTuple):
-    """Working space. `holder` gives each job's nurse, `loose` lists jobs to insert, and `dice` is the stream."""
+    """Working space. `holder` gives each job's nurse by its first row, `loose` lists jobs to insert and `dice` is the stream."""
 
     holder: Array
     loose: Array

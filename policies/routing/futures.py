@@ -27,6 +27,10 @@ _LEAST_GAIN_OF_A_MOVE = 0.03
 _BATCHES = 8
 
 
+def _leaves_out_more(draft: Draft, other: Draft) -> bool:
+    return max(draft.lost - other.lost, draft.pressing - other.pressing) > SAME_WEIGHT
+
+
 class Futures:
     """Days that might be, from the scenario's demand model and the policy's own stream."""
 
@@ -64,8 +68,8 @@ class Futures:
         prices = router.tariff.prices
         costs = np.array([draft.cost - draft.risk * prices.risk - draft.lost * prices.miss for draft in drafts])
         handicaps = _PRICES_SAY * prices.pressure * costs / router.tariff.span
-        fullest = min(drafts, key=lambda draft: (round(draft.lost, 3), draft.firm))
-        gives_up = [draft.lost > fullest.lost + SAME_WEIGHT and draft.above(fullest) > 0 for draft in drafts]
+        fullest = min(drafts, key=lambda draft: (round(draft.pressing, 3), round(draft.lost, 3), draft.firm))
+        gives_up = [_leaves_out_more(draft, fullest) and draft.above(fullest) > 0 for draft in drafts]
         return self._race(router, drafts, np.where(gives_up, np.inf, handicaps))
 
     def best_move(self, router: Router, drafts: Sequence[Draft]) -> int:

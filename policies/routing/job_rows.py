@@ -43,6 +43,9 @@ class JobRows:
         records["start_by"] = NEVER
         records["patient"] = NOWHERE
         records["call"] = NOWHERE
+        records["share_at_stake"] = 1.0
+        if scenario.has_choices:
+            _add_choices(jobs, records)
         if scenario.has_patients:
             records["patient"] = [self._faces.number_of(job) for job in jobs]
         records["leave_after"] = np.where(is_call, records["released"] + timetable.handling, -NEVER)
@@ -77,6 +80,14 @@ class JobRows:
             if job.part and job.part.call.units > 1:
                 records["call"][row] = numbers.setdefault(job.part.call, len(numbers))
                 minutes[row, list(timetable.sent.get(job.part.call, ()))] = np.nan
+
+
+def _add_choices(jobs: Sequence[Job], records: Array) -> None:
+    """The versions of a job follow one another, in the order of their windows."""
+    records["earlier"] = [sum(window.start < job.released for window in job.other_windows) for job in jobs]
+    records["later"] = [len(job.other_windows) for job in jobs] - records["earlier"]
+    records["may_wait"] = [job.may_wait for job in jobs]
+    records["share_at_stake"] = [job.deferral.share_at_stake if job.deferral else 1.0 for job in jobs]
 
 
 def _add_transport(jobs: Sequence[Job], timetable: Timetable, records: Array, minutes: Array) -> None:

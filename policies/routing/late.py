@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..compiled import Array
-from .arrays import Draft, Solution, held_jobs
+from .arrays import SAME_WEIGHT, Draft, Solution
 from .order import oldest_first, timed_stops
+from .pressing import pressing_first
 from .pricing import routine_weight
 from .router import Router
 
@@ -25,21 +26,22 @@ def finished(router: Router, draft: Draft) -> Solution:
 
     A call of a high priority may go ahead of routine jobs, even if they are then late. No other late job may.
     """
-    draft = oldest_first(router, draft)
-    if not (draft.lost and router.view.timetable.late_limit):
+    draft = oldest_first(router, pressing_first(router, draft))
+    if draft.pressing <= SAME_WEIGHT or not router.view.timetable.late_limit:
         return draft.solution
     jobs = router.problem.jobs
-    as_they_were = jobs[router.open_jobs]
+    rows = router.in_all_windows(router.open_jobs)
+    as_they_were = jobs[rows]
     solution = _with_late_visits(router, _with_late_calls(router, draft))
-    jobs[router.open_jobs] = as_they_were
+    jobs[rows] = as_they_were
     return solution
 
 
 def _left_out(router: Router, draft: Draft, *, calls: bool) -> Array:
-    """The rows of the open calls, or else visits, that are on no route."""
-    held = set(held_jobs(draft.solution)[0].tolist())
-    rows = router.open_jobs[router.problem.jobs["is_call"][router.open_jobs] == calls]
-    return np.array([row for row in rows.tolist() if row not in held], np.int64)
+    """The rows of the open calls, or else visits, that are on no route and may not wait."""
+    rows = router.left_out(draft.solution)
+    jobs = router.problem.jobs[rows]
+    return np.asarray(rows[(jobs["is_call"] == calls) & ~jobs["may_wait"]])
 
 
 def _with_late_calls(router: Router, draft: Draft) -> Draft:
@@ -52,7 +54,7 @@ def _with_late_calls(router: Router, draft: Draft) -> Draft:
     if not len(calls):
         return draft
     _allow_late_calls(router, np.setdiff1d(calls, urgent) if len(urgent) else calls)
-    return oldest_first(router, router.improve(draft.solution, 0))
+    return oldest_first(router, pressing_first(router, router.improve(draft.solution, 0)))
 
 
 def _allow_late_calls(router: Router, calls: Array) -> None:
@@ -96,7 +98,7 @@ def _price_waiting(router: Router, urgent: Array) -> None:
     jobs["weight"][urgent] = excess * (1 + _waited(router, urgent) / _MINUTES_OF_A_MISS)
     jobs["harm"][urgent] = excess * router.tariff.prices.miss / _MINUTES_OF_A_MISS
     jobs["haste"][urgent] += jobs["harm"][urgent]
-    visits = rows[~jobs["is_call"][rows]]
+    visits = router.in_all_windows(rows[~jobs["is_call"][rows]])
     jobs["weight"][visits] = jobs["weight"][visits].clip(routine)
 
 
@@ -114,10 +116,11 @@ def _with_late_visits(router: Router, draft: Draft) -> Solution:
     if not len(visits):
         return draft.solution
     allowed_risk = _RISK_FOR_A_LATE_VISIT * jobs["weight"][visits].sum()
-    jobs["deadline"][visits] += router.view.timetable.late_limit
-    jobs["haste"][visits] = _HASTE_OF_A_LATE_VISIT
-    jobs["weight"][visits] = 0.0
-    late = router.improve(draft.solution, 0)
+    last_windows = visits + jobs["later"][visits]
+    jobs["deadline"][last_windows] += router.view.timetable.late_limit
+    jobs["haste"][last_windows] = _HASTE_OF_A_LATE_VISIT
+    jobs["weight"][router.in_all_windows(visits)] = 0.0
+    late = pressing_first(router, router.improve(draft.solution, 0))
     if late.risk - draft.risk <= allowed_risk + 1e-9:
         return late.solution
     return draft.solution

@@ -32,7 +32,7 @@ def near_the_news(view: View, neighbours: int) -> View:
         near.update(number for _, number in nsmallest(neighbours, _arrivals(view, region, job)))
     trips = view.scenario.minutes[[region for region, _ in places]].min(axis=0).tolist()
     older = (job for job in view.waiting if job not in view.new)
-    waiting = nsmallest(_MOST_WAITING, older, key=lambda job: (-job.weight, trips[job.region]))
+    waiting = nsmallest(_MOST_WAITING, older, key=lambda job: (job.may_wait, -job.stake, trips[job.region]))
     return view._replace(nurses=tuple(view.nurses[number] for number in sorted(near)), waiting=(*waiting, *view.new))
 
 

@@ -59,7 +59,7 @@ def _in_order(router: Router, draft: Draft, calls: list[int]) -> Draft:
     if (solution.stops["job"] == draft.solution.stops["job"]).all():
         return draft
     router.reload(solution)
-    ordered = router.costed(solution, draft.lost)
+    ordered = router.in_place_of(draft, solution)
     keeps_all = (solution.routes["length"] == draft.solution.routes["length"]).all()
     is_as_safe = ordered.risk <= draft.risk + _RISK_FOR_ORDER
     detour = _travel(router, solution) - _travel(router, draft.solution)

@@ -18,7 +18,7 @@ def improve_in_parts(router: Router, iterations: int, heat: Heat) -> Draft:
     problem = router.problem
     rng = np.random.default_rng(router.view.seed)
     for _ in range(iterations // _ITERATIONS_A_PART):
-        unassigned = np.setdiff1d(router.open_jobs, held_jobs(solution)[0], assume_unique=True)
+        unassigned = router.left_out(solution)
         row = int(rng.choice(router.open_jobs))
         places = _routes_near(problem, solution, row, rng)
         apart = np.abs(problem.jobs["released"][unassigned] - problem.jobs["released"][row])
@@ -44,7 +44,10 @@ def _improve_part(router: Router, solution: Solution, places: Array, unassigned:
     """Search the routes at `places` as a service of their own, and put them back."""
     whole = router.problem
     problem = whole._replace(
-        nurses=whole.nurses[places], minutes=whole.minutes.take(places, axis=1), faces=whole.faces.take(places, axis=1)
+        nurses=whole.nurses[places],
+        minutes=whole.minutes.take(places, axis=1),
+        faces=whole.faces.take(places, axis=1),
+        breaks=whole.breaks[places],
     )
     part = Solution(solution.stops[places], solution.routes[places])
     jobs = np.concatenate([held_jobs(part)[0], unassigned])

@@ -87,7 +87,7 @@ def _force(problem: Problem, solution: Solution, space: Workspace, number: int, 
 @kernel
 def _answer(problem: Problem, day: Solution, trial: Solution, space: Workspace, call: int) -> float:
     """Serve a call as cheaply as insertion allows, displacing others if need be. Gives the weight lost."""
-    number, place = cheapest_insertion(problem, day, call, space.dice, 0.0)
+    number, place, _ = cheapest_insertion(problem, day, call, space.dice, 0.0)
     if number != NOWHERE:
         put(problem, day, number, place, call)
         refresh(problem, day, number)
@@ -98,7 +98,8 @@ def _answer(problem: Problem, day: Solution, trial: Solution, space: Workspace, 
     for number in range(len(day.routes)):
         count = _force(problem, trial, space, number, call)
         if count >= 0:
-            change = recreate(problem, trial, space, count, 0.0)
+            left = recreate(problem, trial, space, count, 0.0)
+            change = left.lost + left.put_off
             for other in range(len(day.routes)):
                 if trial.routes[other].touched:
                     change += trial.routes[other].cost - day.routes[other].cost
@@ -109,7 +110,8 @@ def _answer(problem: Problem, day: Solution, trial: Solution, space: Workspace, 
     if best == NOWHERE:
         return float(problem.jobs[call].weight)
     count = _force(problem, day, space, best, call)
-    return recreate(problem, day, space, count, 0.0) / problem.prices.miss
+    left = recreate(problem, day, space, count, 0.0)
+    return (left.lost + left.put_off) / problem.prices.miss
 
 
 @inlined

@@ -265,17 +265,22 @@ def cheapest_place(
 
 
 @kernel
-def cheapest_insertion(problem: Problem, solution: Solution, job: int, dice: Array, blink: float) -> tuple[int, int]:
-    """The best nurse and place for a job, or NOWHERE."""
+def cheapest_insertion(
+    problem: Problem, solution: Solution, job: int, dice: Array, blink: float
+) -> tuple[int, int, int]:
+    """The best nurse and place for a job, or NOWHERE, and the row of the window that it is best in."""
     bound = NEVER
     nurse = NOWHERE
     place = NOWHERE
-    for number in range(len(solution.routes)):
-        bound, found = cheapest_place(problem, solution, number, job, bound, dice, blink)
-        if found != NOWHERE:
-            nurse = number
-            place = found
-    return nurse, place
+    row = job
+    for version in range(job - problem.jobs[job].earlier, job + problem.jobs[job].later + 1):
+        for number in range(len(solution.routes)):
+            bound, found = cheapest_place(problem, solution, number, version, bound, dice, blink)
+            if found != NOWHERE:
+                nurse = number
+                place = found
+                row = version
+    return nurse, place, row
 
 
 @inlined

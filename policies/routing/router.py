@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...scenarios import Job, Nurse
-from ...scenarios.model.clock import DAY
+from ...scenarios.model.clock import DAY, EPSILON
 from ...scenarios.model.jobs import EMERGENCY
 from ...sim import NurseState, Routes, Trigger, View
 from ...sim.protocols import routes_by_nurse
@@ -20,6 +20,7 @@ from .arrays import (
     ANY_DOOR,
     AT_STATION,
     BREAK,
+    ELSEWHERE,
     JOB,
     NEVER,
     NOWHERE,
@@ -71,7 +72,7 @@ def _duties_that_matter(view: View) -> list[NurseState]:
     if view.scenario.rota.is_plain:
         return [state for state in view.nurses if state.available]
     jobs = [*view.waiting, *(job for state in view.nurses for job in state.route)]
-    until = max([view.now + _MINUTES_OF_CALLS_TO_COME, *map(view.timetable.expires, jobs)])
+    until = max([view.now + _MINUTES_OF_CALLS_TO_COME, *map(view.timetable.last_chance, jobs)])
     return [state for state in view.duties(until) if state.available and (state.route or state.nurse.start <= until)]
 
 
@@ -110,8 +111,8 @@ class Router:
         self._traffic = np.array([traffic.times, traffic.factors, traffic.covered]) if traffic else _NO_TRAFFIC
 
     def _rows_of(self, jobs: Sequence[Job]) -> Array:
-        """The row of each job. One that is new gets the next."""
-        if new := [job for job in jobs if job not in self.rows]:
+        """The row of each job. One that is new gets the next, and one more for each of its other windows."""
+        if new := [version for job in jobs if job not in self.rows for version in job.versions]:
             first = len(self._known)
             last = len(self._known) + len(new)
             self.rows.update(zip(new, range(first, last)))
@@ -140,6 +141,25 @@ class Router:
         """The job in a row of the arrays."""
         return self._known[row]
 
+    def version_at(self, job: Job, start: float) -> Job:
+        """A job as it stands in the arrays for the last of its windows that has opened by `start`."""
+        versions = [self._known[row] for row in self.in_all_windows(np.array([self.rows[job]])).tolist()]
+        return next((version for version in reversed(versions) if version.released <= start + EPSILON), job)
+
+    def in_all_windows(self, rows: Array) -> Array:
+        """These rows, with those of the same jobs in their other windows."""
+        if not self.view.scenario.has_choices:
+            return rows
+        earlier = self._jobs["earlier"][rows]
+        counts = earlier + self._jobs["later"][rows] + 1
+        places = np.arange(counts.sum()) - np.repeat(counts.cumsum() - counts, counts)
+        return np.asarray(np.repeat(rows - earlier, counts) + places)
+
+    def left_out(self, solution: Solution) -> Array:
+        """The rows of the open jobs that are on no route, in any window."""
+        held = self.in_all_windows(held_jobs(solution)[0])
+        return np.asarray(self.open_jobs[~np.isin(self.open_jobs, held)])
+
     def look(self, view: View, horizon: float = NEVER, iterations: int = 0) -> None:
         """Take in the present. Searches centre on jobs that open within `horizon` minutes.
 
@@ -152,10 +172,13 @@ class Router:
         jobs = self._rows_of([*view.waiting, *routed])
         rows = jobs[len(view.waiting) :]
         holders = np.repeat(np.arange(len(self.states)), [len(state.route) for state in self.states])
-        self._jobs["promised"][jobs] = NOWHERE
+        self._jobs["promised"][self.in_all_windows(jobs)] = NOWHERE
+        self._jobs["promised"][self.in_all_windows(rows)] = ELSEWHERE
         self._jobs["promised"][rows] = holders
-        later = self._jobs["released"][jobs] > view.now + horizon
-        self.open_jobs = jobs[np.lexsort((self._jobs["deadline"][jobs], -self._jobs["weight"][jobs], later))]
+        records = self._jobs[jobs]
+        later = records["released"] > view.now + horizon
+        stakes = records["weight"] * records["share_at_stake"]
+        self.open_jobs = jobs[np.lexsort((records["deadline"], -stakes, records["may_wait"], later))]
         self.focus = int(len(jobs) - later.sum()) or len(jobs)
         self._take_in_duties()
         self._make_room(len(jobs))
@@ -257,9 +280,8 @@ class Router:
         """Search from a copy of `start`. With no iterations, only insert the jobs that it lacks."""
         solution = start.copy()
         effort = Effort(iterations, *heat, self.focus, self._splits)
-        return self.costed(
-            solution, anneal(self.problem, solution, *self.spares, self.workspace, self.open_jobs, effort)
-        )
+        lost, put_off = anneal(self.problem, solution, *self.spares, self.workspace, self.open_jobs, effort)
+        return self._costed(solution, lost, put_off)
 
     def improve_for(self, seconds: float, heat: Heat) -> Draft:
         """Search against the clock, which gives up repeatable results. Compiling does not count."""
@@ -268,7 +290,9 @@ class Router:
 
         def search(iterations: int, heat: Heat) -> None:
             nonlocal best, start
-            best = min(best, self.improve(start, iterations, heat), key=lambda draft: draft.cost)
+            best = min(
+                best, self.improve(start, iterations, heat), key=lambda draft: (round(draft.pressing, 3), draft.cost)
+            )
             start = self.spares[1]
 
         against_the_clock(search, seconds, heat)
@@ -291,8 +315,11 @@ class Router:
         yield
         self.problem.minutes[rows] = minutes
 
-    def costed(self, solution: Solution, lost: float) -> Draft:
-        """A solution with its whole cost, given the weight that it leaves out."""
+    def in_place_of(self, draft: Draft, solution: Solution) -> Draft:
+        """A solution with its whole cost, where it leaves out the same jobs as a draft."""
+        return self._costed(solution, draft.lost, draft.put_off)
+
+    def _costed(self, solution: Solution, lost: float, put_off: float) -> Draft:
         routes = solution.routes
         misses = lost * self.tariff.prices.miss
         return Draft(
@@ -301,6 +328,8 @@ class Router:
             risk=float(routes["risk"].sum()),
             cost=misses + float(routes["cost"].sum()),
             firm=misses + float(routes["firm"].sum()),
+            put_off=put_off,
+            miss=self.tariff.prices.miss,
         )
 
     def routes(self, solution: Solution) -> dict[str, Route]:

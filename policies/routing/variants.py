@@ -28,7 +28,7 @@ def sparing(router: Router, draft: Draft, place: int, iterations: int) -> Draft:
     found = router.improve(solution, iterations)
     nurses[place] = usual
     router.reload(found.solution)
-    return router.costed(found.solution, found.lost)
+    return router.in_place_of(found, found.solution)
 
 
 def moved(router: Router, draft: Draft, place: int, region: int) -> Draft | None:
@@ -43,4 +43,4 @@ def moved(router: Router, draft: Draft, place: int, region: int) -> Draft | None
         router.reload(solution)
         if solution.routes["length"][place] < draft.solution.routes["length"][place]:
             return None
-    return router.costed(solution, draft.lost)
+    return router.in_place_of(draft, solution)

@@ -31,6 +31,7 @@ def rounds_screen(scenario: Scenario, seed: int) -> Screen | str:
         return fleet_screen(scenario, seed)
     lacks = {
         "the screen of visits has no linked visits": scenario.has_links,
+        "the screen of visits puts none off": scenario.has_deferrals,
         "no screen models so much sickness": scenario.settings.uncertainty.sick_probability > MOST_SICKNESS,
         "the screen of visits sends one nurse to a call": scenario.responses,
         "the screen of visits needs calls that are all drawn": scenario.emergencies or not scenario.demand.has_calls,

@@ -11,6 +11,7 @@ import numpy as np
 
 from ..inputs import Inputs
 from ..model.clock import DAY, Window, place_window
+from ..model.deferral import Deferral
 from ..model.jobs import APPOINTMENT, EMERGENCY, MAYBE, Job, Listed
 from ..model.links import meetings_of, windows_of
 from ..model.responses import OR, Call, Part
@@ -19,6 +20,7 @@ from ..model.terms import NO_TERMS, Meeting, Patient, Terms
 from . import arrivals as column
 from .arrivals import Arrival, Arrivals, Row, batch_rows, shares_by_number
 from .day import Day, Disruption, DisruptionKind
+from .deferrals import Deferrals, RowsOn
 from .luck import luck_of_job, share_worked_before_sick, shared_by_meetings, with_own_minutes, with_transport
 from .needs import Need, Needs, ServiceMix
 from .sending import Sending
@@ -56,6 +58,7 @@ class Demand:
         self._windows = [place_window(window.start, window.end, inputs.day_starts) for window in booked.windows]
         self._priority_names = list(self.settings.priorities)
         self._priorities = Urn(priority.share for priority in self.settings.priorities.values())
+        self._deferrals = Deferrals(inputs)
         self._listed_ids = {job.id for job in (*inputs.appointments, *inputs.emergencies)}
         self._patients = {patient.id: patient for patient in inputs.patients}
         self._listed_calls: dict[int | None, list[Listed]] = {}
@@ -165,11 +168,18 @@ class Demand:
             for number, row in enumerate(rows, first_number)
         ]
 
+    def deferrals_on(self, day: int) -> dict[str, Deferral | None]:
+        """That of each listed visit of a day, by its id."""
+        return {job.id: job.deferral for job, _ in self._visits_of(self.inputs.appointments_by_day.on, 0, day)}
+
     def _need(self, row: Listed) -> Need:
         return self.needs.of(row.services, row.minutes)
 
-    def _listed_appointment(self, number: int, row: Listed, window: Window, meeting: Meeting | None) -> Job:
+    def _listed_appointment(self, number: int, row: Listed, span: Window, meeting: Meeting | None) -> Job:
+        """It is shown with the first of its windows. Their `span` says on which day its links put them."""
         need = self._need(row)
+        own = row.windows(self.inputs.day_starts)
+        window, *others = own if own[0].start == span.start else map(Window.a_day_later, own)
         terms = self._terms(row, need, meeting) if row.patient or row.nurse or meeting else NO_TERMS
         if terms.barred:
             allowed = [None if n in terms.barred else minutes for n, minutes in enumerate(need.minutes_by_nurse)]
@@ -177,6 +187,8 @@ class Demand:
         job = self._appointment(number, row.id, row.region, need, window)
         if row.weight is not None:
             job = job._replace(weight=row.weight)
+        if others:
+            job = job._replace(other_windows=tuple(others))
         return job if terms is NO_TERMS else job.with_terms(terms)
 
     def _terms(self, row: Listed, need: Need, meeting: Meeting | None) -> Terms:
@@ -207,9 +219,7 @@ class Demand:
         return name
 
     def _appointments(self, seed: int, day: int) -> list[tuple[Job, Row]]:
-        listed = self.inputs.appointments_by_day.on(day)
-        jobs = self.listed_appointments(listed)
-        drawn = [(job, own_row(seed, day, Purpose.LISTED_APPOINTMENTS, job.id)) for job in jobs]
+        drawn = self._visits_of(self.inputs.appointments_by_day.on, seed, day)
         if not self._windows:
             return drawn
         batches = batch_rows(self.settings.appointments.windows, 1, stream(seed, day, Purpose.APPOINTMENTS))
@@ -219,6 +229,12 @@ class Demand:
                 region = self.visit_regions.pick(row[column.REGION])
                 drawn.append((self._appointment(len(drawn), name, region, self.visit_mix.pick(row), window), row))
         return drawn
+
+    def _visits_of(self, rows_on: RowsOn, seed: int, day: int, first_number: int = 0) -> list[tuple[Job, Row]]:
+        jobs = self.listed_appointments(rows_on(day), first_number)
+        if self.inputs.has_deferrals:
+            jobs = self._deferrals.added_to(jobs, rows_on, day)
+        return [(job, own_row(seed, day, Purpose.LISTED_APPOINTMENTS, job.id)) for job in jobs]
 
     def _appointment(self, number: int, name: str, region: int, need: Need, window: Window) -> Job:
         return Job(

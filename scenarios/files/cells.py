@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from ..model.clock import DAY, parse_time
+from ..model.clock import DAY, Window, parse_time
 
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -17,6 +17,9 @@ _DECIMAL = re.compile(r"[+-]?\d+([.,])\d+")
 # East Asian keyboards type digits and marks at full width.
 _ORDINARY_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _DAY_FRACTION = re.compile(r"[01][.,]\d{3,}")
+_CLOCK = r"\d{1,2}(?:[:.h]\d\d(?::\d\d(?:\.\d+)?)?)?(?:\s?[apπμ]\.?\s?[mμ]\b\.?)?"
+_WINDOW = re.compile(rf"({_CLOCK})\s*(?:[-\u2010-\u2015\u2212~]|to)\s*({_CLOCK})(?!\d)", re.IGNORECASE)
+_BETWEEN_WINDOWS = re.compile(r"[\s,;/|]|\b(?:or|and)\b", re.IGNORECASE)
 
 
 class CellError(ValueError):
@@ -26,6 +29,18 @@ class CellError(ValueError):
         super().__init__(problem, remedy)
         self.problem = problem
         self.remedy = remedy
+
+
+def read_windows(cell: str) -> tuple[Window, ...]:
+    """Pairs of clock times, such as 14:00-16:00 18:00-20:00. Each is as written, and may cross midnight."""
+    text = read_label(cell).translate(_ORDINARY_WIDTH)
+    remedy = "Write each as HH:MM-HH:MM, with spaces between: 14:00-16:00 18:00-20:00."
+    if _BETWEEN_WINDOWS.sub("", _WINDOW.sub("", text)):
+        raise CellError(f"{text!r:.80} is not a list of windows", remedy)
+    try:
+        return tuple(Window(parse_time(start), parse_time(end)) for start, end in _WINDOW.findall(text))
+    except ValueError as error:
+        raise CellError(str(error), remedy) from None
 
 
 def read_label(cell: str) -> str:

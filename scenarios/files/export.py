@@ -30,7 +30,8 @@ _GUIDE = """\
 #   services      the minutes that each takes
 #   travel        minutes from the row's region to the column's; the diagonal is a trip within a region
 #   regions       optional names, and coordinates for the map
-#   appointments  optional visits, to start after `earliest` and finish by `latest`
+#   appointments  optional visits, to start after `earliest` and finish by `latest`; `other_windows` and
+#                 `defer_days` give a visit further times, and let it be put off
 #   patients      optional: each one's region, usual nurse, and nurses whom they refuse
 #   hospitals     optional, and so is stations: an id and a region for each; a hospital may have `bays`
 #   sites         optional: an id and a region for each place where `staff --open` may open a station
@@ -171,13 +172,13 @@ def _travel_rows(listed: Floats, ids: list[str]) -> Sheet:
 
 def _appointment_rows(scenario: Scenario, ids: list[str]) -> Sheet:
     optional: dict[str, object] = {"days": None, "patient": "", "weight": None, "nurse": "", "with": "", "after": ""}
-    optional |= {"min_gap": None, "max_gap": None}
+    optional |= {"min_gap": None, "max_gap": None, "other_windows": "", "defer_days": 0}
     rows: Sheet = [["appointment", "region", "services", "earliest", "latest", "minutes", *optional]]
     for job in scenario.appointments:
         place = job.id, ids[job.region], _service_list(job.services)
         times = write_time(job.time), write_time(job.limit or 0), job.minutes, _days(job.days)
         terms = job.patient, job.weight, job.nurse, job.together, job.after, job.min_gap, job.max_gap
-        rows.append([*place, *times, *terms])
+        rows.append([*place, *times, *terms, " ".join(map(str, job.other_windows)), job.defer_days])
     return _without_plain_columns(rows, optional)
 
 

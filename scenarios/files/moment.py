@@ -146,13 +146,19 @@ class _Reader:
         )
         # A call has been made already, unless its clock is only a little ahead of ours.
         whole_days = self.scenario.calendar.whole_days
-        return [_moved(unit, whole_days(self.now + 60 - unit.released)) for unit in units]
+        return [unit.moved(DAY * whole_days(self.now + 60 - unit.released)) for unit in units]
 
     def _appointments(self, rows: list[Listed], first_number: int) -> dict[str, Job]:
         """By id. Where days run on, each has the first such window that closed no more than a few hours ago."""
         jobs = self.scenario.demand.listed_appointments(rows, first_number)
         whole_days = self.scenario.calendar.whole_days
-        return {job.id: _moved(job, -whole_days(job.deadline - self.now + DAY / 4)) for job in jobs}
+        deferrals = self.scenario.demand.deferrals_on(self.day)
+        jobs = [job.moved(-DAY * whole_days(job.last_deadline - self.now + DAY / 4)) for job in jobs]
+        return {job.id: self._in_its_next_window(job)._replace(deferral=deferrals.get(job.id)) for job in jobs}
+
+    def _in_its_next_window(self, job: Job) -> Job:
+        versions = job.versions
+        return next((each for each in versions if self.now + each.minutes <= each.deadline), versions[-1])
 
     def _fault(self, problem: str, remedy: str) -> None:
         self.findings.faults.append(Fault(self.file, problem, remedy))
@@ -249,7 +255,3 @@ class _Reader:
         overtime = self.scenario.settings.overtime_minutes if has_jobs else 0.0
         left = [duty for duty in duties if self.now < duty.end + overtime] or (duties[-1:] if has_jobs else [])
         return [duty._replace(breaks=tuple(rest for rest in duty.breaks if rest.closes > self.now)) for duty in left]
-
-
-def _moved(job: Job, days: float) -> Job:
-    return job._replace(released=job.released + days * DAY, deadline=job.deadline + days * DAY)

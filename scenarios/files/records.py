@@ -34,7 +34,10 @@ COLUMNS = {
     ),
     "appointments": Columns(
         ("appointment", "region", "services", "earliest", "latest"),
-        ("minutes", "days", "patient", "weight", "nurse", "with", "nurses_needed", "after", "min_gap", "max_gap"),
+        (
+            *("minutes", "days", "patient", "weight", "nurse", "with", "nurses_needed", "after", "min_gap", "max_gap"),
+            *("other_windows", "defer_days"),
+        ),
     ),
     "patients": Columns(("patient",), ("region", "usual_nurse", "not_nurses")),
     "emergencies": Columns(

@@ -23,6 +23,7 @@ _TOTALS = ("total", "totals", "grand_total", "sum", "σύνολο", "συνολ�
 _TEXT_COLUMNS = (
     *("services", "name", "region", "base", "nurse", "service", "appointment", "emergency", "days", "mode"),
     *("patient", "with", "after", "usual_nurse", "not_nurses", "hospital", "station", "unit_type", "accepts"),
+    "other_windows",
 )
 
 
@@ -270,11 +271,11 @@ class Record:
             return None
         return self.number(column, 0, 1, "Or write a percentage, as 50%.") if text else None
 
-    def optional_count(self, column: str, high: int, advice: str) -> int | None:
-        """A whole number from 1 to `high`, or None for an empty cell."""
+    def optional_count(self, column: str, high: int, advice: str, low: int = 1) -> int | None:
+        """A whole number from `low` to `high`, or None for an empty cell."""
         if not self.label(column):
             return None
-        value = self.number(column, 1, high, advice)
+        value = self.number(column, low, high, advice)
         if not value.is_integer():
             self.fault(column, f"{value:g} is not a whole number", advice)
         return int(value)

@@ -1,11 +1,11 @@
 """The tables of patients and appointments."""
 
 from ..model import limits
-from ..model.clock import DAY, EPSILON, place_window
+from ..model.clock import DAY, EPSILON, Window, overlapping, place_window
 from ..model.days import Days
 from ..model.jobs import Listed
 from ..model.terms import Patient
-from .cells import read_id
+from .cells import CellError, read_id, read_windows
 from .records import A_REGION, COLUMNS, Known, check_once_a_day, read_days
 from .recurring import count_by_day
 from .table import Columns, Record, Table, split_services
@@ -83,13 +83,40 @@ def _read_visit(record: Record, known: Known) -> Listed:
     earliest = record.time("earliest")
     latest = record.time("latest")
     minutes = record.optional_number("minutes")
+    others = _other_windows(record)
     if record.sound and known.services is not None:
         needed = sum(known.services[service] for service in services) if minutes is None else minutes
         _check_window(record, *place_window(earliest, latest, 0), needed)
+        _check_other_windows(record, Window(earliest, latest), others, needed)
+    defer_days = record.optional_count("defer_days", limits.DEFER_DAYS, "It counts days: 0, 1, 2 or more.", low=0)
     if (nurse := _nurse(record, "nurse", known)) in patient.not_nurses:
         record.fault("nurse", f"patient {patient.id!r} refuses nurse {nurse!r}", "Name another, or leave it empty.")
     row = Listed(name, region or 0, services, earliest, latest, minutes, days=days, patient=patient.id, nurse=nurse)
-    return _with_links(record, row._replace(weight=record.optional_number("weight", high=limits.WEIGHT)))
+    weight = record.optional_number("weight", high=limits.WEIGHT)
+    return _with_links(record, row._replace(weight=weight, other_windows=others, defer_days=defer_days or 0))
+
+
+def _other_windows(record: Record) -> tuple[Window, ...]:
+    try:
+        return read_windows(record.label("other_windows"))
+    except CellError as error:
+        record.fault("other_windows", error.problem, error.remedy)
+        return ()
+
+
+def _check_other_windows(record: Record, first: Window, others: tuple[Window, ...], needed: float) -> None:
+    if len(others) >= limits.WINDOWS:
+        problem = f"{len(others) + 1} windows for one visit is past the limit of {limits.WINDOWS}"
+        record.fault("other_windows", problem, "Join some, or leave some out.")
+    elif both := overlapping(place_window(*window, 0) for window in (first, *others)):
+        record.fault("other_windows", f"the windows {both[0]} and {both[1]} overlap", "Join the two into one.")
+    for window in others if record.sound else ():
+        opens, closes = place_window(*window, 0)
+        if window.end < window.start and closes - opens > DAY / 2:
+            record.fault("other_windows", f"{window} ends before it starts", "Swap its two times.")
+        elif closes - opens < needed - EPSILON:
+            problem = f"the window {window} is shorter than the visit of {needed:g} minutes, so it cannot be used"
+            record.warn("other_windows", problem, "Its end is when the visit must be finished: make it later.")
 
 
 def _patient(record: Record, known: Known) -> Patient:
@@ -144,9 +171,8 @@ def _further_nurses(record: Record, row: Listed) -> list[Listed]:
 
 def _check_window(record: Record, opens: float, closes: float, needed: float) -> None:
     if closes - opens < needed - EPSILON:
-        problem = (
-            f"the window of {closes - opens:g} minutes is shorter than the visit of {needed:g}, so it will be missed"
-        )
+        outcome = "cannot be used" if record.label("other_windows") else "will be missed"
+        problem = f"the window of {closes - opens:g} minutes is shorter than the visit of {needed:g}, so it {outcome}"
         record.warn("latest", problem, "`latest` is when the visit must be finished: make it later.")
     elif closes > DAY and closes - opens > DAY / 2 and record.time("latest") < opens:
         problem = "it is before `earliest`, and too long after it to mean the next morning"

@@ -1,6 +1,8 @@
 """Times of day, held as minutes after the day's midnight."""
 
 import re
+from collections.abc import Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 DAY = 1440.0
@@ -20,9 +22,17 @@ class Window(NamedTuple):
     start: float
     end: float
 
+    def __str__(self) -> str:
+        """Such as "14:00-16:00"."""
+        return f"{write_time(self.start)}-{write_time(self.end)}"
+
+    def moved(self, minutes: float) -> "Window":
+        """The same stretch, so many minutes later."""
+        return Window(self.start + minutes, self.end + minutes)
+
     def a_day_later(self) -> "Window":
         """The same hours on the next day."""
-        return Window(self.start + DAY, self.end + DAY)
+        return self.moved(DAY)
 
 
 def parse_time(text: str) -> float:
@@ -58,3 +68,8 @@ def place_window(start: float, end: float, day_starts: float) -> Window:
         end += DAY
     window = Window(start, end)
     return window.a_day_later() if (start + end) / 2 < day_starts else window
+
+
+def overlapping(windows: Iterable[Window]) -> tuple[Window, Window] | None:
+    """Two of these that share some time, if any do."""
+    return next(((one, other) for one, other in pairwise(sorted(windows)) if other.start < one.end - EPSILON), None)

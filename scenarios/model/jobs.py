@@ -3,8 +3,9 @@
 from enum import StrEnum
 from typing import NamedTuple
 
-from .clock import EPSILON
+from .clock import DAY, EPSILON, Window, place_window
 from .days import Days
+from .deferral import Deferral
 from .growing import Growing
 from .nurses import Nurse
 from .responses import Part
@@ -61,9 +62,18 @@ class Listed(Growing, _ReleasedListed):
     `limit` is `latest`, or the target in minutes. A call may come on one `day`, and a visit recur on some `days`.
     The fields from `patient` on are a visit's cells of those names, and `together` is its cell `with`.
     The last two are a call's. So is the later field `unit_types`, with an entry for each unit if it names its own.
+    The other later fields are a visit's cells. One that is drawn for a referral has the kind that it is `referred_for`.
     """
 
     unit_types: tuple[str, ...] = ()
+    other_windows: tuple[Window, ...] = ()
+    defer_days: int = 0
+    referred_for: str | None = None
+
+    def windows(self, day_starts: float) -> list[Window]:
+        """All of a visit's, in order, on a day that starts at this minute."""
+        written = (self.time, self.limit or 0.0), *self.other_windows
+        return sorted(place_window(start, end, day_starts) for start, end in written)
 
 
 class _ReleasedJob(NamedTuple):
@@ -102,11 +112,17 @@ class Job(Growing, _ReleasedJob):
         terms: A later field: its patient, the nurses who are barred from it, and its links.
         meeting: A later field: those links, if it has any.
         part: A later field: which call it belongs to, where there is a responses table. A call has a job for each unit.
+        other_windows: A later field: the windows of this day that would do as well as `released` to `deadline`.
+        deferral: A later field: for how long it may be put off, if at all.
+        referred_for: A later field: the kind of referral that brought its patient, or None for any other.
     """
 
     terms: Terms = NO_TERMS
     meeting: Meeting | None = None
     part: Part | None = None
+    other_windows: tuple[Window, ...] = ()
+    deferral: Deferral | None = None
+    referred_for: str | None = None
 
     __eq__ = object.__eq__
     __ne__ = object.__ne__
@@ -131,6 +147,74 @@ class Job(Growing, _ReleasedJob):
     def may_transport(self) -> bool:
         """Whether its unit is the one that takes the patient, if the call ends at a hospital."""
         return self.part.carries if self.part else self.kind == EMERGENCY
+
+    @property
+    def windows(self) -> tuple[Window, ...]:
+        """All that it has on this day, in order."""
+        return tuple(sorted([Window(self.released, self.deadline), *self.other_windows]))
+
+    @property
+    def last_deadline(self) -> float:
+        """The end of the last of them."""
+        return max(self.deadline, self.other_windows[-1].end) if self.other_windows else self.deadline
+
+    @property
+    def versions(self) -> list["Job"]:
+        """The job in each of them. A policy chooses a window by putting that version on a route."""
+        return list(map(self.in_window, self.windows)) if self.other_windows else [self]
+
+    @property
+    def days_put_off(self) -> int:
+        """For how many days it has been put off so far."""
+        return self.deferral.so_far if self.deferral else 0
+
+    @property
+    def days_left(self) -> int:
+        """For how many more it may be."""
+        return self.deferral.days - self.deferral.so_far if self.deferral else 0
+
+    @property
+    def has_more_windows(self) -> bool:
+        """Whether it has a later one, on this day or another."""
+        return self.last_deadline > self.deadline or self.days_left > 0
+
+    @property
+    def may_wait(self) -> bool:
+        """Whether it may be put off to a day on which somebody could make it."""
+        return bool(self.deferral and self.deferral.chances)
+
+    @property
+    def stake(self) -> float:
+        """What is lost if it is not made today: its weight, or for one that may wait, about that of the delay."""
+        return self.weight * self.deferral.share_at_stake if self.deferral else self.weight
+
+    def in_window(self, window: Window) -> "Job":
+        """Its version for one of its `windows`."""
+        if window == (self.released, self.deadline):
+            return self
+        others = tuple(other for other in self.windows if other != window)
+        return self._replace(released=window.start, deadline=window.end, other_windows=others)
+
+    def is_version_of(self, other: "Job") -> bool:
+        """Whether it is the same job, in any of that one's windows."""
+        window = Window(self.released, self.deadline)
+        if window not in other.windows:
+            return False
+        same = other.in_window(window)
+        return tuple(self) == tuple(same) and vars(self) == vars(same)
+
+    def moved(self, minutes: float) -> "Job":
+        """A copy whose windows are so many minutes later."""
+        later = self._replace(released=self.released + minutes, deadline=self.deadline + minutes)
+        if not self.other_windows:
+            return later
+        return later._replace(other_windows=tuple(window.moved(minutes) for window in self.other_windows))
+
+    def put_off(self) -> "Job":
+        """The visit in its first window of the next day."""
+        assert self.deferral is not None
+        deferral = self.deferral._replace(so_far=self.deferral.so_far + 1)
+        return self.versions[0].moved(DAY)._replace(deferral=deferral)
 
     def transport_chance(self, settings: Settings) -> float:
         """The chance that its unit takes a patient to hospital, if there is one."""

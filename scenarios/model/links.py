@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from graphlib import TopologicalSorter
 from math import inf
 
-from .clock import DAY, Window, place_window
-from .jobs import Listed
+from .clock import DAY, Window
+from .jobs import Job, Listed
 from .terms import Gap, Meeting
 
 _LONGEST_UNSTATED_WAIT = DAY / 2
@@ -48,13 +48,28 @@ def meetings_of(rows: Sequence[Listed], minutes_of: Callable[[Listed], float]) -
     return meetings
 
 
+def linked_sets(jobs: Sequence[Job]) -> list[list[Job]]:
+    """The jobs in sets, each of all that links tie together. One with no link is a set of its own."""
+    sets: dict[Meeting, frozenset[Meeting]] = {}
+    meetings = dict.fromkeys(job.meeting for job in jobs if job.meeting)
+    for meeting in meetings:
+        tied = [meeting, *(gap.first for gap in meeting.after if gap.first in meetings)]
+        whole = frozenset(tied).union(*(sets.get(each, ()) for each in tied))
+        sets |= dict.fromkeys(whole, whole)
+    found: dict[object, list[Job]] = {}
+    for job in jobs:
+        found.setdefault(sets[job.meeting] if job.meeting else job, []).append(job)
+    return list(found.values())
+
+
 def windows_of(rows: Sequence[Listed], day_starts: float) -> dict[str, Window]:
-    """The window of each of a day's rows, by its id.
+    """The window of each of a day's rows, by its id. Of several, it runs from the first's start to the last's end.
 
     One that is over too soon to keep its link means the next day, if the link can be kept then. So 01:00 to 04:00
     after a visit at 22:00 is the same night.
     """
-    windows = {row.id: place_window(row.time, row.limit or 0.0, day_starts) for row in rows}
+    own = {row.id: row.windows(day_starts) for row in rows}
+    windows = {name: Window(each[0].start, each[-1].end) for name, each in own.items()}
     # Each meeting comes after those that it follows.
     for meeting in dict.fromkeys(meetings_of(rows, lambda _: 0.0).values()):
         last_to_open = max(windows[name] for name in meeting.jobs)

@@ -271,6 +271,9 @@ class Settings(Section):
     )
     emergency_weight: Weight = Field(default=3.0, description="Loss for each missed emergency.")
     appointment_weight: Weight = Field(default=1.0, description="Loss for each missed appointment.")
+    defer_weight: Weight = Field(
+        default=0.1, description="Loss for each day that a visit is put off, as a share of its weight."
+    )
     continuity_weight: Minutes = Field(
         default=0.0, description="Minutes of travel that are worth it to spare a patient a new face."
     )

@@ -17,13 +17,17 @@ from .board import Board
 
 
 class Orders(NamedTuple):
-    """A checked answer, by nurse number. `routes` holds only those that change."""
+    """A checked answer, by nurse number. `routes` holds only those that change.
+
+    `versions` gives each job that goes to another of its windows, with the version that the routes have.
+    """
 
     routes: dict[int, Route]
     moves: dict[int, int]
     divert: list[int]
     considered: Mapping[Job, Collection[str]]
     starts: dict[Meeting, float]
+    versions: dict[Job, Job]
 
 
 class _BrokenRuleError(Exception):
@@ -54,9 +58,9 @@ def _checked(answer: Any, view: View, board: Board) -> Orders:
     decision = answer if isinstance(answer, Decision) else Decision(answer)
     _check_shape(decision)
     divert = [_diverted(view, decision, name) for name in dict.fromkeys(decision.divert)]
-    routes = _routes(view, decision, divert, board)
+    routes, versions = _routes(view, decision, divert, board)
     moves = {_number(view, name): _move(view, name, region) for name, region in decision.moves.items()}
-    return Orders(routes, moves, divert, dict(decision.considered), _starts(decision))
+    return Orders(routes, moves, divert, dict(decision.considered), _starts(decision), versions)
 
 
 def _starts(decision: Decision) -> dict[Meeting, float]:
@@ -102,10 +106,11 @@ def _diverted(view: View, decision: Decision, name: str) -> int:
     return number
 
 
-def _routes(view: View, decision: Decision, divert: list[int], board: Board) -> dict[int, Route]:
+def _routes(view: View, decision: Decision, divert: list[int], board: Board) -> tuple[dict[int, Route], dict[Job, Job]]:
     routes = {}
+    versions = {}
     seen = set()
-    freed = [view.nurses[number].job for number in divert]
+    freed = [job for number in divert if (job := view.nurses[number].job)]
     for name, route in decision.routes.items():
         number = _number(view, name)
         state = view.nurses[number]
@@ -116,9 +121,10 @@ def _routes(view: View, decision: Decision, divert: list[int], board: Board) -> 
             continue
         if route and state.activity == OFF:
             raise _BrokenRuleError(f"nurse {name} is off duty, and can take no job")
-        for job in route:
-            if not isinstance(job, Job) or not (board.is_open(job) or job in freed):
-                raise _not_open(job, board)
+        for version in route:
+            job = _open_job(version, board, freed)
+            if job is not version:
+                versions[job] = version
             if not job.suits(state.nurse):
                 raise _unsuited(job, state.nurse)
             if job in seen:
@@ -129,7 +135,7 @@ def _routes(view: View, decision: Decision, divert: list[int], board: Board) -> 
             seen.add(job)
         if tuple(route) != state.route:
             routes[number] = tuple(route)
-    return routes
+    return routes, versions
 
 
 def _unsuited(job: Job, nurse: Nurse) -> _BrokenRuleError:
@@ -141,10 +147,17 @@ def _unsuited(job: Job, nurse: Nurse) -> _BrokenRuleError:
     return _BrokenRuleError(f"nurse {nurse.id} lacks the service {lacking} that {job.kind} {job.id} needs")
 
 
-def _not_open(job: object, board: Board) -> _BrokenRuleError:
-    if not isinstance(job, Job) or board.has_the_original_of(job):
-        return _BrokenRuleError(f"a route holds jobs from the view, and {job!r:.80} is not one")
-    return _BrokenRuleError(f"{job.kind} {job.id} is not open: a nurse has left for it, or it is over")
+def _open_job(listed: object, board: Board, freed: list[Job]) -> Job:
+    """The job that a route lists: itself, or one that it is a version of."""
+    if isinstance(listed, Job):
+        if board.is_open(listed) or listed in freed:
+            return listed
+        job = next((job for job in freed if job.number == listed.number), None) or board.original_of(listed)
+        if job is None:
+            raise _BrokenRuleError(f"{listed.kind} {listed.id} is not open: a nurse has left for it, or it is over")
+        if job.other_windows and listed.is_version_of(job):
+            return job
+    raise _BrokenRuleError(f"a route holds jobs from the view, and {listed!r:.80} is not one")
 
 
 def _move(view: View, name: str, region: object) -> int:

@@ -1,6 +1,6 @@
 """Who holds which job."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from math import inf
 
 from ...scenarios import Job
@@ -9,12 +9,16 @@ from ..timetable import Timetable
 
 
 class Board:
-    """The open jobs: each waits, or is on one nurse's route. Any other is to come, under way or over."""
+    """The open jobs: each waits, or is on one nurse's route. Any other is to come, under way or over.
 
-    def __init__(self, timetable: Timetable) -> None:
+    `watch` is told of the jobs that begin to wait.
+    """
+
+    def __init__(self, timetable: Timetable, watch: Callable[[Sequence[Job]], None] = lambda _: None) -> None:
         self.waiting: tuple[Job, ...] = ()
         self._holders: dict[Job, int | None] = {}
-        self._expires = timetable.expires
+        self._timetable = timetable
+        self._watch = watch
         self._next_expiry = inf
 
     @property
@@ -26,9 +30,9 @@ class Board:
         """Whether a policy may put a job on a route."""
         return job in self._holders
 
-    def has_the_original_of(self, copy: Job) -> bool:
-        """Whether a job that is not open is a policy's own copy of one that is."""
-        return any(job.number == copy.number for job in self._holders)
+    def original_of(self, copy: Job) -> Job | None:
+        """The open job of which one that is not open is a policy's own copy, if there is any."""
+        return next((job for job in self._holders if job.number == copy.number), None)
 
     def is_waiting(self, job: Job) -> bool:
         """Whether a job is open and on no route."""
@@ -44,6 +48,23 @@ class Board:
             self.waiting = (*self.waiting, *jobs)
             self._holders.update(dict.fromkeys(jobs))
             self._next_expiry = min(self._next_expiry, *map(self._expires, jobs))
+            self._watch(jobs)
+
+    def _expires(self, job: Job) -> float:
+        """One that has more windows is moved on instead."""
+        return inf if job.has_more_windows else self._timetable.expires(job)
+
+    def swap(self, job: Job, version: Job) -> None:
+        """An open job is from now on this version of itself."""
+        self._holders[version] = self._holders.pop(job)
+        if self._holders[version] is None:
+            self.waiting = tuple(version if other is job else other for other in self.waiting)
+            self._next_expiry = min(self._next_expiry, self._expires(version))
+
+    def withdraw(self, job: Job) -> None:
+        """A job is no longer open, though nobody has left for it."""
+        self.stop_waiting([job])
+        self.close(job)
 
     def give(self, jobs: Iterable[Job], nurse: int) -> None:
         """Note that these jobs are on a nurse's route. Follow it with `stop_waiting`."""

@@ -9,7 +9,7 @@ from ..protocols import Trigger, View
 from ..state import Route
 from ..timetable import Stop
 from .lulls import Lulls
-from .reasons import Reason, diagnose, of_link
+from .reasons import Reason, diagnose, most_telling, of_link
 
 
 class _NewRoute(NamedTuple):
@@ -41,8 +41,15 @@ class Causes:
         # Forecasts are dear and most jobs are not missed, so these are looked into only for one that is.
         self._suspects: dict[Job, list[_NewRoute]] = {}
         self._first_views: dict[Job, tuple[Job, View]] = {}
+        self._versions: dict[int, list[Job]] = {}
 
-    def reason_for(self, job: Job) -> Reason:
+    def reason_for(self, job: Job, was_served: bool) -> Reason:
+        """Why a job was missed: in the window in which it was served, or else in the one that tells most."""
+        if was_served or job.number not in self._versions:
+            return self._reason_in_its_window(job)
+        return most_telling([self._reason_in_its_window(version) for version in self._versions[job.number]])
+
+    def _reason_in_its_window(self, job: Job) -> Reason:
         """What pushed a missed job aside, or else why nobody could be counted on for it from the start."""
         cause = self._known.get(job)
         if any(change.makes_late(job) for change in self._suspects.get(job, ())):
@@ -70,6 +77,8 @@ class Causes:
     def heard_of(self, job: Job, as_shown: Job, answered: View) -> None:
         """The policy has had its first say on a job. `answered` shows the nurses after that, on the job's clock."""
         self._first_views[job] = as_shown, answered
+        if job.other_windows or job.deferral:
+            self._versions.setdefault(job.number, []).append(job)
 
     def set_out(self, job: Job, stop: Stop) -> None:
         """A nurse leaves. If she expects to be on time, only bad luck can make this a miss."""

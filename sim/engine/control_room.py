@@ -1,6 +1,6 @@
 """The control room: it shows the dispatcher the present, and passes its orders on to the nurses."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from math import inf
 
 from simpy import Environment
@@ -15,6 +15,7 @@ from ..state import OFF, NurseState, Route, with_duties_ahead
 from ..timetable import Stop, Timetable
 from . import answers, overruns
 from .answers import Orders
+from .backlog import Backlog
 from .bays import Bays
 from .board import Board
 from .causes import Causes
@@ -32,11 +33,12 @@ class ControlRoom:
         self.dispatcher = policy.dispatcher
         self.log = log
         self.scenario = log.scenario
-        self.timetable = Timetable(self.scenario.settings, self.scenario.roads, self.scenario.hospitals)
+        self.timetable: Timetable = Timetable(self.scenario.settings, self.scenario.roads, self.scenario.hospitals)
         self.nurses: list[WorkingNurse] = []
-        self.board = Board(self.timetable)
+        self.backlog = Backlog(env, self, self.nurses, log, self._hear_of_next_windows)
+        self.board: Board = Board(self.timetable, self.backlog.watch)
         self.causes = Causes(self.scenario.has_surprises)
-        self.meetings = Meetings(self.nurses, self.scenario.has_links)
+        self.meetings: Meetings = Meetings(self.nurses, self.scenario.has_links)
         self.bays = Bays(env, self.scenario, self._hear_from_hospitals)
         self.turns = Turns(self.scenario, self.nurses)
         self._put_off: frozenset[Job] = frozenset()
@@ -45,7 +47,7 @@ class ControlRoom:
         self._asks_only_the_free = policy.asks_only_the_free()
         minds_the_busy = self.meetings.may_exist or self.scenario.allows_diversion or not self._asks_only_the_free
         self.watches_the_busy = self.scenario.has_random_times and minds_the_busy
-        self._refusals: set[tuple[int, Job]] = set()
+        self._refusals: set[tuple[int, int]] = set()
         self._refused_at = self._changed_at = -inf
         self._changes_at_once = 0
 
@@ -58,9 +60,22 @@ class ControlRoom:
         """Calls come in together. The dispatcher always hears of those that are waiting."""
         view = self._look(Trigger.CALL, calls, now)
         self._consult(view)
+        self._note_first_say(calls, view)
+
+    def _hear_of_next_windows(self, jobs: tuple[Job, ...]) -> None:
+        """Visits that were waiting have moved on. These are back on the board, and are shown as if handed back."""
+        if not jobs:
+            self.settle_links()
+            return
+        view = self._look(Trigger.HANDED_BACK, jobs, self.env.now)
+        if Trigger.HANDED_BACK not in self._ignored:
+            self._consult(view)
+        self._note_first_say(jobs, view)
+
+    def _note_first_say(self, jobs: Iterable[Job], view: View) -> None:
         answered = view._replace(nurses=(*self.states, *self.off_sick(0.0)), timetable=self.timetable)
-        for call in calls:
-            self.causes.heard_of(call, call, answered)
+        for job in jobs:
+            self.causes.heard_of(job, job, answered)
 
     def hear_of_sickness(self, nurse: WorkingNurse, duties_left: list[Duty]) -> None:
         """A nurse is off until the first of `duties_left`. The jobs that cannot wait for that are handed back."""
@@ -121,6 +136,8 @@ class ControlRoom:
             self._turn_from(job, number)
         for number in orders.divert:
             self.nurses[number].divert(view.now)
+        for job, version in orders.versions.items():
+            self.backlog.choose(job, version)
         for_a_call = self._log_assignments(orders, view)
         taken_off = left + [(job, number) for number in orders.routes for job in view.nurses[number].route]
         if self.meetings.may_exist:
@@ -128,7 +145,7 @@ class ControlRoom:
             self.meetings.reopen([*moved, *(job for job, _ in left)])
             self.meetings.agree(orders.starts)
         placed = self.give_routes(orders.routes)
-        dropped = [(job, number) for job, number in taken_off if job not in placed]
+        dropped = [(job, number) for job, number in taken_off if job not in placed and job not in orders.versions]
         self.board.add_waiting([job for job, _ in dropped])
         for job, _ in left:
             self.board.restore_place(job)
@@ -142,6 +159,8 @@ class ControlRoom:
         for number, region in orders.moves.items():
             self.nurses[number].send_to(region)
         self.settle_links()
+        if orders.versions:
+            self._note_first_say(orders.versions.values(), view)
 
     def _turn_from(self, job: Job, number: int) -> None:
         """A job that a nurse has left for is open again."""
@@ -178,7 +197,7 @@ class ControlRoom:
 
     def _holder_of(self, job: Job, view: View) -> int | None:
         """A job that is on offer is still its nurse's."""
-        if view.offer and job is view.offer.job:
+        if view.offer and job.number == view.offer.job.number:
             return self.scenario.nurse_numbers[view.offer.nurse]
         return self.board.holder(job)
 
@@ -225,7 +244,7 @@ class ControlRoom:
             self._refusals = set()
             self._refused_at = now
         # Offering a job again to the nurse who has just refused it must not stop the clock.
-        refusals = {(number, job) for job in jobs}
+        refusals = {(number, job.number) for job in jobs}
         if not jobs or not refusals <= self._refusals:
             self._refusals |= refusals
             self.tell(trigger, jobs)

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...scenarios import Scenario
+from ...scenarios import Job, Scenario
 from ...scenarios.demand.day import Day
 from ...scenarios.demand.streams import policy_seed
 from ...scenarios.model.clock import DAY
@@ -46,21 +46,23 @@ def evening_view(
     present: Sequence[NurseState] = (),
     midnight: float = 0.0,
     ties: Ties | None = None,
+    put_off: Sequence[Job] = (),
 ) -> View:
     """What a planner is shown: one day on its own clock, with its appointments, and with `foresight` its calls.
 
     `present` gives the nurses as they are that evening, on a clock by which the day begins at `midnight`. Each
     is shown with an empty route, as free where and when she should be done with what she holds. `ties` say when
-    the linked visits among that can start.
+    the linked visits among that can start. The visits that have been `put_off` to this day come last.
     """
     known = day.appointments + day.calls if foresight else day.appointments
+    known += tuple(job._replace(number=number) for number, job in enumerate(put_off, len(known)))
     timetable = Timetable(scenario.settings, scenario.roads, scenario.hospitals)
     now = 0.0
     states = list(present) or duties_from(scenario, day.number, day.number + 2, PLANNED_AT)
     if scenario.continuous:
         now = PLANNED_AT
         opens = min([scenario.day_starts, *(job.released for job in known)])
-        closes = max([scenario.day_starts + DAY, *(job.deadline for job in known)])
+        closes = max([scenario.day_starts + DAY, *(job.last_deadline for job in known)])
         tied = timetable.tied(ties) if ties else timetable
         states = [_for_the_day(tied, state, midnight, opens, closes) for state in states]
     seed = policy_seed(day.seed, day.number)
@@ -89,7 +91,7 @@ def _for_the_day(timetable: Timetable, state: NurseState, midnight: float, opens
 
 
 def make_plan(planner: Planner, view: View) -> View:
-    """Ask the planner. Gives its view again, with each nurse holding the route that she was given."""
+    """Ask the planner. Gives its view again, with the routes that it gave, and each visit in the window chosen."""
     board = Board(view.timetable)
     board.add_waiting(view.waiting)
     orders = answers.ask(planner, "plan", view, board)
@@ -98,4 +100,5 @@ def make_plan(planner: Planner, view: View) -> View:
     timetable = view.timetable
     if orders and any(job.meeting for job in view.waiting):
         timetable = settled(timetable.tied(Ties(agreed=orders.starts)), states, view.now)
-    return view._replace(nurses=states, timetable=timetable)
+    jobs = tuple(orders.versions.get(job, job) for job in view.waiting) if orders else view.waiting
+    return view._replace(nurses=states, waiting=jobs, new=jobs, timetable=timetable)

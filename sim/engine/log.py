@@ -89,6 +89,7 @@ class IncidentKind(StrEnum):
     DIVERTED = "diverted"
     HANDED_BACK = "handed_back"
     UNASSIGNED = "unassigned"
+    PUT_OFF = "put_off"
     BREAK_LATE = "break_late"
     BREAK_CUT = "break_cut"
     BREAK_LOST = "break_lost"
@@ -128,7 +129,8 @@ class Log:
 
     Attributes:
         days: The days that are measured. Only their jobs are sure to have ended.
-        jobs: All jobs, by number. `job_days` gives the day of each, and `luck` how it was to turn out.
+        jobs: All jobs, by number. `job_days` gives the day of each, and `luck` how it was to turn out. A visit with
+            several windows is in the one that it had last.
         plans: By day, the planner's view with the routes that it gave. That view is on its own day's clock.
         reasons: Why each missed job of a measured day was missed, by its number.
     """

@@ -74,6 +74,10 @@ class Meetings:
         """Whether she has left for this visit, and is still counted on for it."""
         return self._left_for.get(job) is nurse
 
+    def is_awaited(self, job: Job) -> bool:
+        """Whether a nurse has left for this visit, and it has not started."""
+        return job in self._left_for and job.meeting not in self.started
+
     def yet_to_begin(self, nurse: Attendee) -> tuple[Job, ...]:
         """The linked visit that she has left for, if it has not started."""
         return tuple(job for job, her in self._left_for.items() if her is nurse and job.meeting not in self.started)

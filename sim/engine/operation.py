@@ -103,9 +103,10 @@ class _Operation:
             self.env.run()
         on_time = {visit.job for visit in log.visits if not visit.late}
         held = {log.jobs[visit.job].meeting for visit in log.visits}
+        served = {visit.job for visit in log.visits}
         for _, job in log.jobs_of(log.days):
             if job.number not in on_time:
-                own = self.control.causes.reason_for(job)
+                own = self.control.causes.reason_for(job, job.number in served)
                 log.reasons[job.number] = Reason.EARLIER_MISSED if follows_a_miss(job, held) else own
         return log
 
@@ -138,7 +139,9 @@ class _Operation:
             day = replace(day, appointments=tuple(map(self._with_visit_counts, day.appointments)))
         control = self.control
         midnight = self.log.midnight(day.number)
-        return evening_view(self.scenario, day, self.policy.foresight, control.states, midnight, control.timetable.ties)
+        put_off = control.backlog.for_the_plan(day.number)
+        ties = control.timetable.ties
+        return evening_view(self.scenario, day, self.policy.foresight, control.states, midnight, ties, put_off)
 
     def _prepare(self, day: Day) -> None:
         """Plan a day, on top of what the nurses hold already, and set its calls and disruptions going."""
@@ -147,7 +150,9 @@ class _Operation:
         self.luck.days[day.number] = day
         view = self._evening_view(day)
         planned = self.log.plans[day.number] = make_plan(self._planner(), view)
-        entered = {job: self._enter(job, day) for job in view.waiting}
+        entered = {job: self._enter(job, day) for job in planned.waiting if not job.days_put_off}
+        control.backlog.take_in(entered.values())
+        entered |= control.backlog.after_the_plan(day.number, planned)
         control.board.add_waiting(list(entered.values()))
         answered = planned._replace(nurses=(*planned.nurses, *control.off_sick(midnight)))
         for job, same in entered.items():
@@ -182,7 +187,7 @@ class _Operation:
         midnight = self.log.midnight(day.number)
         luck = day.luck.get(job.number)
         if midnight or job.number != len(log.jobs):
-            job = job._replace(number=len(log.jobs), released=job.released + midnight, deadline=job.deadline + midnight)
+            job = job.moved(midnight)._replace(number=len(log.jobs))
         log.jobs.append(job)
         log.job_days.append(day.number)
         if luck:
@@ -245,7 +250,9 @@ class _Operation:
         moved_at = end
         while True:
             board.expire(self.env.now)
-            left = [job for job in board.open_jobs if log.job_days[job.number] in log.days]
+            left = [
+                job for job in (*board.open_jobs, *self.control.backlog.held) if log.job_days[job.number] in log.days
+            ]
             if len(left) != left_before:
                 left_before = len(left)
                 moved_at = self.env.now

@@ -1,6 +1,6 @@
 """Why a job was missed, in terms that a manager can act on."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from enum import StrEnum
 from math import inf
 
@@ -47,6 +47,22 @@ REASONS: dict[str, str] = {
     Reason.EARLIER_MISSED: "the visit that it follows was not made",
 }
 """Each reason in words."""
+
+
+NOT_FOR_LACK_OF_TIME = (
+    Reason.WINDOW_TOO_SHORT,
+    Reason.NOBODY_ON_DUTY,
+    Reason.NO_SKILL,
+    Reason.NOT_ALLOWED,
+    Reason.SHIFT_ENDS,
+    Reason.TOO_FAR,
+)
+"""With one of these, a window was never a real chance, however little else there was to do."""
+
+
+def most_telling(reasons: Sequence[Reason]) -> Reason:
+    """Of those for a visit's windows in turn: the last for a real chance, or else the first."""
+    return next((reason for reason in reversed(reasons) if reason not in NOT_FOR_LACK_OF_TIME), reasons[0])
 
 
 def of_link(job: Job) -> Reason:

@@ -42,6 +42,8 @@ def step_on_route(timetable: Timetable, state: NurseState, route: Route, now: fl
     """Leave for the first job, take the break before it, or hand it back."""
     nurse = state.nurse
     job = route[0]
+    if job.deferral and timetable.crowds_out(state, route, now):
+        return Step(Action.HAND_BACK, now)
     here, door = timetable.opening(state, route)
     stop = timetable.attempt(nurse, here, now, door, job, state.break_owed)
     if state.break_owed and timetable.may_rest_first(nurse, now, job, stop):
