@@ -9,7 +9,8 @@ import sys
 import pytest
 from kit import ROOT
 
-from callout.scenarios.model.settings import Section, Settings
+from callout.scenarios.model.sections import Section
+from callout.scenarios.model.settings import Settings
 from callout.sim.engine.reasons import REASONS
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -9,7 +9,7 @@ from ..model.clock import DAY
 from ..model.jobs import Service
 from ..model.nurses import Nurse
 from ..model.responses import fills
-from ..model.settings import Mix
+from ..model.sections import Mix
 from . import arrivals as column
 from .arrivals import Row, shares_by_number
 from .streams import Urn

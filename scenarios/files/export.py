@@ -14,7 +14,7 @@ from ..model.days import Days
 from ..model.nurses import Duty
 from ..model.places import Site
 from ..model.responses import Response
-from ..model.settings import Section
+from ..model.sections import Section
 from ..scenario import Scenario
 from .drafts import Content
 from .inline import inline_key, inline_value

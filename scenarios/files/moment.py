@@ -10,7 +10,7 @@ from ..errors import Fault, Findings, Hints, refuse, suggest
 from ..model.clock import DAY
 from ..model.jobs import Job, Listed
 from ..model.nurses import Duty, Nurse
-from ..model.settings import Id, Minutes, Section, Time
+from ..model.sections import Id, Minutes, Section, Time
 from ..model.terms import Meeting
 from ..scenario import Scenario
 from .text import read_text
