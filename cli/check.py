@@ -20,8 +20,7 @@ def check(scenario: o.Scenario, settings: o.Settings = None, as_json: o.Json = F
     warnings = check_scenario(world)
     demand = world.demand
     sizes = {"regions": len(world.regions), "services": len(world.services), "nurses": len(world.nurses)}
-    booked = sum(window.count for window in world.settings.appointments.windows)
-    booked += round(sum(world.settings.share_of_days(row.days) for row in world.appointments), 6)
+    booked = round(world.workload.visits, 6)
     calls = float(demand.arrivals.expected().sum()) + sum(
         1 / demand.listed_days if c.day else 1 for c in world.emergencies
     )

@@ -7,7 +7,8 @@ from typer import Argument, Option
 
 POLICY_HELP = "PLANNER+DISPATCHER. See `callout policies`."
 SCENARIO_HELP = (
-    "A built-in (attica, attica-live, attica-week, ambulance, ambulance-fleet, earthquake), a folder or a workbook."
+    "A built-in (attica, attica-live, attica-week, community, ambulance, ambulance-fleet, earthquake), "
+    "a folder or a workbook."
 )
 
 Scenario = Annotated[str, Argument(help=SCENARIO_HELP)]

@@ -18,7 +18,9 @@ def stress(
     ] = None,
     policy: o.Policies = None,
     target: Annotated[float, typer.Option(help="The miss rate at which a policy breaks.")] = 0.10,
-    metric: Annotated[str, typer.Option(help="Or appointment_miss_rate.")] = "emergency_miss_rate",
+    metric: Annotated[
+        str | None, typer.Option(help="emergency_miss_rate, or appointment_miss_rate, which suits referrals.")
+    ] = None,
     days: o.Days = 100,
     standard: o.Standards = None,
     seed: o.Seed = 0,
@@ -29,7 +31,7 @@ def stress(
     resume: o.Resume = False,
     as_json: o.Json = False,
 ) -> None:
-    """Raise the call rate, and find where each policy breaks."""
+    """Raise the call rate or the referrals, and find where each policy breaks."""
     from ..scenarios.errors import refuse
     from ..sim import StressRequest
     from ..sim.studies.sources import Typed

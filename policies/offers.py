@@ -20,7 +20,7 @@ class Offer(NamedTuple):
 
 
 def insertions(view: View, state: NurseState, job: Job, her_place: int) -> Iterator[Offer]:
-    """Each place in her route and each window where the job fits with no harm to another, by lateness, detour and start."""
+    """Each place and window in which the job fits her route with no harm to another, by lateness, detour and start."""
     timetable = view.timetable
     route = state.route
     before = {stop.job: stop for stop in view.forecast(state) if stop.job}
@@ -50,7 +50,7 @@ def _is_unharmed(job: Job, before: Stop, after: Stop | None) -> bool:
 
 
 def best_insertion(view: View, candidates: Sequence[NurseState], job: Job) -> Offer | None:
-    """The cheapest of these nurses' `insertions`. If none is on time, a job that may not wait passes visits that may."""
+    """The cheapest of these nurses' `insertions`. Failing one on time, a job that may not wait passes any that may."""
     offers = (offer for n, state in enumerate(candidates) for offer in insertions(view, state, job, n))
     best = min(offers, key=_by_cost, default=None)
     if (best and not best.cost[0]) or not view.scenario.has_deferrals or view.timetable.may_wait(job):

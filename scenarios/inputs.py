@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import inf, lcm
+from math import ceil, inf, lcm
 
 from .errors import Fault
 from .geography.roads import Floats
@@ -14,10 +14,13 @@ from .model.jobs import MAYBE, Job, Listed, Service
 from .model.links import windows_of
 from .model.nurses import Nurse
 from .model.places import Region, Site
+from .model.referrals import Referrals
 from .model.responses import OR, Response
 from .model.rota import Rota, cycle_of
 from .model.settings import Settings
 from .model.terms import Patient
+
+_LEAST_DAYS_OF_A_CASELOAD = 14
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -171,6 +174,8 @@ class Inputs:
                 yield place_window(window.start, window.end, day_starts)
         for rows in self.different_days:
             yield from windows_of(rows, day_starts).values()
+        for kind in self.referred.values():
+            yield from kind.placed_windows(day_starts)
 
     def _call_windows(self, day_starts: float) -> Iterator[Window]:
         """For each source of calls, from its first call to its last deadline."""
@@ -220,8 +225,33 @@ class Inputs:
 
     @cached_property
     def cycle(self) -> int:
-        """After how many days the duties and the listed visits repeat."""
-        return lcm(self.rota.cycle, cycle_of((row.days for row in self.appointments), self.settings))
+        """After how many days the duties and the listed visits repeat. Referred patients keep to their weekdays."""
+        of_visits = cycle_of((row.days for row in self.appointments), self.settings)
+        return lcm(self.rota.cycle, of_visits, 7 if self.referred else 1)
+
+    @cached_property
+    def referred(self) -> dict[str, Referrals]:
+        """Each kind of referral that has any patients, by its name."""
+        return self.settings.referrals.expected()
+
+    @cached_property
+    def days_of_a_caseload(self) -> int:
+        """For how many days one draw of patients is followed. The load has no say, so that draws stay common."""
+        cycle = lcm(self.cycle, 7)
+        return self.settings.period_days or ceil(_LEAST_DAYS_OF_A_CASELOAD / cycle) * cycle
+
+    @cached_property
+    def listed_patients(self) -> int:
+        """How many patients the appointments table names."""
+        return len({row.patient for row in self.appointments} - {""})
+
+    @cached_property
+    def visit_weights(self) -> frozenset[float]:
+        """Those that any visit has."""
+        usual = self.settings.appointment_weight
+        own = [row.weight for row in self.appointments] + [kind.weight for kind in self.referred.values()]
+        own += [usual] if self.settings.appointments.windows else []
+        return frozenset(usual if weight is None else weight for weight in own)
 
     @property
     def has_weekdays(self) -> bool:
@@ -364,13 +394,14 @@ class Inputs:
 
     @cached_property
     def has_patients(self) -> bool:
-        """Whether any appointment names its patient."""
-        return any(row.patient for row in self.appointments)
+        """Whether any appointment names its patient, or patients are referred."""
+        return bool(self.listed_patients or self.referred)
 
     @cached_property
     def longest_deferral(self) -> int:
         """The most days by which any visit may be put off."""
-        return max((row.defer_days for row in self.appointments), default=0)
+        listed = max((row.defer_days for row in self.appointments), default=0)
+        return max([listed, *(kind.defer_days for kind in self.referred.values())])
 
     @cached_property
     def has_deferrals(self) -> bool:
@@ -380,7 +411,8 @@ class Inputs:
     @cached_property
     def has_choices(self) -> bool:
         """Whether any visit has more windows than one, on its own day or on others."""
-        return self.has_deferrals or any(row.other_windows for row in self.appointments)
+        of_referrals = any(len(kind.windows) > 1 for kind in self.referred.values())
+        return self.has_deferrals or of_referrals or any(row.other_windows for row in self.appointments)
 
     @cached_property
     def has_links(self) -> bool:

@@ -171,6 +171,21 @@ def with_patients(draw, odds, links=(0, 1, 2, 3), terms=True):
 
 
 @st.composite
+def with_choices(draw, odds):
+    """Gives an odd scenario's visits other windows, and days by which they may be put off."""
+    odd = draw(odds)
+    visits = odd.tables["appointments"]
+    header, *rows = [APPOINTMENTS.strip(), *visits] if isinstance(visits, list) else visits.splitlines()
+    lines = [f"{header},other_windows,defer_days"]
+    for row in rows:
+        hour, minute = row.split(",")[header.split(",").index("latest")].split(":")
+        starts = [60 * int(hour) + int(minute) + later for later in draw(one_of((), (0,), (90,), (30, 200)))]
+        others = " ".join(f"{clock(start)}-{clock(start + draw(one_of(30, 90)))}" for start in starts)
+        lines.append(f"{row},{others},{draw(one_of('', 1, 2)) if 'days' in header else ''}")
+    return odd._replace(toml="warm_up_days = 1\n" + odd.toml, tables=odd.tables | {"appointments": "\n".join(lines)})
+
+
+@st.composite
 def with_crews(draw, odds):
     """Adds each stage of a rescue service to an odd scenario, or leaves it out."""
     odd, tables = draw(odds), {"stations": "station,region\nS,A\nT,B\n"}

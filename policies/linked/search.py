@@ -113,7 +113,7 @@ class LinkSearch:
         return np.asarray(np.where(may_wait, of_a_delay, factor * of_a_miss))
 
     def _pauses(self, tasks: Array) -> Array:
-        """Also makes each task span its windows. A visit that has a nurse is not brought forward, and one in hand stays."""
+        """Also makes each task span its windows. A visit on a route is not brought forward, and one in hand stays."""
         pauses: list[tuple[float, float]] = []
         for job in (job for job in self.jobs if job.other_windows):
             task = tasks[self.nodes[job]]
@@ -196,7 +196,7 @@ class LinkSearch:
         anneal(self.problem, self.net, self.best, self.kept, self.trial, self.scratch, effort)
 
     def routes(self) -> list[dict[Job, float]]:
-        """For each of the router's duties, the best route found, with the start of each job in the window that it has."""
+        """For each of the router's duties, the best route found: each job in its chosen window, with its start."""
         following = self.best["after"].tolist()
         starts = self.best["start"].tolist()
         routes: list[dict[Job, float]] = [{} for _ in range(self.heads)]

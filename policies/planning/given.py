@@ -9,14 +9,28 @@ from ...scenarios.errors import Findings, suggest
 from ...scenarios.files.grid import read_grid
 from ...scenarios.files.records import check_once_a_day, read_days
 from ...scenarios.files.table import Columns, Table
+from ...scenarios.model.clock import DAY
 from ...scenarios.model.days import LONGEST_CYCLE, Days
 from ...scenarios.model.settings import Settings
 from ...sim import Routes, View
 from ...sim.engine.evening import evening_view, make_plan
-from .review import impossible, upsets
+from .review import Upset, impossible, upsets
 
 COLUMNS = Columns(("job", "nurse"), ("started", "days"), unused=("finished", "departed", "region", "services"))
-_MOST_WARNINGS = 8
+_MOST_IN_FULL = 2
+_ROWS_NAMED = 3
+
+
+def _summed_up(file: str, upsets_by_row: dict[int, Upset]) -> Fault:
+    rows_by_kind: dict[str, list[int]] = defaultdict(list)
+    for row, upset in upsets_by_row.items():
+        rows_by_kind[upset.kind].append(row)
+    parts = []
+    for kind, rows in sorted(rows_by_kind.items(), key=lambda pair: -len(pair[1])):
+        named = ", ".join(map(str, rows[:_ROWS_NAMED])) + " and more" * (len(rows) > _ROWS_NAMED)
+        parts.append(f"{len(rows)} {kind} (row{'s' * (len(rows) > 1)} {named})")
+    problem = f"{len(upsets_by_row)} of its visits will not go as written: {'; '.join(parts)}"
+    return Fault(file, problem, "`callout plan` with this file as its planner shows each, day by day.")
 
 
 class NoPlan:
@@ -33,6 +47,19 @@ class _Row(NamedTuple):
     job: str
     nurse: str
     days: Days | None
+
+
+def _in_its_window(view: View, row: _Row, job: Job, before: list[Job], has_times: bool) -> Job:
+    """The version in whose window the row starts. Failing that, the first in which she is on time after her others."""
+    versions = job.versions
+    if len(versions) == 1:
+        return job
+    for version in versions if has_times else ():
+        if (row.started - version.released) % DAY < version.deadline - version.released:
+            return version
+    state = view.nurses[view.scenario.nurse_numbers[row.nurse]]
+    in_time = (each for each in versions if each in view.timetable.on_time(state, [*before, each], view.now))
+    return next(in_time, versions[-1])
 
 
 class PlanFile:
@@ -60,6 +87,7 @@ class PlanFile:
             rows.append(_Row(started, record.row, job, record.id("nurse"), days))
         findings.raise_faults()
         self.rows = tuple(rows)
+        self._has_times = "started" in table.places
         self._warnings = findings.warnings
         # A file that is not Unicode is read again in the scenario's own code page, once that is known.
         self._is_guessed = any("not Unicode" in warning.problem for warning in findings.warnings)
@@ -72,19 +100,25 @@ class PlanFile:
         return self
 
     def note(self, scenario: Scenario) -> str:
-        """What was doubtful as the file was read, and what will not go as the plan says."""
+        """What was doubtful as the file was read, and what will not go as planned: in full, or summed up."""
         self._mind_encoding(scenario)
         found = list(self._warnings)
         if scenario.settings.appointments.windows:
             found.append(Fault(self.file, "visits are drawn anew each day", "See the results for any that are late."))
+        elif len(upset := self._upsets(scenario)) > _MOST_IN_FULL:
+            found.append(_summed_up(self.file, upset))
         else:
-            for day in range(1, scenario.cycle + 1):
-                view = make_plan(self, evening_view(scenario, scenario.draw(0, day)))
-                rows = {row.job: row.row for row in self._rows_of(view)}
-                found += [Fault(self.file, what, remedy, rows[job.id], "job") for job, what, remedy in upsets(view)]
-        shown = list(dict.fromkeys(map(str, found)))
-        more = [f"And {len(shown) - _MOST_WARNINGS} more."] if len(shown) > _MOST_WARNINGS else []
-        return " ".join([*shown[:_MOST_WARNINGS], *more])
+            found += [Fault(self.file, each.problem, each.remedy, row, "job") for row, each in upset.items()]
+        return " ".join(dict.fromkeys(map(str, found)))
+
+    def _upsets(self, scenario: Scenario) -> dict[int, Upset]:
+        """The first for each row of the file, over a cycle of days."""
+        found: dict[int, Upset] = {}
+        for day in range(1, scenario.cycle + 1):
+            view = make_plan(self, evening_view(scenario, scenario.draw(0, day)))
+            rows = {row.job: row.row for row in self._rows_of(view)}
+            found = {rows[upset.job.id]: upset for upset in upsets(view)} | found
+        return dict(sorted(found.items()))
 
     def _rows_of(self, view: View) -> list[_Row]:
         """Those that hold on the day, in the order of their starts."""
@@ -106,7 +140,8 @@ class PlanFile:
             elif words := impossible(view, row.nurse, jobs[row.job], routes.get(row.nurse, ())):
                 faults.append(Fault(self.file, *words, row.row, "nurse"))
             else:
-                routes[row.nurse].append(jobs[row.job])
+                route = routes[row.nurse]
+                route.append(_in_its_window(view, row, jobs[row.job], route, self._has_times))
         if faults:
             raise InputError(*sorted(faults, key=lambda fault: fault.row or 0))
         return dict(routes)

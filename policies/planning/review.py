@@ -1,6 +1,7 @@
 """What is impossible in a user's own plan, and what in it will not go as written. Each comes with its remedy."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from ...scenarios import Job
 from ...scenarios.errors import suggest
@@ -8,6 +9,15 @@ from ...scenarios.model.clock import EPSILON
 from ...scenarios.model.days import WEEKDAYS
 from ...sim import NurseState, View
 from ...sim.timetable import Stop
+
+
+class Upset(NamedTuple):
+    """A job that will not go as a plan says. Its `kind` says how in a few words, the same for all that are alike."""
+
+    job: Job
+    kind: str
+    problem: str
+    remedy: str
 
 
 def impossible(view: View, name: str, job: Job, route: Sequence[Job]) -> tuple[str, str] | None:
@@ -32,7 +42,7 @@ def impossible(view: View, name: str, job: Job, route: Sequence[Job]) -> tuple[s
     return None
 
 
-def upsets(view: View) -> Iterator[tuple[Job, str, str]]:
+def upsets(view: View) -> Iterator[Upset]:
     """Each job on the routes of a plan that is expected to be late, or not to be done."""
     for state in view.duties():
         stops = view.forecast(state) if state.route else []
@@ -40,21 +50,27 @@ def upsets(view: View) -> Iterator[tuple[Job, str, str]]:
         for place, job in enumerate(state.route):
             if job not in expected:
                 before = [stop for stop in stops if stop.job in state.route[:place]]
-                yield job, *_why_not(view, state, job, before[-1] if before else None)
+                yield _why_not(view, state, job, before[-1] if before else None)
             elif late := expected[job].late:
                 problem = f"nurse {state.id} is expected to be {late:.3g} minutes late for appointment {job.id}"
-                yield job, problem, "It is simulated so, and counts as a miss."
+                yield Upset(job, "late", problem, "It is simulated so, and counts as a miss.")
 
 
-def _why_not(view: View, state: NurseState, job: Job, before: Stop | None) -> tuple[str, str]:
+def _why_not(view: View, state: NurseState, job: Job, before: Stop | None) -> Upset:
     timetable = view.timetable
     start = f"nurse {state.id} will hand back appointment {job.id}, as"
     here, door = (before.job.region, None) if before and before.job else timetable.opening(state, [job])
     stop = timetable.expect(state.nurse, here, before.finish if before else state.free_at, door, job)
-    if stop and stop.late > timetable.late_limit + EPSILON:
-        return f"{start} she would be {stop.late:.3g} minutes late", "To have her go, raise late_limit_minutes."
+    if stop and stop.late > timetable.late_limit_of(job) + EPSILON:
+        remedy = "To have her go, raise late_limit_minutes."
+        if job.last_deadline > job.deadline or job.may_wait:
+            remedy = "It then moves on to its next window."
+        return Upset(job, "handed back as too late", f"{start} she would be {stop.late:.3g} minutes late", remedy)
     if stop and stop.finish > timetable.latest_finish(state.nurse, job.region, False) + EPSILON:
-        return f"{start} it would pass the end of her shift", "To have her go, raise overtime_minutes."
+        problem = f"{start} it would pass the end of her shift"
+        return Upset(job, "past the end of a shift", problem, "To have her go, raise overtime_minutes.")
     if job.meeting in timetable.ties.blocked:
-        return f"{start} the plan cannot keep its links", "Plan all the linked visits, in an order that all can keep."
-    return f"{start} it leaves no time for her break", "Change the order, or widen the break's window."
+        remedy = "Plan all the linked visits, in an order that all can keep."
+        return Upset(job, "with links that cannot be kept", f"{start} the plan cannot keep its links", remedy)
+    remedy = "Change the order, or widen the break's window."
+    return Upset(job, "leaving no time for a break", f"{start} it leaves no time for her break", remedy)

@@ -99,7 +99,9 @@ def _plan(view: View, method: Callable[[View, Sequence[NurseState], Sequence[Job
     if may_wait and sum(len(state.route) for state in planned) < len(view.waiting):
         pressing = [job for job in view.waiting if not job.may_wait]
         planned = _with_links(view, duties, method(view, duties, pressing), pressing)
-        for together in linked_sets(may_wait):
+        held = {job.number for state in planned for job in state.route}
+        left = [job for job in pressing if job.number not in held and not job.meeting]
+        for together in linked_sets([*sorted(left, key=lambda job: -job.stake), *may_wait]):
             planned = _filled_in(view, planned, together)
     return routes_by_nurse((state, state.route) for state in planned)
 

@@ -100,19 +100,24 @@ def _find_holders(problem: Problem, solution: Solution, space: Workspace, open_j
             space.holder[_first_row(problem, solution.stops[number, place].job)] = number
 
 
+@inlined
+def _in_any_window(problem: Problem, space: Workspace, job: int) -> int:
+    windows = 1 + problem.jobs[job].earlier + problem.jobs[job].later
+    return job if windows == 1 else _first_row(problem, job) + below(space.dice, windows)
+
+
 @kernel
 def _nearest_stops(problem: Problem, solution: Solution, space: Workspace, seed: int) -> None:
     """For each route, the stop nearest to the seed job in place and time, and how near it is."""
-    if others := problem.jobs[seed].earlier + problem.jobs[seed].later:
-        seed = _first_row(problem, seed) + below(space.dice, others + 1)
-    job = problem.jobs[seed]
+    row = _in_any_window(problem, space, seed)
+    job = problem.jobs[row]
     when = job.released + uniform(space.dice) * (job.deadline - job.released)
     for number in range(len(solution.routes)):
         least = NEVER
         for place in range(1, solution.routes[number].length + 1):
             stop = solution.stops[number, place]
             apart = TIME_DISTANCE * abs(min(stop.free_owed, stop.free_rested) - when)
-            apart = -1.0 if stop.job == seed else apart + problem.travel[0, job.region, stop.region]
+            apart = -1.0 if stop.job == row else apart + problem.travel[0, job.region, stop.region]
             if apart < least:
                 least = apart
                 space.places[number] = place

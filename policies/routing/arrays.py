@@ -197,7 +197,7 @@ class Draft(NamedTuple):
 
 
 class Workspace(NamedTuple):
-    """Working space. `holder` gives each job's nurse by its first row, `loose` lists jobs to insert and `dice` is the stream."""
+    """`holder` gives each job's nurse by its first row, `loose` lists jobs to insert, and `dice` is the stream."""
 
     holder: Array
     loose: Array

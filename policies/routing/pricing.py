@@ -78,7 +78,7 @@ def _for_travel(scenario: Scenario) -> Tariff:
     trips = _trips(scenario)
     nurses = len(scenario.nurses)
     nothing = np.zeros(len(scenario.minutes))
-    weights = [scenario.settings.appointment_weight, *(row.weight for row in scenario.appointments if row.weight)]
+    weights = [scenario.settings.appointment_weight, *filter(None, scenario.visit_weights)]
     miss = 1e4 * float(trips.max(initial=1.0)) / max(min(weights), 0.01)
     prices = Prices(miss, 0.0, 0.0, 0.0, float(trips.mean()))
     return Tariff(prices, np.zeros(nurses), np.ones(nurses), nothing, 0.0, {}, nothing)

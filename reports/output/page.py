@@ -12,6 +12,7 @@ from ...sim.documents.runs import AnyReplay, ReplayDocument
 from ...sim.engine.reasons import REASONS
 from ...sim.studies.requests import Request
 from ..parts.canvas import Chart
+from ..parts.fleet_words import tells_something
 from ..parts.formats import METRICS, interval, number, said_of
 from ..parts.tabular import Table
 from ..studies import answer, assumptions, charts, next_steps, report_of, tables, terms
@@ -24,6 +25,7 @@ _MOST_REPLAY_BYTES = 1_700_000
 _TILES: tuple[Metric, ...] = (
     "emergency_miss_rate",
     "appointment_miss_rate",
+    "backlog",
     "response_mean",
     "response_p90",
     "loss",
@@ -72,7 +74,7 @@ def _first_page(summary: Document, lead: list[Chart], command: Request | str) ->
     tiles = [
         (METRICS[name][0], number(metrics[name]["mean"], METRICS[name][1]), interval(metrics[name], METRICS[name][1]))
         for name in _TILES
-        if name in metrics and metrics[name]["mean"] is not None
+        if tells_something(name, metrics)
     ]
     return {
         "title": report_of(summary).title(),

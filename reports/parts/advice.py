@@ -5,10 +5,12 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from ...scenarios.model.growing import Growing
-from ...sim import Request, Source, StaffRequest
+from ...sim import Request, Source, StaffRequest, StressRequest
 from ...sim.documents.common import Estimate
 from ...sim.documents.runs import ReasonRow, RunDocument
 from ...sim.documents.validation import Remedy
+from ...sim.studies.stress.capacity import MOST_LAPSED
+from ...sim.studies.stress.study import REFERRALS
 from ...sim.studies.validate.request import LogRequest
 from .formats import listing, said_of
 from .miss_words import FEW_MISSES, KINDS, main_reasons, quoted
@@ -57,7 +59,18 @@ def advice_of_a_run(run: RunDocument, source: Source) -> Iterator[NextStep]:
     """For standards that are not met, and then against the main reasons for misses."""
     yield from _for_standards(run, source)
     case = Case(source, run["resolved"], run["policy"], run["metrics"], KINDS[0], run)
+    if run["resolved"].get("has_referrals"):
+        yield _for_referrals(run, source)
     yield from for_main_reasons(case, run["reasons"])
+
+
+def _for_referrals(run: RunDocument, source: Source) -> NextStep:
+    """A team that falls behind is tried with fewer patients than one that keeps up."""
+    lapsed = run["metrics"].get("lapsed_rate", {"mean": None})["mean"] or 0.0
+    is_behind = run.get("backlog_grows") or run.get("overloaded") or lapsed > MOST_LAPSED
+    values = (0.5, 0.75, 1) if is_behind else (0.8, 1, 1.2, 1.5)
+    request = StressRequest(source, setting=REFERRALS, values=values, policies=(run["policy"],), days=56)
+    return step_to("To see how many patients the team can carry, vary the referrals.", request)
 
 
 def _for_standards(run: RunDocument, source: Source) -> Iterator[NextStep]:

@@ -86,7 +86,10 @@ def what_loss_counts(resolved: Resolved) -> str:
     booked = ""
     if resolved.get("has_appointments", True):
         booked = f" and {settings['appointment_weight']:g}{its_own} for a missed appointment"
-    return f"Loss counts {settings['emergency_weight']:g}{own} for a missed emergency{booked}."
+    delay = f" Each day's delay counts {settings.get('defer_weight', 0):g} of that." * resolved.get(
+        "has_deferrals", False
+    )
+    return f"Loss counts {settings['emergency_weight']:g}{own} for a missed emergency{booked}.{delay}"
 
 
 def lines_of_scenario(resolved: Resolved) -> Iterator[str]:
@@ -113,6 +116,13 @@ def lines_of_scenario(resolved: Resolved) -> Iterator[str]:
         yield "Travel to a first appointment, and home, is outside the shift."
     yield _setting_out(settings, noun)
     yield from _breaks(resolved, noun)
+    if resolved.get("has_referrals"):
+        yield "Each period starts with a full caseload of its own. No referral is refused, however busy the team is."
+    if resolved.get("has_deferrals"):
+        yield (
+            "A visit that is put off counts on the day on which it fell due. It is missed if its days run out, or "
+            "its patient's next such visit falls due."
+        )
     if resolved.get("has_patients"):
         yield (
             "Continuity (Bice and Boxerman's index) is for patients with two visits or more in a period of "

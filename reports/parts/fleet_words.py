@@ -7,7 +7,7 @@ from ...sim.documents.runs import RunDocument, TypeRow
 from .formats import listing, number, with_interval
 
 _OF_SEVERAL_UNITS = ("full_response_mean", "full_response_p90", "units_per_call", "incomplete_rate")
-_IF_ANY = ("handover_wait_mean", "diversions", *BREAK_FAULTS, *COST_PARTS)
+_IF_ANY = ("handover_wait_mean", "diversions", "deferred", "backlog", *BREAK_FAULTS, *COST_PARTS)
 _MOST_NAMED = 5
 
 

@@ -48,6 +48,11 @@ METRICS: dict[Metric, tuple[str, str]] = {
     "breaks_cut": ("Breaks cut by a call, a day", "hundredths"),
     "breaks_lost": ("Breaks lost, wholly or in part, a day", "hundredths"),
     "no_unit_free": ("Time with no nurse free", "share"),
+    "caseload": ("Patients under care", "whole"),
+    "deferred": ("Visits made on a later day, a day", "tenths"),
+    "delay_mean": ("Their mean delay, days", "tenths"),
+    "backlog": ("Visits overdue at a day's end", "tenths"),
+    "lapsed_rate": ("Visits that may wait, and run out of days", "share"),
     "continuity": ("Continuity of care, 0 to 1", "hundredths"),
     "imbalance": ("A nurse's busy share differs from the team's by", "share"),
 }

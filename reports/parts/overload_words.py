@@ -41,3 +41,8 @@ def overload(strain: Strain, resolved: Resolved, subject: str) -> Iterator[str]:
         yield f"{opening}, so no policy can serve them all."
     elif strain.get("may_be_overloaded"):
         yield f"{subject} may be overloaded: {NO_FREE_TIME}."
+    if strain.get("backlog_grows"):
+        yield (
+            f"{subject} does not clear its backlog, which rises from week to week. These figures are for its first "
+            f"{count(resolved['period_days'] + resolved['warm_up_days'], 'day')}, and more would be missed with time."
+        )

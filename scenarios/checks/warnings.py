@@ -94,18 +94,45 @@ def _hours(scenario: Scenario) -> Iterator[tuple[str, str]]:
         for hour in sorted(hours):
             if _unstaffed(staffed, *place_window(hour * 60, hour * 60 + 60, scenario.day_starts)):
                 bare[show_time(hour * 60)].append(day)
-        for name, window in (drawn | listed[day]).items():
-            if _unstaffed(staffed, *window):
+        visits = {name: [window] for name, window in drawn.items()} | _that_cannot_wait(scenario, day, listed[day])
+        for name, windows in visits.items():
+            if all(_unstaffed(staffed, *window) for window in windows):
                 lone[name].append(day)
     for names, when in _by_days(scenario, bare):
         yield f"calls come in the hour(s) from {names} with nobody on duty{when}", "Add or move a shift."
     for names, when in _by_days(scenario, lone):
         yield f"nobody is on duty for appointment(s) {names}{when}", "Move the window, or a shift."
+    if scenario.longest_deferral and not scenario.has_deferrals:
+        yield cannot_defer()
     if scenario.late_limit_is_cut_short:
         yield cut_short(scenario)
-    elif settings.continuous is False and with_settings(scenario, {"continuous": None}).continuous:
+    elif (
+        settings.continuous is False
+        and not scenario.longest_deferral
+        and with_settings(scenario, {"continuous": None}).continuous
+    ):
         problem = "work reaches into the next day, but `continuous = false` starts each day empty and ends it at a wall"
         yield problem, "Take that setting out, or waits and misses will be wrong."
+
+
+def _that_cannot_wait(scenario: Scenario, day: int, spans: dict[str, Window]) -> dict[str, list[Window]]:
+    """The windows of each of a day's visits that no later day can take, and of each such kind of referral."""
+    deferrals = scenario.demand.deferrals_on(day) if scenario.has_deferrals else {}
+    found = {}
+    for row in scenario.appointments_by_day.on(day):
+        deferral = deferrals.get(row.id)
+        if not (deferral and deferral.staffed):
+            found[row.id] = row.windows(scenario.day_starts) if row.other_windows else [spans[row.id]]
+    for name, kind in scenario.referred.items():
+        if scenario.settings.weekday_of(day) in kind.weekdays and not (kind.defer_days and scenario.has_deferrals):
+            found[f"of {name or 'referred'} patients"] = kind.placed_windows(scenario.day_starts)
+    return found
+
+
+def cannot_defer() -> tuple[str, str]:
+    """The problem and the remedy, for a scenario whose visits may wait and whose days stand alone."""
+    problem = "visits have `defer_days`, but with `continuous = false` none is put off: each is missed at the day's end"
+    return problem, "Take that setting out."
 
 
 def cut_short(scenario: Scenario) -> tuple[str, str]:
@@ -168,6 +195,12 @@ def _windows(scenario: Scenario) -> Iterator[tuple[str, str]]:
         if long := [service.id for service in asked if service.minutes > end - start]:
             problem = f"the window from {show_time(start)} is shorter than a visit for service(s) {some_of(long)}"
             yield problem, "Widen the window."
+    for name, kind in scenario.referred.items():
+        longest = max(end - start for start, end in kind.placed_windows(0))
+        asked = [service for service in scenario.services if kind.services.get(service.id, not kind.services)]
+        if long := [service.id for service in asked if service.minutes > longest]:
+            problem = f"the windows of {name or 'referred'} patients are shorter than a visit for {some_of(long)}"
+            yield problem, "Widen one."
 
 
 def _terms(scenario: Scenario) -> Iterator[tuple[str, str]]:

@@ -92,7 +92,7 @@ class Arrivals:
                     Arrival(start + row[TIME] * (end - start), self.regions.pick(row[REGION]), row) for row in batch
                 ]
         if self.cells.total:
-            count = _poisson_count(self.cells.total * scale, streams(Purpose.POISSON_COUNT, part))
+            count = poisson_count(self.cells.total * scale, streams(Purpose.POISSON_COUNT, part))
             for row in streams(Purpose.POISSON_CALLS, part).random((count, ROW_WIDTH)).tolist():
                 hour, region = divmod(self.cells.pick(row[REGION]), len(self.region_ids))
                 time = (hour + row[TIME]) * 60
@@ -121,7 +121,7 @@ def _during(surge: Surge, time: float) -> bool:
     return (time - surge.start) % DAY < ((surge.end - surge.start) % DAY or DAY)
 
 
-def _poisson_count(mean: float, rng: np.random.Generator) -> int:
+def poisson_count(mean: float, rng: np.random.Generator) -> int:
     """How many points of a unit-rate process fall before `mean`, which never falls as `mean` grows."""
     gaps = rng.standard_exponential(int(mean + 10 * mean**0.5) + 40)
     return int(np.searchsorted(gaps.cumsum(), mean))

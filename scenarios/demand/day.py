@@ -47,7 +47,10 @@ class Disruption(NamedTuple):
 
 @dataclass(frozen=True, slots=True)
 class Day:
-    """Everything that will happen on one day. Jobs are numbered through appointments, then calls."""
+    """Everything that will happen on one day. Jobs are numbered through appointments, then calls.
+
+    `caseload` counts the patients under care, whether or not a visit to them is due.
+    """
 
     seed: int
     number: int
@@ -55,3 +58,4 @@ class Day:
     calls: tuple[Job, ...]
     luck: Mapping[int, Luck] = field(default_factory=dict)
     disruptions: tuple[Disruption, ...] = ()
+    caseload: int = 0

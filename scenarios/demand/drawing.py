@@ -1,7 +1,7 @@
 """Draws a day: its jobs, how each turns out, and its disruptions."""
 
 from collections.abc import Iterator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from itertools import product
 from math import inf
 from operator import attrgetter
@@ -19,12 +19,13 @@ from ..model.settings import Priority
 from ..model.terms import NO_TERMS, Meeting, Patient, Terms
 from . import arrivals as column
 from .arrivals import Arrival, Arrivals, Row, batch_rows, shares_by_number
+from .caseload import Caseload, kinds_of
 from .day import Day, Disruption, DisruptionKind
 from .deferrals import Deferrals, RowsOn
 from .luck import luck_of_job, share_worked_before_sick, shared_by_meetings, with_own_minutes, with_transport
 from .needs import Need, Needs, ServiceMix
 from .sending import Sending
-from .streams import Purpose, Urn, lognormal, own_row, own_uniform, stream
+from .streams import Purpose, Urn, lognormal, own_row, own_uniform, seed_around, stream
 
 _NO_PRIORITY = Priority()
 
@@ -58,6 +59,9 @@ class Demand:
         self._windows = [place_window(window.start, window.end, inputs.day_starts) for window in booked.windows]
         self._priority_names = list(self.settings.priorities)
         self._priorities = Urn(priority.share for priority in self.settings.priorities.values())
+        self.referrals = kinds_of(inputs, self.needs)
+        self.caseload = lru_cache(maxsize=2)(self._caseload)
+        """The referred patients of a seed, in the period that starts on a day."""
         self._deferrals = Deferrals(inputs)
         self._listed_ids = {job.id for job in (*inputs.appointments, *inputs.emergencies)}
         self._patients = {patient.id: patient for patient in inputs.patients}
@@ -76,12 +80,13 @@ class Demand:
     @property
     def has_appointments(self) -> bool:
         """Whether any appointment is listed or can be drawn."""
-        return bool(self.inputs.appointments or any(window.count for window in self.settings.appointments.windows))
+        drawn = self.referrals or any(window.count for window in self.settings.appointments.windows)
+        return bool(self.inputs.appointments or drawn)
 
     @property
     def varies(self) -> bool:
         """Whether one day can differ from another."""
-        drawn = self.arrivals.exists or self._windows or self.settings.uncertainty.nurse_cv
+        drawn = self.arrivals.exists or self._windows or self.referrals or self.settings.uncertainty.nurse_cv
         return bool(drawn or self.logged_days or self.inputs.has_chance or self.sending.varies)
 
     @property
@@ -119,10 +124,21 @@ class Demand:
             )
         ]
 
-    def draw(self, seed: int, day: int) -> Day:
-        """Everything that will happen on a day. It depends on the seed and the day alone."""
+    def _caseload(self, seed: int, first: int) -> Caseload:
+        return Caseload(self.inputs, self.referrals, seed_around(seed, first), first)
+
+    def draw(self, seed: int, day: int, caseload: Caseload | None = None) -> Day:
+        """Everything that will happen on a day. It depends on the seed and the day alone.
+
+        Its referred patients are those of its own period, unless it is played for the sake of another `caseload`.
+        """
         chance = self.settings.uncertainty
         drawn = self._appointments(seed, day)
+        patients = self.inputs.listed_patients
+        if self.referrals:
+            caseload = caseload or self.caseload(seed, day - (day - 1) % self.inputs.days_of_a_caseload)
+            drawn += self._visits_of(caseload.rows_on, seed, day, len(drawn))
+            patients += caseload.size(day)
         booked = len(drawn)
         # Numbering calls as they come tells a policy nothing about those still to come.
         calls = sorted(self._calls(seed, day), key=attrgetter("time"))
@@ -144,7 +160,7 @@ class Demand:
         if luck:
             luck = shared_by_meetings(jobs, luck)
         disruptions = sorted([*self._sicknesses(seed, day), *self._closures(seed, day)])
-        return Day(seed, day, jobs[:booked], jobs[booked:], luck, tuple(disruptions))
+        return Day(seed, day, jobs[:booked], jobs[booked:], luck, tuple(disruptions), patients)
 
     def sample_calls(self, rng: np.random.Generator, day: int, midnight: float = 0.0, until: float = inf) -> list[Job]:
         """The calls of a day that might be, from the caller's own stream, up to its minute `until`.
@@ -187,6 +203,8 @@ class Demand:
         job = self._appointment(number, row.id, row.region, need, window)
         if row.weight is not None:
             job = job._replace(weight=row.weight)
+        if row.referred_for is not None:
+            job = job._replace(referred_for=row.referred_for)
         if others:
             job = job._replace(other_windows=tuple(others))
         return job if terms is NO_TERMS else job.with_terms(terms)

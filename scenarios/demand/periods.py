@@ -34,7 +34,9 @@ def alone(day: Day) -> Period:
 
 
 class Periods(NamedTuple):
-    """`length` days are one unit for intervals. In a continuous service they follow `warm_up` uncounted ones.
+    """`length` days are played together. In a continuous service they follow `warm_up` uncounted ones.
+
+    They are one unit for intervals, unless all that they share is who has seen each patient. A unit is then a `cycle`.
 
     A table of calls that spans `logged_days` is another matter. A continuous service plays it through as one
     period, and its units are blocks of `length` days within that.
@@ -44,12 +46,18 @@ class Periods(NamedTuple):
     length: int
     warm_up: int
     logged_days: int
+    cycle: int | None = None
+
+    def of_length(self, length: int) -> "Periods":
+        """The same, with so many days to a period."""
+        return self if length == self.length else self._replace(length=length, cycle=None)
 
     def units(self, days: range) -> list[int]:
         """For each day, a number that it shares with the days that are not independent of it."""
+        size = self.cycle or self.length
         if self.logged_days:
-            return [(day - 1) % self.logged_days // self.length for day in days]
-        return [day - (day - days.start) % self.length for day in days]
+            return [(day - 1) % self.logged_days // size for day in days]
+        return [day - (day - days.start) % size for day in days]
 
     def cut(self, days: range) -> list[range]:
         """The days in runs that must be played together."""
@@ -69,7 +77,7 @@ class Periods(NamedTuple):
         """One of the runs that `cut` gives, as it is played: on one clock, or with a clock for each day."""
         if self.continuous:
             return [self.period(demand, seed, days)]
-        return [alone(demand.draw(seed, day)) for day in days]
+        return [alone(demand.draw(seed, day, demand.caseload(seed, days.start))) for day in days]
 
     def clock_of(self, units: Sequence[int]) -> list[int]:
         """For each day of these `units`, a number that it shares with the days on its clock."""
@@ -77,12 +85,13 @@ class Periods(NamedTuple):
 
     def period(self, demand: Demand, seed: int, days: range) -> Period:
         """One of the runs that `cut` gives for a continuous service."""
+        caseload = demand.caseload(seed, days.start)
 
         def draw(day: int) -> Day:
             if not self.logged_days:
                 # No other period may share the luck of the days before and after this one.
-                return demand.draw(seed if day in days else seed_around(seed, days.start), day)
-            drawn = demand.draw(seed, day)
+                return demand.draw(seed if day in days else seed_around(seed, days.start), day, caseload)
+            drawn = demand.draw(seed, day, caseload)
             log_has_ended = (day - 1) // self.logged_days > (days.start - 1) // self.logged_days
             return replace(drawn, calls=()) if log_has_ended else drawn
 
@@ -95,12 +104,21 @@ def periods_of(demand: Demand, workload: Callable[[], Workload]) -> Periods:
     settings = demand.settings
     log = demand.logged_days
     if not inputs.continuous:
+        if settings.period_days or inputs.referred:
+            return Periods(False, inputs.days_of_a_caseload, 0, log)
         # Who has seen a patient carries over from day to day, and continuity needs some days to show.
         least = 7 if inputs.has_patients else 1
-        return Periods(False, settings.period_days or ceil(least / inputs.cycle) * inputs.cycle, 0, log)
+        return Periods(False, ceil(least / inputs.cycle) * inputs.cycle, 0, log, inputs.cycle)
     settling = workload().days_to_settle()
+    if inputs.has_deferrals:
+        # A backlog holds nothing older than the longest deferral, and follows the days of the week.
+        settling = max(settling, inputs.longest_deferral, 7)
     if log:
         return Periods(True, settings.period_days or settling, 0, log)
     cycle = inputs.cycle if inputs.cycle > 1 and not settings.emergencies.weekdays else lcm(inputs.cycle, 7)
     warm_up = settling if settings.warm_up_days is None else settings.warm_up_days
-    return Periods(True, settings.period_days or ceil(max(7, settling) / cycle) * cycle, warm_up, 0)
+    if inputs.referred:
+        return Periods(True, inputs.days_of_a_caseload, warm_up, 0)
+    # A second week shows whether a backlog grows.
+    least = 14 if inputs.has_deferrals else 7
+    return Periods(True, settings.period_days or ceil(max(least, settling) / cycle) * cycle, warm_up, 0)

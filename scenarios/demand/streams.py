@@ -28,6 +28,8 @@ class Purpose(IntEnum):
     RESCUE_INSTANCE = 10
     DAY_FACTOR = 11
     FURTHER_UNITS = 12
+    REFERRAL_COUNT = 13
+    REFERRALS = 14
 
 
 def stream(seed: int, day: int, purpose: Purpose, part: int = 0) -> np.random.Generator:

@@ -65,8 +65,12 @@ class Workload:
         booked = sum(window.count for window in settings.appointments.windows)
         self._add_drawn(demand.visit_mix, booked)
         self.places += booked * np.array(demand.visit_regions.weights) / demand.visit_regions.total
+        for kind in demand.referrals:
+            self._add_drawn(kind.mix, kind.visits_a_day)
+            self.places += kind.visits_a_day * np.array(kind.regions.weights) / kind.regions.total
         for visit in self.inputs.appointments:
             self._add_listed(visit, settings.share_of_days(visit.days))
+        self.visits = float(self.places.sum()) - self.calls
         self.shares: Floats = self.places / (float(self.places.sum()) or 1.0)
         """The share of the jobs that falls in each region."""
         further_units = sum(self.jobs_by_type.values()) - self.calls if self.inputs.responses else 0.0

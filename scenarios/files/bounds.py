@@ -8,6 +8,7 @@ from ..errors import Fault, Hints, InputError, refuse, some_of, suggest
 from ..model import limits
 from ..model.jobs import MAYBE
 from ..model.places import hospitals_for
+from ..model.referrals import KindOfReferral, Referrals
 from ..model.responses import OR
 from ..model.settings import Settings
 from ..scenario import Scenario
@@ -28,6 +29,11 @@ def unknown_ids(settings: Settings, known: Known, file: str) -> list[Fault]:
         *(("emergencies.surges", surge.regions, known.regions) for surge in calls.surges),
         *(("closures", closure.between, known.regions) for closure in settings.closures),
     ]
+    sections: dict[str, Referrals | KindOfReferral] = {"referrals": settings.referrals}
+    sections |= {f"referrals.kinds.{name}": kind for name, kind in settings.referrals.kinds.items()}
+    for section, care in sections.items():
+        uses.append((f"{section}.regions", list(care.regions or ()), known.regions))
+        uses.append((f"{section}.services", list(care.services or ()), known.services))
     faults = []
     for key, names, ids in uses:
         if ids is not None and (unknown := [name for name in names if name not in ids]):
@@ -36,7 +42,8 @@ def unknown_ids(settings: Settings, known: Known, file: str) -> list[Fault]:
                 Fault(file, f"{key} names {name!r}, which is not in the tables", hints.suggest(name))
                 for name in unknown
             ]
-    if known.services == {} and (booked.windows or calls.batches or calls.per_hour or calls.per_hour_by_region):
+    are_visits_drawn = booked.windows or settings.referrals.per_week
+    if known.services == {} and (are_visits_drawn or calls.batches or calls.per_hour or calls.per_hour_by_region):
         faults.append(Fault(file, "jobs are drawn, but there are no services", "Fill in the services table."))
     return faults
 
@@ -70,6 +77,8 @@ def within_limits(scenario: Scenario, file: str) -> Scenario:
     if calls.scale != 1 and scenario.emergencies and not scenario.demand.arrivals.exists:
         problem = "emergencies.scale acts on drawn calls, and this scenario only lists calls"
         raise refuse(file, problem, "Set emergencies.per_hour, or make a demand model with `callout fit`.")
+    if not scenario.referred and (settings.referrals.scale != 1 or settings.referrals.kinds):
+        raise refuse(file, "referrals are described, but none come", "Set referrals.per_week.")
     return scenario
 
 
@@ -110,6 +119,8 @@ def _check_busiest_day(scenario: Scenario, file: str) -> None:
         drawn = scenario.demand.arrivals.expected().sum() / np.mean(factors)
     calls_by_day = Counter(call.day for call in scenario.emergencies)
     every_day = calls_by_day.pop(None, 0) + sum(window.count for window in settings.appointments.windows)
+    limits.at_most(settings.referrals.caseload, limits.PATIENTS, "referred patients under care", file)
+    every_day += sum(kind.caseload * kind.visits_per_week / len(kind.weekdays) for kind in scenario.referred.values())
     # The table of calls starts over by a cycle of its own, so its fullest day may fall on any other.
     fullest = max(calls_by_day.values(), default=0)
     visits = count_by_day((row.days for row in scenario.appointments), settings)

@@ -7,6 +7,7 @@ from pydantic import Field
 from ..errors import refuse
 from . import limits
 from .days import LONGEST_CYCLE, WEEKDAYS, Days, parse_weekday
+from .referrals import Referrals
 from .sections import Chance, Hours, Id, Minutes, Mix, Money, Period, Section, Spread, Time, Weekday, Weight
 
 FORMAT = 1
@@ -26,7 +27,7 @@ class Surge(Period):
     """A factor on the calls in those hours, in some regions or all."""
 
     factor: float = Field(ge=1, le=limits.SCALE)
-    regions: list[Id] = []
+    regions: list[Id] = Field(default=[])
 
 
 class RushHour(Period):
@@ -258,6 +259,7 @@ class Settings(Section):
     )
     travel: Travel = Field(default=Travel(), description="How travel times are completed.")
     appointments: Appointments = Field(default=Appointments(), description="Appointments drawn anew each day.")
+    referrals: Referrals = Field(default=Referrals(), description="New patients, who are visited for some weeks.")
     emergencies: Emergencies = Field(default=Emergencies(), description="Calls drawn anew each day.")
     uncertainty: Uncertainty = Field(default=Uncertainty(), description="What does not go to plan.")
     transport: Transports = Field(default=Transports(), description="Patients who are taken to hospital.")

@@ -23,6 +23,7 @@ Metric = (
     | Literal["full_response_mean", "full_response_p90", "units_per_call", "incomplete_rate"]
     | Literal["diversions", "breaks_late", "breaks_cut", "breaks_lost"]
     | Literal["cost", "cost_roster", "cost_overtime", "cost_travel", "cost_stations"]
+    | Literal["deferred", "backlog", "delay_mean", "lapsed_rate", "caseload"]
 )
 RESPONSE_PARTS: tuple[Metric, ...] = ("response_handling", "response_waiting", "response_turnout", "response_travel")
 BREAK_FAULTS: tuple[Metric, ...] = ("breaks_late", "breaks_cut", "breaks_lost")
@@ -67,10 +68,12 @@ class Strain(TypedDict, total=False):
 
     `load` is the least time that the jobs need, over the time on the roster. If a `scarce_service` is named, it is
     that of this service alone, and likewise for a `scarce_type` of unit or the bays of a `full_hospital`. One that
-    `may_be_overloaded` shows neither sign, but has next to no free time.
+    `may_be_overloaded` shows neither sign, but has next to no free time. Only one that puts visits off says whether
+    its `backlog_grows`.
     """
 
     queue_grows: bool
+    backlog_grows: bool
     overloaded: bool
     may_be_overloaded: bool
     load: float
@@ -112,6 +115,8 @@ class Resolved(TypedDict):
     breaks_end_shifts: NotRequired[bool]
     longest_service: NotRequired[float]
     has_visit_weights: NotRequired[bool]
+    has_deferrals: NotRequired[bool]
+    has_referrals: NotRequired[bool]
     has_responses: NotRequired[bool]
     rows_have_transport_shares: NotRequired[bool]
     has_bays: NotRequired[bool]

@@ -27,6 +27,7 @@ class PlannedVisit(PlannedBreak):
     late: float
     patient: NotRequired[str]
     partners: NotRequired[list[str]]
+    days_put_off: NotRequired[int]
 
 
 class BreakWindow(TypedDict):
@@ -55,6 +56,15 @@ class LeftOut(TypedDict):
     reason: str
 
 
+class PutOff(LeftOut):
+    """One of those that may wait. It has been put off so far for `days_put_off`, and may be for `days_left` more."""
+
+    patient: str
+    weight: float
+    days_put_off: int
+    days_left: int
+
+
 class Proof(TypedDict, total=False):
     """How far from the best a plan can be, if its planner says."""
 
@@ -77,6 +87,7 @@ class PlanDocument(Stamp, Proof):
     travel_minutes: float
     unassigned: list[str]
     reasons: list[LeftOut]
+    deferred: NotRequired[list[PutOff]]
     visits: list[PlannedVisit]
     breaks: list[PlannedBreak]
     nurses: list[PlannedDuty]
@@ -98,6 +109,8 @@ class Choice(TypedDict):
     loss: float
     moved: list[Moved]
     lost: list[str]
+    put_off: NotRequired[list[str]]
+    other_windows: NotRequired[dict[str, list[float]]]
     routes: dict[str, list[str]]
 
 

@@ -134,6 +134,39 @@ class StaffByClock(TypedDict):
     call_minutes: float
 
 
+class DelayRow(TypedDict):
+    """The visits of a `weight`, or from it `up_to` another: those made on time after 0, 1, … days, and those missed."""
+
+    weight: float
+    up_to: float
+    made_after: list[int]
+    missed: int
+
+
+class PutOffRow(TypedDict):
+    """The visits of a listed `patient`, or of all who are `referred_for` one kind of care in a `region`, on all days.
+
+    `days` adds up their delays. One is put off `twice_running` if that patient's visit before it was put off too.
+    """
+
+    patient: NotRequired[str]
+    referred_for: NotRequired[str]
+    region: NotRequired[str]
+    due: int
+    put_off: int
+    days: int
+    twice_running: int
+    missed: int
+
+
+class Backlog(TypedDict):
+    """The visits that are overdue at the end of each of the first days, their delays, and whose they are."""
+
+    by_day: list[int]
+    by_weight: list[DelayRow]
+    who: list[PutOffRow]
+
+
 class RunDocument(Study, Misses, Strain):
     """One scenario under one policy. `faces` counts the patients who saw 1, 2, … nurses in a period."""
 
@@ -145,6 +178,7 @@ class RunDocument(Study, Misses, Strain):
     standards: NotRequired[list[StandardRow]]
     week: NotRequired[WeekGrid]
     clock: NotRequired[StaffByClock]
+    backlog: NotRequired[Backlog]
     faces: NotRequired[list[int]]
     unit_types: NotRequired[list[TypeRow]]
     hospitals: NotRequired[list[HospitalRow]]

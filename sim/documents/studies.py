@@ -97,6 +97,23 @@ class BreakingPoint(Crossing):
     policy: str
 
 
+class Limit(Crossing):
+    """Where the referrals meet a `limit`: the "backlog", the "target", or the "standard" of this number."""
+
+    limit: str
+    standard: int | None
+    patients: Estimate
+
+
+class Capacity(TypedDict):
+    """One policy's limits, the tightest first. `today` and the two ends of what was `tried` are mean caseloads."""
+
+    policy: str
+    today: float
+    tried: list[float]
+    limits: list[Limit]
+
+
 class StressDocument(Study):
     """Policies over the values of one setting."""
 
@@ -108,6 +125,7 @@ class StressDocument(Study):
     calls_per_day: float
     curves: list[Curve]
     breaking_points: list[BreakingPoint]
+    capacity: NotRequired[list[Capacity]]
     notes: NotRequired[list[str]]
     resolved: Resolved
 

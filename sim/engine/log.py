@@ -131,6 +131,7 @@ class Log:
         days: The days that are measured. Only their jobs are sure to have ended.
         jobs: All jobs, by number. `job_days` gives the day of each, and `luck` how it was to turn out. A visit with
             several windows is in the one that it had last.
+        caseloads: By day, the patients under care.
         plans: By day, the planner's view with the routes that it gave. That view is on its own day's clock.
         reasons: Why each missed job of a measured day was missed, by its number.
     """
@@ -141,6 +142,7 @@ class Log:
     jobs: list[Job] = field(default_factory=list)
     job_days: list[int] = field(default_factory=list)
     luck: dict[int, Luck] = field(default_factory=dict)
+    caseloads: dict[int, int] = field(default_factory=dict)
     plans: dict[int, View] = field(default_factory=dict)
     visits: list[Visit] = field(default_factory=list)
     spans: list[Span] = field(default_factory=list)

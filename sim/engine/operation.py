@@ -148,6 +148,7 @@ class _Operation:
         control = self.control
         midnight = self.log.midnight(day.number)
         self.luck.days[day.number] = day
+        self.log.caseloads[day.number] = day.caseload
         view = self._evening_view(day)
         planned = self.log.plans[day.number] = make_plan(self._planner(), view)
         entered = {job: self._enter(job, day) for job in planned.waiting if not job.days_put_off}

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...scenarios import Job, Scenario
+from ...scenarios.demand.periods import Periods
 from ...scenarios.geography.roads import Floats
 from ...scenarios.model.clock import EPSILON
 from ...scenarios.model.jobs import EMERGENCY
@@ -16,6 +17,7 @@ from ..engine.reasons import Reason
 from .calls import shared_calls
 from .care import continuity, faces_seen, patients_by_faces, uneven_minutes
 from .costs import CostCount
+from .delays import DelayCount
 from .fleet import FleetCount, columns
 from .groups import Groups, Ints
 from .intervals import moments
@@ -37,6 +39,7 @@ class _Jobs(NamedTuple):
     region: Any
     released: Any
     weight: Any
+    days_put_off: Any
     priority: Any
     reason: Any
     nurse: Any
@@ -55,20 +58,19 @@ _TIME_OF_SPANS = {SpanKind.SHIFT: _Time.DUTY, SpanKind.BREAK: _Time.BREAK, SpanK
 
 
 class Tallier:
-    """Takes the logs of some `days` one by one, and does the arithmetic on all of them at once.
+    """Takes the logs of some `days` one by one, and does the arithmetic on all of them at once."""
 
-    `units` gives each day the number that it shares with those that are not independent of it.
-    """
-
-    def __init__(self, scenario: Scenario, days: range, units: Sequence[int]) -> None:
+    def __init__(self, scenario: Scenario, days: range, periods: Periods) -> None:
         self.scenario = scenario
         self.days = days
-        self.units = np.array(units)
+        self.units = np.array(periods.units(days))
+        self._periods = np.array(periods._replace(cycle=None).units(days))
         self.groups = Groups(scenario)
         self._jobs: list[_Jobs] = []
         self._further_visits: list[tuple[int, int]] = []
         self._fleet = FleetCount(scenario, days, self.groups.priority_numbers)
         self._costs = CostCount(scenario, days)
+        self._delays = DelayCount(scenario, days)
         self._times: list[tuple[int, int, int, float]] = []
         self._changes = {name: np.zeros(len(days)) for name in (*STEADINESS, *UPSETS)}
         self._queue_growth = np.zeros(len(days))
@@ -84,6 +86,7 @@ class Tallier:
         self._add_jobs(log, shared, further)
         self._fleet.add(log)
         self._costs.add(log)
+        self._delays.add(log)
         self._add_times(log)
         for so_far, stretches in zip(self._on_duty_and_taken, on_duty_and_taken(log)):
             so_far += within_measured_days(log, stretches)
@@ -119,8 +122,9 @@ class Tallier:
                 day=day,
                 is_call=is_call,
                 region=job.region,
-                released=job.released - log.midnight(day),
+                released=job.released - log.midnight(day + job.days_put_off),
                 weight=job.weight,
+                days_put_off=job.days_put_off,
                 priority=priorities[job.priority],
                 reason=_REASON_NUMBERS[log.reasons.get(job.number)],
                 nurse=visit.nurse if visit else _NONE,
@@ -164,7 +168,8 @@ class Tallier:
             "reached": served & is_call,
             "response": jobs.response,
         }
-        of_jobs = counts | {"loss": missed * jobs.weight, "late_minutes": jobs.late, "harm": jobs.harm}
+        share_lost = np.where(missed, 1.0, self.scenario.settings.defer_weight * jobs.days_put_off)
+        of_jobs = counts | {"loss": share_lost * jobs.weight, "late_minutes": jobs.late, "harm": jobs.harm}
         for kind, is_of_kind in (("emergencies", is_call), ("appointments", ~is_call)):
             of_jobs[f"{kind}_late"] = is_of_kind & missed & served
             of_jobs[f"{kind}_unserved"] = is_of_kind & missed & ~served
@@ -173,12 +178,12 @@ class Tallier:
         daily |= {name: np.bincount(day - self.days.start, values, len(self.days)) for name, values in of_jobs.items()}
         daily |= self._changes | {"queue_growth": self._queue_growth}
         daily |= self._costs.daily(daily["travel_minutes"])
+        daily |= self._delays.daily
         daily |= dict(zip(STAGES, self._stages.T))
         of_units, full_responses = self._full_responses(daily)
         daily |= of_units | {"handover_wait": self._fleet.handover_waits()}
-        # A log that is played again within the batch counts anew here, as Sample scales for repeats.
-        unit_starts = np.flatnonzero((np.diff(self.units, prepend=self.units[0] - 1) != 0) | self._starts_a_pass())
-        seen = faces_seen(self._patient_visits, unit_starts, len(self.days))
+        unit_starts = self._starts(self.units)
+        seen = faces_seen(self._patient_visits, self._starts(self._periods), len(self.days))
         daily["continuity"], daily["patients"] = continuity(seen, len(self.days))
         daily["uneven"] = uneven_minutes(staff["busy"], staff["duty"])
         by_group = self._by_group(jobs, counts, unit_starts)
@@ -200,7 +205,13 @@ class Tallier:
             faces=patients_by_faces(seen),
             types=self._fleet.by_type(staff, unit_starts),
             hospitals=self._fleet.by_hospital(unit_starts),
+            delays=self._delays.by_weight,
+            put_off=self._delays.by_person,
         )
+
+    def _starts(self, numbers: Ints) -> Ints:
+        """Where each run of days with one number begins. A log that is played again counts anew, as Sample scales."""
+        return np.flatnonzero((np.diff(numbers, prepend=numbers[0] - 1) != 0) | self._starts_a_pass())
 
     def _full_responses(self, daily: dict[str, Any]) -> tuple[dict[str, Floats], Floats]:
         """With one unit to a call, the first is the last."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...scenarios import Scenario
 from ...scenarios.checks.questions import unanswered
-from ...scenarios.checks.warnings import costs_left_out, cut_short
+from ...scenarios.checks.warnings import cannot_defer, costs_left_out, cut_short
 from ...scenarios.files.toml import raw_settings
 from ..documents.common import (
     BREAK_FAULTS,
@@ -25,6 +25,7 @@ from ..documents.runs import Breakdown, GroupRow, Misses, NurseRow, ReasonRow, R
 from ..engine.reasons import Reason
 from ..protocols import Policy
 from . import intervals
+from .delay_rows import backlog_of
 from .fleet_rows import hospital_rows, type_rows
 from .groups import Groups
 from .rhythm import staff_by_clock, week_grid
@@ -39,7 +40,7 @@ _ENOUGH_PERIODS = 10
 def run_document(sample: Sample, policy: Policy, seed: int) -> RunDocument:
     """All that is reported of one policy's days."""
     scenario = sample.scenario
-    return {
+    document: RunDocument = {
         "format": FORMAT,
         "version": our_version(),
         "kind": "run",
@@ -62,6 +63,9 @@ def run_document(sample: Sample, policy: Policy, seed: int) -> RunDocument:
         **strain(sample),
         "resolved": resolved(scenario),
     }
+    if scenario.has_deferrals:
+        document["backlog"] = backlog_of(sample)
+    return document
 
 
 def measure(sample: Sample) -> Metrics:
@@ -92,7 +96,11 @@ def measure(sample: Sample) -> Metrics:
     if scenario.demand.has_appointments:
         metrics["short_notice_changes"] = sample.amount("short_notice_changes")
         metrics["not_as_planned"] = sample.amount("not_as_planned")
+        metrics |= {"deferred": sample.amount("deferred"), "backlog": sample.amount("backlog")}
+    if scenario.has_deferrals:
+        metrics |= {"delay_mean": sample.ratio("delay_mean"), "lapsed_rate": sample.share("lapsed_rate")}
     if scenario.has_patients:
+        metrics["caseload"] = sample.amount("caseload")
         metrics |= {"continuity": _at_most_one(sample.ratio("continuity")), "imbalance": sample.ratio("imbalance")}
     if scenario.has_crews:
         metrics |= {name: sample.ratio(name) for name in RESPONSE_PARTS}
@@ -135,6 +143,8 @@ def strain(sample: Sample) -> Strain:
         "load": round(sample.load.least, 6),
         "scarce_service": sample.load.service,
     }
+    if sample.scenario.has_deferrals:
+        found["backlog_grows"] = sample.backlog_grows
     if sample.load.unit_type:
         found["scarce_type"] = sample.load.unit_type
     if sample.load.hospital:
@@ -152,6 +162,8 @@ def caveats(sample: Sample, days_per_day_asked: int = 1) -> list[str]:
     if sample.scenario.late_limit_is_cut_short:
         problem, remedy = cut_short(sample.scenario)
         found.append(f"Note that {problem}. {remedy}")
+    if sample.scenario.longest_deferral and not sample.scenario.has_deferrals:
+        found.append("Note that {}. {}".format(*cannot_defer()))
     return found + [f"Note that {problem}. {remedy}" for problem, remedy in costs_left_out(sample.scenario)]
 
 
@@ -220,7 +232,9 @@ def resolved(scenario: Scenario) -> Resolved:
         "has_demand_model": scenario.demand.arrivals.exists,
         "breaks_end_shifts": any(duty.closing_break for nurse in scenario.nurses for duty in nurse.duties),
         "longest_service": max((service.minutes for service in scenario.services), default=0.0),
-        "has_visit_weights": any(row.weight is not None for row in scenario.appointments),
+        "has_visit_weights": bool(scenario.visit_weights - {scenario.settings.appointment_weight}),
+        "has_deferrals": scenario.has_deferrals,
+        "has_referrals": bool(scenario.referred),
         "has_responses": bool(scenario.responses),
         "rows_have_transport_shares": any(row.transport_share is not None for row in scenario.responses),
         "has_bays": scenario.has_bays,

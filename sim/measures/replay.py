@@ -56,11 +56,12 @@ def replay_day(label: str, log: Log, day: int) -> ReplayDay:
     served = [log.jobs[span.job] for row in spans for span in row if span.job is not None]
     places = {job.number: place for place, job in enumerate(dict.fromkeys([*own, *served]))}
     skills: dict[str, int] = {}
+    delay = log.scenario.settings.defer_weight
     visits = {visit.job: visit for visit in log.visits}
     shown: ReplayDay = {
         "label": label,
         "day": day,
-        "loss": sum(job.weight for job in own if job.number in log.reasons),
+        "loss": sum(job.weight * (1 if job.number in log.reasons else delay * job.days_put_off) for job in own),
         "spans": [[_cells(span, midnight, places) for span in row] for row in spans],
         "jobs": [_job(log, log.jobs[number], visits.get(number), day, skills) for number in places],
         "skills": list(skills),

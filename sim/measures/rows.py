@@ -100,10 +100,11 @@ def _of_job(
 
 def _orders(log: Log, days: range) -> Iterator[_Event]:
     for day, plan in log.plans.items():
-        for number, state in enumerate(plan.nurses if day in days else ()):
-            for job in state.route:
+        for number, state in enumerate(plan.nurses):
+            for job in (job for job in state.route if day - job.days_put_off in days):
                 detail = f"planned; also considered: {_rivals(plan, job, number, None, 0.0)}"
-                yield _Event(day, log.midnight(day) + plan.now, "assigned", number, job, job.region, detail)
+                due = day - job.days_put_off
+                yield _Event(due, log.midnight(day) + plan.now, "assigned", number, job, job.region, detail)
     for view, job, number, considered, taken_from in log.assignments:
         if (day := log.job_days[job.number]) in days:
             moved = "" if taken_from is None else f"taken from {log.scenario.nurses[taken_from].id}; "

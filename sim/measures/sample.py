@@ -18,6 +18,9 @@ from .upsets import UPSETS
 # Shares of duty time. Breaks and the ends of shifts keep even an overloaded service below the higher.
 _VERY_BUSY = 0.85
 _NEVER_FREE = 0.98
+# As shares of the visits that fall due: the least rise in a backlog that counts, and one that needs no test.
+_LEAST_RISE = 0.003
+_PLAIN_RISE = 0.02
 
 RATIOS = {
     "emergency_miss_rate": ("emergencies_missed", "emergencies"),
@@ -39,6 +42,8 @@ RATIOS = {
     "incomplete_rate": ("incomplete", "emergencies"),
     "units_per_call": ("units_asked", "emergencies"),
     "handover_wait_mean": ("handover_wait", "transports"),
+    "lapsed_rate": ("lapsed", "deferrable"),
+    "delay_mean": ("delay_days", "deferred"),
 }
 """Figures that are one daily total over another. Any other figure is an amount a day."""
 
@@ -84,7 +89,11 @@ class Sample:
 
     def ratio(self, metric: Metric) -> Estimate:
         """A total over a total, such as the mean response."""
-        return self._unless_flat(intervals.ratio_estimate(self._moments(metric), self.units, self._carries_over))
+        units = self.units
+        if metric == "continuity":
+            # It has one figure for each period, which may hold several units.
+            units = int(np.count_nonzero(self.by_unit(self.tally.column("patients"))))
+        return self._unless_flat(intervals.ratio_estimate(self._moments(metric), units, self._carries_over))
 
     def amount(self, metric: Metric) -> Estimate:
         """An amount a day."""
@@ -137,7 +146,7 @@ class Sample:
             return self.mean(metric)
         if metric == "harm":
             return self.mean(metric) / (self.mean("emergencies") or 1.0)
-        if metric in UPSETS:
+        if metric in UPSETS or (metric in ("deferred", "backlog") and self.scenario.has_deferrals):
             return 1.0
         missed = RATIOS[metric][0] if metric in RATIOS else metric
         if missed in ("emergencies_missed", "appointments_missed"):
@@ -148,8 +157,7 @@ class Sample:
     def _heaviest_miss(self) -> float:
         settings = self.scenario.settings
         demand = self.scenario.demand
-        weights = [settings.appointment_weight] if demand.has_appointments else []
-        weights += [row.weight for row in self.scenario.appointments if row.weight is not None]
+        weights = [settings.appointment_weight, *self.scenario.visit_weights] if demand.has_appointments else []
         if demand.has_calls:
             weights += [settings.weight_of(priority) for priority in settings.priorities.values()]
             if not settings.priorities or any(not call.priority for call in self.scenario.emergencies):
@@ -193,6 +201,21 @@ class Sample:
             return False
         wait_after_the_warm_up = (self.load.least - 1) * scenario.periods.warm_up * DAY
         return wait_after_the_warm_up < patience
+
+    @cached_property
+    def backlog_grows(self) -> bool:
+        """Whether ever more visits are overdue as a period goes on, by each day against that of a week before."""
+        compared = self.by_unit(self.tally.column("backlog_weeks"))
+        if not compared.any():
+            return False
+        rises = self.by_unit(self.tally.column("backlog_rise"))[compared > 0] / compared[compared > 0] / 7
+        rises /= self.mean("appointments") or 1.0
+        if not self.varies:
+            return bool(rises.mean() > 0)
+        if len(rises) < 3:
+            return bool(rises.mean() > _PLAIN_RISE)
+        luck = intervals.t_quantile(len(rises)) * float(rises.std(ddof=1)) / sqrt(len(rises))
+        return bool(rises.mean() > max(_LEAST_RISE, min(luck, _PLAIN_RISE)))
 
     @cached_property
     def queue_grows(self) -> bool:

@@ -21,7 +21,7 @@ def changes(log: Log) -> Iterator[tuple[int, str]]:
     if not given:
         return
     planned = {
-        (day, job.id): number
+        (day - job.days_put_off, job.id): number
         for day, plan in log.plans.items()
         for number, state in enumerate(plan.nurses)
         for job in state.route

@@ -16,6 +16,7 @@ DAILY = (
     *("units_asked", "complete", "incomplete", "full_response", "handover_wait"),
     *("diversions", "breaks_late", "breaks_cut", "breaks_lost"),
     *("cost", "cost_roster", "cost_overtime", "cost_travel", "cost_stations"),
+    *("deferred", "deferrable", "lapsed", "delay_days", "backlog", "backlog_rise", "backlog_weeks", "caseload"),
 )
 TYPE_RATIOS = {
     "jobs": ("jobs", "days"),
@@ -56,6 +57,8 @@ class Tally(NamedTuple):
         faces: How many patients saw 1, 2, … nurses in a period.
         types: For each type of unit, the moments of TYPE_RATIOS.
         hospitals: For each hospital, those of HOSPITAL_RATIOS.
+        delays: The `by_weight` of a `DelayCount`.
+        put_off: Its `by_person`.
     """
 
     daily: Floats
@@ -73,6 +76,8 @@ class Tally(NamedTuple):
     faces: Floats
     types: Floats
     hospitals: Floats
+    delays: Floats
+    put_off: Floats
 
     def column(self, name: str) -> Floats:
         """One of DAILY, day by day."""

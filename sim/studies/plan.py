@@ -11,10 +11,10 @@ from ...scenarios.model.days import WEEKDAYS
 from ...scenarios.model.nurses import Break
 from ...scenarios.options import option
 from ..documents.common import FORMAT, our_version
-from ..documents.plans import BreakWindow, LeftOut, PlanDocument, PlannedBreak, PlannedDuty, PlannedVisit, Proof
+from ..documents.plans import BreakWindow, LeftOut, PlanDocument, PlannedBreak, PlannedDuty, PlannedVisit, Proof, PutOff
 from ..engine.calm_days import view_after_calm_days
 from ..engine.evening import make_plan
-from ..engine.reasons import Reason, diagnose, follows_a_miss
+from ..engine.reasons import Reason, diagnose, follows_a_miss, most_telling
 from ..errors import blaming
 from ..measures.metrics import resolved
 from ..protocols import Planner, View, notes_of
@@ -39,6 +39,11 @@ class Plan(Result[PlanDocument]):
     def unassigned(self) -> "pd.DataFrame":
         """A row for each appointment that nobody was given, with the reason."""
         return frame(self.summary["reasons"])
+
+    @property
+    def deferred(self) -> "pd.DataFrame":
+        """A row for each of those that is only put off, with the reason and the days that it has left."""
+        return frame(self.summary.get("deferred", []))
 
 
 def plan(
@@ -110,6 +115,8 @@ def plan(
         "nurses": [_duty(view, state) for state in duties],
         "resolved": resolved(scenario),
     }
+    if scenario.has_deferrals:
+        summary["deferred"] = [_put_off(job, row) for job, row in zip(left, summary["reasons"]) if job.may_wait]
     if notes := [*notes_of(planner, scenario), *_held_over(view)]:
         summary["notes"] = notes
     summary.update(_proof(planner))  # type: ignore[typeddict-item]
@@ -129,7 +136,19 @@ def _held_over(view: View) -> list[str]:
 
 def _why_left(job: Job, view: View, planned: set[Job]) -> str:
     after_a_miss = follows_a_miss(job, {other.meeting for other in planned} if job.meeting else ())
-    return (Reason.EARLIER_MISSED if after_a_miss else diagnose(job, view)).value
+    if after_a_miss:
+        return Reason.EARLIER_MISSED.value
+    return most_telling([diagnose(version, view) for version in job.versions]).value
+
+
+def _put_off(job: Job, left_out: LeftOut) -> PutOff:
+    return {
+        **left_out,
+        "patient": job.terms.patient,
+        "weight": job.weight,
+        "days_put_off": job.days_put_off,
+        "days_left": job.days_left,
+    }
 
 
 def _times(state: NurseState, stop: Stop) -> PlannedBreak:
@@ -156,6 +175,8 @@ def _visit(view: View, state: NurseState, stop: Stop, job: Job) -> PlannedVisit:
     }
     if job.terms.patient:
         visit["patient"] = job.terms.patient
+    if job.days_put_off:
+        visit["days_put_off"] = job.days_put_off
     if job.meeting and len(job.meeting.jobs) > 1:
         others = (other for other in view.nurses if other.id != state.id)
         visit["partners"] = [other.id for other in others if any(j.meeting is job.meeting for j in other.route)]

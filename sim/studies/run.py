@@ -174,7 +174,7 @@ def _new_tables(scenario: Scenario) -> dict[str, IO[bytes]]:
     """jobs.csv and events.csv with their headers. Whether they need a BOM must be known before their rows are."""
     tables = scenario.regions, scenario.nurses, scenario.appointments, scenario.emergencies, scenario.hospitals
     names = [row.id for table in tables for row in table] + Groups(scenario).labels["priority"]
-    names += scenario.unit_types
+    names += [*scenario.unit_types, *scenario.referred]
     mark = "" if all(name.isascii() for name in names) else BOM
     files: dict[str, IO[bytes]] = {}
     for name, columns in (("jobs.csv", JOB_COLUMNS), ("events.csv", EVENT_COLUMNS)):

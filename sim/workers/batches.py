@@ -44,7 +44,7 @@ class Arm(NamedTuple):
     def periods(self) -> Periods:
         """How its days fall into periods."""
         own = self.scenario.periods
-        return own._replace(length=self.period_days or own.length)
+        return own.of_length(self.period_days or own.length)
 
     def identity(self) -> str:
         """Equal for two arms only if they give the same batches, whatever their policies are called."""
@@ -126,7 +126,7 @@ def _rare_garbage_collection() -> Iterator[None]:
 @_rare_garbage_collection()
 def play_batch(arm: Arm, seed: int, days: range) -> Batch:
     """Play some days, and boil them down."""
-    tallier = Tallier(arm.scenario, days, arm.periods.units(days))
+    tallier = Tallier(arm.scenario, days, arm.periods)
     jobs = []
     events = []
     for log in arm.logs(seed, days):

@@ -5,6 +5,7 @@ from .links import judge_links, past_gap
 from .nurses import judge_nurse
 from .reasons import true_reasons
 from .record import TINY, Record
+from .windows import judge_windows
 
 
 def referee(log, diverts_by_priority=False):
@@ -15,6 +16,7 @@ def referee(log, diverts_by_priority=False):
     measured = [row for row in record.rows if row["day"] in record.days]
     for row in measured:
         judge_links(record, row)
+        judge_windows(record, row)
         _judge_job(record, row, record.jobs[row["job"]])
     judge_calls(record)
     judge_bays(record)

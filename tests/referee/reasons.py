@@ -7,12 +7,23 @@ from .crews import aftercare
 from .fleets import is_of_type
 from .links import gaps, is_allowed, party
 from .record import TINY
+from .windows import days_put_off, has_a_choice
 
 OUT_OF_REACH = {"too_far", "nobody_on_duty"}
+NEVER_A_CHANCE = {"window_too_short", "no_skill", "not_allowed"}
 
 
 def true_reasons(record, row):
+    """A visit that had several windows may have the reason of any. A later one is judged with the day under way."""
     job = record.jobs[row["job"]]
+    if not has_a_choice(record, row):
+        return _reasons_in_a_window(record, row, job)
+    versions = (each.moved(-1440 * days) for each in job.versions for days in range(days_put_off(record, row) + 1))
+    found = set().union(*(_reasons_in_a_window(record, row, version) for version in versions))
+    return found | ({"all_busy", "too_far", "nurse_sick"} if found - NEVER_A_CHANCE else set())
+
+
+def _reasons_in_a_window(record, row, job):
     before = [first for first, *_ in gaps(record, row)]
     if any(first["nurse"] is None for first in before):
         return {"earlier_missed"}

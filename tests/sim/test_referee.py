@@ -7,13 +7,14 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 from kit import QUEUE
-from odd import odd_scenarios, with_crews, with_fleets, with_patients
+from odd import odd_scenarios, with_choices, with_crews, with_fleets, with_patients
 from referee import referee
 
 from callout.policies import hindsight, load_planner, load_policy
 from callout.policies.registry import DISPATCHERS
 from callout.scenarios import load_scenario
 from callout.scenarios.demand.periods import Period
+from callout.scenarios.files.source import builtin_names
 from callout.sim import Decision, Policy
 from callout.sim.engine.operation import simulate_day, simulate_period
 from callout.sim.engine.reasons import REASONS
@@ -34,6 +35,7 @@ class Meddler:
         jobs = [*view.waiting, *(job for s in view.nurses for job in s.route), *(s.job for s in turned if s.job)]
         routes = {state.id: [] for state in view.nurses}
         for job in rng.sample(jobs, len(jobs)):
+            job = rng.choice(job.versions) if job.other_windows else job
             if able := [s for s in view.nurses if s.available and job.suits(s.nurse)]:
                 routes[rng.choice(able).id].append(job)
         return Decision(routes, {}, [state.id for state in turned])
@@ -70,6 +72,36 @@ def test_no_policy_breaks_a_rule_of_patients_or_links(policy, odd):
         referee(log)
 
 
+ANY_VISITS = odd_scenarios() | odd_scenarios(rotas=True) | odd_scenarios(rotas=True)
+
+
+@pytest.mark.parametrize("policy", [*POLICIES[:6], *POLICIES[-4:], "hindsight", "meddler"], ids=lambda name: name[-20:])
+@settings(max_examples=25)
+@given(odd=with_choices(ANY_VISITS | with_patients(ANY_VISITS)))
+def test_no_policy_breaks_a_rule_of_windows_or_deferral(policy, odd):
+    for log in logs(odd.load(), policy, odd.seed, days=2):
+        referee(log)
+
+
+@pytest.mark.parametrize(
+    ("cells", "complaint"),
+    [
+        ("Mon,09:00,09:30,", "only a visit with defer_days"),
+        ("Mon Tue,09:00,09:30,2", "nor until the next such visit"),
+        ("Mon,09:00,09:45,2", "its window"),
+    ],
+)
+def test_the_referee_catches_a_visit_that_is_put_off_against_the_table(village, cells, complaint):
+    def scenario(own):
+        header = "appointment,region,services,days,earliest,latest,defer_days"
+        return village("continuous = true", appointments=f"{header}\nU,A,care,Mon,09:00,09:30,\nV,A,care,{own}")
+
+    (log,) = logs(scenario("Mon,09:00,09:30,2"), "search+queue")
+    referee(log)
+    with pytest.raises(AssertionError, match=complaint):
+        referee(replace(log, scenario=scenario(cells)))
+
+
 @pytest.mark.parametrize("policy", [*POLICIES[:8], "search+greedy", "hindsight", "meddler"])
 @settings(max_examples=20)
 @given(odd=with_crews(odd_scenarios() | odd_scenarios(rotas=True)))
@@ -88,7 +120,7 @@ def test_no_policy_breaks_a_rule_of_fleets(policy, odd):
         referee(log, diverts_by_priority=policy not in ("meddler", "hindsight"))
 
 
-@pytest.mark.parametrize("name", ["attica", "attica-live", "attica-week", "ambulance", "ambulance-fleet", "earthquake"])
+@pytest.mark.parametrize("name", builtin_names())
 @pytest.mark.parametrize("policy", ["sched7+nearest", "search+lookahead", "none+cover"])
 def test_built_in_scenarios_keep_the_rules(name, policy):
     referee(*logs(load_scenario(name, {"warm_up_days": 0}), policy))

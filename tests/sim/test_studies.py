@@ -8,7 +8,7 @@ from callout.policies import hindsight, load_policy
 from callout.reports import answer
 from callout.scenarios import InputError, check_scenario, with_settings
 from callout.sim import Runner, compare, reproduce, stress
-from callout.sim.studies.stress.study import crossing
+from callout.sim.studies.stress.crossings import crossing_of, gauge_of
 
 NEAREST, INSERT, RESERVE = (load_policy(f"sched7+{name}") for name in ("nearest", "insert", "reserve"))
 CALLS = "[emergencies]\nper_hour = [0,0,0,0,0,0,0,0,1,1,1,1,1,1,0,0,0,0,0,0,0,0,0,0]\n"
@@ -122,7 +122,7 @@ def test_stress_doubts_a_pass_on_few_days_and_a_setting_with_no_effect(village):
 )
 def test_the_breaking_point_on_paper(curve, expected):
     points = [{"value": x, "metrics": {"rate": dict(zip(("mean", "low", "high"), y))}} for x, *y in curve]
-    assert tuple(crossing(points, "rate", 0.1, rises=False).values()) == expected
+    assert tuple(crossing_of(points, gauge_of("rate"), 0.1, rises=False).values()) == expected
 
 
 def test_differences_are_widened_for_every_pair_and_figure(attica):

@@ -31,6 +31,9 @@ def tables(summary: CompareDocument) -> Iterator[Table]:
     if any("not_as_planned" in run["metrics"] and run["metrics"]["reassigned"]["mean"] for run in summary["policies"]):
         changes = metric_columns("reassigned", "short_notice_changes", "not_as_planned")
         yield table_of("Changes to routes", rows, {"label": ("Policy", "text"), **changes}, True)
+    if any(run["resolved"].get("has_deferrals") for run in summary["policies"]):
+        put_off = metric_columns("deferred", "delay_mean", "backlog", "lapsed_rate")
+        yield table_of("Visits put off", rows, {"label": ("Policy", "text"), **put_off}, True)
     if any("continuity" in row for row in rows):
         care = metric_columns("continuity", "imbalance", "travel_minutes", "late_minutes")
         yield table_of("Continuity, balance and travel", rows, {"label": ("Policy", "text"), **care}, True)

@@ -13,6 +13,7 @@ def tables(summary: DispatchDocument) -> Iterator[Table]:
             **row,
             "moved": ", ".join(f"{m['job']} to {m['to']}" for m in row["moved"]) or "none",
             "lost": ", ".join(row["lost"]) or "none",
+            "put_off": ", ".join(row.get("put_off", ())),
         }
         for row in summary["ranking"]
     ]
@@ -23,7 +24,8 @@ def tables(summary: DispatchDocument) -> Iterator[Table]:
     }
     if any(row.get("late_minutes") for row in summary["ranking"]):
         columns["late_minutes"] = ("Late, min", "whole")
-    yield table_of("Ranking", rows, columns | {"moved": ("Moves", "text"), "lost": ("Loses", "text")}, True)
+    columns |= {"moved": ("Moves", "text"), "put_off": ("Puts off", "text"), "lost": ("Loses", "text")}
+    yield table_of("Ranking", rows, columns, True)
     unable: dict[str, list[str]] = {}
     for row in summary["unable"]:
         unable.setdefault(row["reason"], []).append(row["nurse"])

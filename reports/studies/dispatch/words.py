@@ -34,9 +34,11 @@ def answer(summary: DispatchDocument) -> Iterator[str]:
             f"Send {noun} {best['nurse']}. {she} arrives {day}at {show_time(best['arrival'])}, "
             f"{best['response_minutes']:.0f} minutes after the call{_how_late(best)}."
         )
-        moved = [f"{move['job']} moves to {noun} {move['to']}" for move in best["moved"]] + [
-            f"{job} is lost" for job in best["lost"]
-        ]
+        moved = [f"{move['job']} moves to {noun} {move['to']}" for move in best["moved"]]
+        for job, (opens, closes) in best.get("other_windows", {}).items():
+            moved.append(f"{job} moves to its window of {show_time(opens)}-{show_time(closes)}")
+        moved += [f"{job} is put off to a later day" for job in best.get("put_off", ())]
+        moved += [f"{job} is lost" for job in best["lost"]]
         if moved or noun == "nurse":
             yield f"As a result, {listing(moved)}." if moved else "No appointment changes nurse or is lost."
     yield from _further_units(summary)

@@ -19,6 +19,14 @@ VISIT_COLUMNS = {
     "place": ("Where", "text"),
     "services": ("What", "text"),
     "partners": ("With nurse", "text"),
+    "days_put_off": ("Days overdue", "whole"),
+}
+_PUT_OFF_COLUMNS = {
+    "job": ("Appointment", "text"),
+    "weight": ("Weight", "plain"),
+    "reason": ("Why", "text"),
+    "days_put_off": ("Days overdue so far", "whole"),
+    "days_left": ("Days left", "whole"),
 }
 
 
@@ -39,6 +47,9 @@ def tables(summary: PlanDocument) -> Iterator[Table]:
         [[name, ", ".join(stops)] for name, stops in routes.items()],
         True,
     )
-    left = [[row["job"], REASONS[row["reason"]]] for row in summary["reasons"]]
+    deferred = [{**row, "reason": REASONS[row["reason"]]} for row in summary.get("deferred", ())]
+    yield table_of("Put off", deferred, _PUT_OFF_COLUMNS, True)
+    may_wait = {row["job"] for row in summary.get("deferred", ())}
+    left = [[row["job"], REASONS[row["reason"]]] for row in summary["reasons"] if row["job"] not in may_wait]
     yield Table("Unassigned", [("Appointment", "text"), ("Reason", "text")], left, True)
     yield table_of("Visits", visit_rows(summary["visits"]), {"nurse": ("Nurse", "text"), **VISIT_COLUMNS})

@@ -14,6 +14,12 @@ def answer(summary: PlanDocument) -> Iterator[str]:
         f"{planned} of {count(planned + left, 'appointment')} are planned, "
         f"with {number(summary['travel_minutes'], 'tenths')} minutes of travel."
     )
+    if deferred := summary.get("deferred"):
+        lost = left - len(deferred)
+        missed = f"{lost:,} may not wait, and would be missed" if lost else "none would be missed"
+        yield f"Of the rest, {len(deferred):,} can be put off to a later day, and {missed}."
+    if carried := sum("days_put_off" in visit for visit in summary["visits"]):
+        yield f"The plan has {count(carried, 'visit')} that earlier days put off."
     if late := [visit["late"] for visit in summary["visits"] if visit["late"] > 0]:
         yield f"{len(late)} of them would end late, by {sum(late):,.1f} minutes in all and {max(late):,.1f} at worst."
     yield from summary.get("notes", ())

@@ -16,6 +16,7 @@ from ...parts.common_charts import SPANS, Bar, response_parts, timeline
 from ...parts.formats import count, said_of
 from ...parts.maps import maps
 from ...parts.standard_words import is_by_the_first
+from .backlog_charts import backlog_charts
 from .time_charts import both_kinds, time_charts
 
 _MOST_NAMED = 30
@@ -31,6 +32,7 @@ def charts(summary: RunDocument, replay: ReplayDocument | None) -> Iterator[Char
             "response", "Share of all calls reached within a time", _response(summary, summary["reached_within"])
         )
     yield from response_parts({"": summary["metrics"]}, noun)
+    yield from backlog_charts(summary)
     yield from time_charts(summary)
     if replay:
         yield from maps(summary, replay)

@@ -39,6 +39,8 @@ class RunReport(ReportOfMisses[RunDocument]):
 
     @override
     def lead_charts(self) -> Sequence[str]:
+        if "backlog" in self.summary and any(self.summary["backlog"]["by_day"]):
+            return ("backlog", "delays")
         if self.summary.get("standards"):
             return ("response", "reasons")
         return ("reasons", "hours")

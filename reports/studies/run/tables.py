@@ -9,6 +9,7 @@ from ...parts.common_tables import metric_columns, standards_table
 from ...parts.fleet_words import tells_something, type_name
 from ...parts.formats import METRICS, said_of
 from ...parts.tabular import Table, table_of
+from .backlog import backlog_tables
 from .topics import MISSES, NURSES, WHEN, WHERE
 
 _TOPIC_OF_BREAKDOWN = {"priority": MISSES, "hour": WHEN, "shift": WHEN, "weekday": WHEN, "region": WHERE}
@@ -20,6 +21,7 @@ def tables(summary: RunDocument) -> Iterator[Table]:
     standards = standards_table([({}, summary.get("standards", ()))], {})
     for table in (standards, _figures(summary), _reasons(summary)):
         yield table._replace(topic=MISSES.title)
+    yield from backlog_tables(summary)
     yield from _breakdowns(summary)
     yield _hospitals(summary)._replace(topic=WHERE.title)
     yield _types(summary)._replace(topic=NURSES.title)

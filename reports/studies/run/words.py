@@ -11,6 +11,7 @@ from ...parts.formats import interval, listing, number, with_interval
 from ...parts.miss_words import KINDS, blind_spots, late_or_never, unserved_share, why_where_when
 from ...parts.overload_words import overload
 from ...parts.standard_words import calls_of, is_by_the_first, standard_sentences
+from .backlog import backlog_sentences
 
 
 def answer(summary: RunDocument) -> Iterator[str]:
@@ -28,6 +29,7 @@ def answer(summary: RunDocument) -> Iterator[str]:
         how_sure = f" With 95% confidence the rate is {interval(rate, 'share')}." if rate["low"] != rate["high"] else ""
         missed = f"{number(rate['mean'], 'share')} of {kind.noun} are missed: {amounts}.{how_sure}"
         yield " ".join([missed, *late_or_never(metrics, kind)])
+    yield from backlog_sentences(summary)
     yield from standard_sentences(summary.get("standards", ()))
     if metrics["response_mean"]["mean"] is not None:
         yield _waits(summary)

@@ -221,6 +221,9 @@ def _the_best(summary: StaffDocument) -> Iterator[str]:
             f"It misses {share} of {other.noun}{split(best['metrics'], other)}. "
             "Hours were cut only while that stayed near today's rate."
         )
+    if summary["resolved"].get("has_deferrals"):
+        after, before = (number(each["metrics"]["backlog"]["mean"], "tenths") for each in (best, summary["current"]))
+        yield f"{after} visits are overdue at a day's end, against {before} today. One made later is no miss."
     if summary["resolved"].get("has_responses") and (last := best["metrics"]["full_response_mean"]["mean"]):
         today = number(summary["current"]["metrics"]["full_response_mean"]["mean"], "tenths")
         yield (

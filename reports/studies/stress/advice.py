@@ -7,7 +7,7 @@ from typing import Any
 from ....sim import Source
 from ....sim.documents.common import Resolved
 from ....sim.documents.studies import StressDocument, StressPoint
-from ....sim.studies.stress.study import SCALE
+from ....sim.studies.stress.study import REFERRALS, SCALE
 from ...parts.advice import NextStep, against, for_main_reasons
 from ...parts.miss_words import KINDS
 from ...parts.remedies import Case
@@ -28,6 +28,8 @@ def advice(summary: StressDocument, source: Source, adds_surges: bool) -> Iterat
     is_load = summary["setting"] == SCALE
     last = curve["points"][-1] if is_load else worst_end(curve)
     value = last["value"] * calls["scale"] if is_load else last["value"]
+    if summary["setting"] == REFERRALS:
+        value *= resolved["settings"]["referrals"]["scale"]
     at_last = case_at(last, source.with_changes({summary["setting"]: value}))
     if not is_load:
         at_last = at_last._replace(resolved=_with_value(resolved, summary["setting"], value))

@@ -25,6 +25,8 @@ def charts(summary: StressDocument) -> Iterator[Chart]:
     numeric = bool(summary["breaking_points"])
     places = summary["values"] if numeric else [canvas.short(str(value), 12) for value in summary["values"]]
     metrics: list[Metric] = [*MISS_RATES, "loss"]
+    if summary["resolved"].get("has_deferrals"):
+        metrics.insert(0, "backlog")
     for metric in metrics:
         if all(p["metrics"][metric]["mean"] is None for curve in summary["curves"] for p in curve["points"]):
             continue

@@ -5,19 +5,23 @@ from collections.abc import Iterator
 from ....sim.documents.common import Metric
 from ....sim.documents.studies import StressDocument
 from ....sim.studies.results import with_figures
-from ....sim.studies.stress.study import SCALE
+from ....sim.studies.stress.study import REFERRALS, SCALE
 from ...parts.common_tables import HEADLINE, late_and_unserved_table, metric_columns, standards_table
 from ...parts.fleet_words import tells_something
 from ...parts.tabular import Table, table_of
+from .capacity import capacity_table
 from .words import clear_ranges, is_pinned_down
 
 _WHERE_THEY_APPLY: tuple[Metric, ...] = ("full_response_mean", "handover_wait_mean", "cost")
+_OF_REFERRALS: tuple[Metric, ...] = ("caseload", "deferred", "backlog", "lapsed_rate")
 
 
 def setting_name(summary: StressDocument) -> str:
     """What a stress test varied, as a heading."""
     if summary["setting"] == SCALE:
         return "Call rate, times today's"
+    if summary["setting"] == REFERRALS:
+        return "Referrals, times today's"
     return str(summary["setting"])
 
 
@@ -32,6 +36,9 @@ def tables(summary: StressDocument) -> Iterator[Table]:
     metrics = [point["metrics"] for curve in summary["curves"] for point in curve["points"]]
     further = [name for name in _WHERE_THEY_APPLY if any(tells_something(name, each) for each in metrics)]
     yield table_of("Curves", rows, names | HEADLINE | metric_columns("no_unit_free", *further), True)
+    if summary["resolved"].get("has_deferrals") or "capacity" in summary:
+        yield table_of("Caseload and backlog", rows, names | metric_columns(*_OF_REFERRALS), True)
+    yield capacity_table(summary)
     yield from late_and_unserved_table(rows, names)
     points = [
         [

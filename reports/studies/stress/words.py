@@ -4,13 +4,15 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ....sim.documents.studies import BreakingPoint, Curve, StressDocument, StressPoint
-from ....sim.studies.stress.study import SCALE, outruns
+from ....sim.studies.stress.crossings import outruns
+from ....sim.studies.stress.study import REFERRALS, SCALE
 from ...parts.assumptions import noun_of
 from ...parts.formats import count, listing, number, with_interval
 from ...parts.miss_words import KIND_OF_RATE, KINDS, blind_spots, quoted, rates, split, why_where_when
 from ...parts.overload_words import NO_FREE_TIME, exceeds_the_roster, need
 from ...parts.standard_words import VERDICTS, standard_caveats, standard_name
 from ...parts.standouts import Kind
+from .capacity import capacity_sentences
 
 # A reason is there at any load if it is behind this many misses at the lightest, and this share of its worst rate.
 _LEAST_MISSES = 20
@@ -33,6 +35,7 @@ class Ranges(NamedTuple):
 def answer(summary: StressDocument) -> Iterator[str]:
     """How each kind of miss answers to the setting under the best policy, and where each policy breaks."""
     yield from blind_spots(summary)
+    yield from capacity_sentences(summary)
     yield from summary.get("notes", ())
     yield from _surges(summary)
     yield from _overloads(summary)
@@ -60,6 +63,9 @@ def _overloads(summary: StressDocument) -> Iterator[str]:
                 f"Under {curve['policy']} the queue keeps growing at {where}. That is overloaded: it has no long-run "
                 "figure, and is over any target for calls in the end. Its waits there only show how long it was played."
             )
+        if rising := [point["value"] for point in curve["points"] if point.get("backlog_grows")]:
+            where = listing([_at(summary, value) for value in rising])
+            yield f"Under {curve['policy']} the backlog keeps growing at {where}, so more would be missed with time."
         if doubtful := [point["value"] for point in curve["points"] if point.get("may_be_overloaded")]:
             where = listing([_at(summary, value) for value in doubtful])
             yield f"Under {curve['policy']} the service may be overloaded at {where}: {NO_FREE_TIME}."
@@ -97,6 +103,8 @@ def rates_by_reason(point: StressPoint, kind: Kind) -> dict[str, float]:
 
 
 def _at(summary: StressDocument, value: Any) -> str:
+    if summary["setting"] == REFERRALS:
+        return "today's referrals" if value == 1 else f"{value:.3g} times today's referrals"
     if summary["setting"] != SCALE:
         return f"{summary['setting']} = {number(value, 'plain')}"
     rate = "today's call rate" if value == 1 else f"{value:.3g} times today's call rate"
@@ -135,6 +143,8 @@ def _span(summary: StressDocument, first: StressPoint, last: StressPoint) -> str
     ends = f"{first['value']:g} to {last['value']:g}"
     if summary["setting"] == SCALE:
         return f"From {ends} times today's {count(summary['calls_per_day'], 'call')} a day"
+    if summary["setting"] == REFERRALS:
+        return f"From {ends} times today's referrals"
     return f"As {summary['setting']} goes from {ends}"
 
 

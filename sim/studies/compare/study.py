@@ -188,6 +188,7 @@ class _Contest:
             all(world.has_costs for world in self.worlds) and len({world.unpriced for world in self.worlds}) == 1
         )
         cost: list[Metric] = ["cost"] if are_priced and len(currencies) == 1 else []
+        care += ["backlog"] if any(world.has_deferrals for world in self.worlds) else []
         metrics = [*_COMPARED, *harm, *care, *cost]
         pairs = list(combinations(range(len(self.labels)), 2))
         return [self._difference(*pair, metric, len(pairs) * len(metrics)) for pair in pairs for metric in metrics]

@@ -105,7 +105,7 @@ def counts_of(sample: Sample, scenario: Scenario) -> Counts:
         by_hour=by(first["hour"], 24),
         by_region=by(first["region"], len(scenario.regions)),
         loss=float(tally.column("loss").sum()),
-        growing=sample.days * sample.queue_grows,
+        growing=sample.days * (sample.queue_grows or sample.backlog_grows),
         overtime=float(tally.column("cost_overtime").sum()),
     )
 

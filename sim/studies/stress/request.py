@@ -27,7 +27,7 @@ class StressRequest(ScenarioRequest):
     surges: Sequence[str] = ()
     policies: Sequence[str] = ()
     target: float = 0.10
-    metric: str = "emergency_miss_rate"
+    metric: str | None = None
     days: int | None = None
     seed: int | None = None
 

@@ -1,9 +1,8 @@
 """How miss rates answer to the call rate, or to any one setting, and where each policy breaks."""
 
 from collections.abc import Sequence
-from itertools import pairwise
-from math import ceil, floor, inf
-from typing import TYPE_CHECKING, Any, Literal
+from math import ceil, floor
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,8 +11,8 @@ from ....scenarios.checks.questions import asked_by_change, unanswered
 from ....scenarios.checks.warnings import idle_surges
 from ....scenarios.errors import InputError, refuse
 from ....scenarios.options import option
-from ...documents.common import DEPEND_ON_THE_QUEUE, FORMAT, MISS_RATES, MissRate, our_version
-from ...documents.studies import BreakingPoint, Crossing, Curve, StressDocument, StressPoint
+from ...documents.common import FORMAT, MISS_RATES, MissRate, our_version
+from ...documents.studies import BreakingPoint, Capacity, Curve, StressDocument, StressPoint
 from ...measures.metrics import caveats, measure, misses, reason_rows, resolved, strain
 from ...measures.sample import Sample
 from ...measures.standards import standard_rows
@@ -21,13 +20,17 @@ from ...protocols import Policy
 from ...workers.batches import Arm
 from ...workers.runner import Runner, check_days, running
 from ..results import Result, frame, with_figures
+from .capacity import limits_of
+from .crossings import crossing_of, first_guess, gauge_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
 SCALE = "emergencies.scale"
+REFERRALS = "referrals.scale"
+_NUMBERS_OF_REFERRALS = REFERRALS, "referrals.per_week"
 USUAL_SCALES = (0.5, 1, 1.5, 2, 3)
-_Part = Literal["mean", "low", "high"]
+_FURTHER_POINTS = 2
 
 
 class Stress(Result[StressDocument]):
@@ -47,6 +50,12 @@ class Stress(Result[StressDocument]):
         """A row for each policy, with the value at which it meets the target."""
         return frame(self.summary["breaking_points"])
 
+    @property
+    def capacity(self) -> "pd.DataFrame":
+        """For a sweep of referrals, a row for each policy and limit, with the `patients` at which it is met."""
+        each = self.summary.get("capacity", ())
+        return frame({"policy": row["policy"], **limit} for row in each for limit in row["limits"])
+
 
 def check_target(target: float) -> None:
     """Refuse a target that is no share."""
@@ -61,7 +70,7 @@ def stress(
     *,
     setting: str = SCALE,
     target: float = 0.10,
-    metric: str = MISS_RATES[0],
+    metric: str | None = None,
     days: int = 100,
     seed: int = 0,
     runner: Runner | None = None,
@@ -71,16 +80,17 @@ def stress(
     Args:
         scenario: The service.
         policies: From `load_policy`, or your own.
-        values: What to try. For the default setting, they multiply the scenario's own call rate.
+        values: What to try. For the default setting and for "referrals.scale", they multiply the scenario's own.
         setting: Any setting, by its dotted name.
         target: The miss rate at which a policy breaks.
-        metric: "emergency_miss_rate" or "appointment_miss_rate".
+        metric: "emergency_miss_rate" or "appointment_miss_rate". By default the first, or for referrals the second.
         days: How many days to measure at each value.
         seed: The same seed gives the same days.
         runner: Where to play the days. By default, on this machine's cores.
 
     Returns:
         The test, with frames `curves` and `breaking_points`. Values that are no numbers have no breaking point.
+        A sweep of referrals also has `capacity`.
 
     Raises:
         InputError: The setting or a value is wrong, or the scenario has no jobs of the kind that `metric` counts.
@@ -95,6 +105,7 @@ def stress(
         [16.0, 32.0]
     """
     check_target(target)
+    metric = metric or MISS_RATES[setting.startswith("referrals.")]
     rate = next((name for name in MISS_RATES if name == metric), None)
     if rate is None:
         raise refuse(option("metric"), f"{metric!r} is not a miss rate", f"Use {' or '.join(MISS_RATES)}.")
@@ -103,8 +114,8 @@ def stress(
     _require_jobs(worlds, rate)
     with running(runner) as player:
         curves = [Curve(policy=policy.name, points=sweep.points(player, policy, worlds)) for policy in policies]
-        breaks = [
-            sweep.breaking_point(player, policy, curve["points"], rate, target)
+        lines = [
+            (policy.name, sweep.with_points_near_the_limit(player, policy, curve["points"], rate, target))
             for policy, curve in zip(policies, curves)
             if sweep.numeric
         ]
@@ -129,9 +140,11 @@ def stress(
         "calls_per_day": round(float(scenario.demand.arrivals.expected().sum()), 6),
         "curves": curves,
         "notes": list(dict.fromkeys(notes)),
-        "breaking_points": breaks,
+        "breaking_points": [sweep.breaking_point(*line, rate, target) for line in lines],
         "resolved": resolved(scenario),
     }
+    if setting in _NUMBERS_OF_REFERRALS:
+        summary["capacity"] = [sweep.capacity(*line, rate, target) for line in lines]
     return Stress(summary, scenario)
 
 
@@ -145,17 +158,23 @@ class _Sweep:
         self.days = days
         values = [value.item() if isinstance(value, np.generic) else value for value in values]
         self.numeric = all(type(value) in (int, float) for value in values)
-        if not values or (setting == SCALE and not self.numeric):
+        if not values or (setting in (SCALE, *_NUMBERS_OF_REFERRALS) and not self.numeric):
             raise refuse(option("values"), "it must be a list of numbers", "Give multiples, such as 0.5,1,2.")
         if setting == SCALE and not scenario.demand.arrivals.exists:
             remedy = "Set emergencies.per_hour, or make a demand model with `callout fit`."
+            if scenario.referred:
+                remedy = f"To vary the referrals, give {option('sweep', f'{REFERRALS}=0.8,1,1.2,1.4')}."
             raise refuse(scenario.name, "it draws no calls, so there is no rate to scale", remedy)
+        if setting == REFERRALS and not scenario.referred:
+            raise refuse(scenario.name, "it has no referrals, so there is no rate to scale", "Set referrals.per_week.")
         self.values = sorted(set(values)) if self.numeric else list(values)
         self.caveats: list[str] = []
 
     def world_at(self, value: Any) -> Scenario:
         if self.setting == SCALE:
             value *= self.scenario.settings.emergencies.scale
+        if self.setting == REFERRALS:
+            value *= self.scenario.settings.referrals.scale
         return with_settings(self.scenario, {self.setting: value})
 
     def points(self, player: Runner, policy: Policy, worlds: list[Scenario]) -> list[StressPoint]:
@@ -170,13 +189,13 @@ class _Sweep:
             self.caveats.append(caveat if holds_for_all else f"For some of the values: {caveat}")
         return points
 
-    def breaking_point(
+    def with_points_near_the_limit(
         self, player: Runner, policy: Policy, points: list[StressPoint], metric: MissRate, target: float
-    ) -> BreakingPoint:
+    ) -> list[StressPoint]:
         """A straight line between far points would misplace a curve's crossing, so two more are played near it."""
         is_whole = self._takes_only_whole_numbers()
-        for _ in range(2):
-            guess = _value_at(points, metric, "mean", target)
+        for _ in range(_FURTHER_POINTS):
+            guess = self._first_limit(points, metric, target)
             if guess is None:
                 break
             near = [ceil(guess), floor(guess)] if is_whole else [float(f"{guess:.3g}")]
@@ -185,11 +204,30 @@ class _Sweep:
                 break
             (sample,) = player.samples([Arm(self.world_at(value), policy)], self.seed, self.days)
             points = sorted([*points, _point(value, sample)], key=lambda p: p["value"])
-        found = crossing(points, metric, target, rises=self.setting == SCALE)
-        if is_whole:
+        return points
+
+    def _first_limit(self, points: list[StressPoint], metric: MissRate, target: float) -> float | None:
+        if self.setting in _NUMBERS_OF_REFERRALS:
+            return limits_of(points, metric, target, self._patients_at)[0]["value"]
+        return first_guess(points, gauge_of(metric), target)
+
+    def _patients_at(self, value: float) -> float:
+        return _patients(self.world_at(value))
+
+    def capacity(self, policy: str, points: list[StressPoint], metric: MissRate, target: float) -> Capacity:
+        return {
+            "policy": policy,
+            "today": _patients(self.scenario),
+            "tried": [self._patients_at(self.values[0]), self._patients_at(self.values[-1])],
+            "limits": limits_of(points, metric, target, self._patients_at),
+        }
+
+    def breaking_point(self, policy: str, points: list[StressPoint], metric: MissRate, target: float) -> BreakingPoint:
+        found = crossing_of(points, gauge_of(metric), target, rises=self.setting in (SCALE, *_NUMBERS_OF_REFERRALS))
+        if self._takes_only_whole_numbers():
             for part in ("value", "low", "high"):
                 found[part] = None if (exact := found[part]) is None else ceil(exact)
-        return {"policy": policy.name, **found}
+        return {"policy": policy, **found}
 
     def _takes_only_whole_numbers(self) -> bool:
         """Such as a number of bays. Its curve crosses the target at the first one that is on the other side."""
@@ -200,6 +238,11 @@ class _Sweep:
         except InputError:
             return True
         return False
+
+
+def _patients(scenario: Scenario) -> float:
+    """Those under care on an average day."""
+    return round(scenario.listed_patients + scenario.settings.referrals.caseload, 6)
 
 
 def _point(value: Any, sample: Sample) -> StressPoint:
@@ -222,47 +265,3 @@ def _idle_surge_notes(worlds: Sequence[Scenario]) -> list[str]:
     """The warnings of surges that add no calls at any of the values."""
     each = [[f"Note that {problem}. {remedy}" for problem, remedy in idle_surges(world)] for world in worlds]
     return [note for note in each[0] if all(note in notes for notes in each)]
-
-
-def outruns(point: StressPoint, metric: MissRate) -> bool:
-    """Whether a point is over any target in the long run, whatever its days show, as its calls pile up."""
-    return metric in DEPEND_ON_THE_QUEUE and point.get("queue_grows", False)
-
-
-def _line(points: list[StressPoint], metric: MissRate, part: _Part) -> list[tuple[float, float]]:
-    rates = [inf if outruns(point, metric) else point["metrics"][metric][part] for point in points]
-    return [(point["value"], rate) for point, rate in zip(points, rates) if rate is not None]
-
-
-def _value_at(points: list[StressPoint], metric: MissRate, part: _Part, target: float) -> float | None:
-    for (x0, y0), (x1, y1) in pairwise(_line(points, metric, part)):
-        if (y0 > target) == (y1 > target):
-            continue
-        if inf not in (y0, y1):
-            return x0 + (target - y0) / (y1 - y0) * (x1 - x0)
-        # No line leads to a queue that grows. All that is known is that the crossing lies between the two.
-        within, overloaded = (x0, x1) if y1 == inf else (x1, x0)
-        return {"mean": (x0 + x1) / 2, "high": within, "low": overloaded}[part]
-    return None
-
-
-def crossing(points: list[StressPoint], metric: MissRate, target: float, rises: bool) -> Crossing:
-    """Where a curve meets the target. The interval runs between the places where the curve's own interval does.
-
-    A curve that `rises` never comes back within its target: a dip below it is noise.
-    """
-    line = _line(points, metric, "mean")
-    value = _value_at(points, metric, "mean", target)
-    if not line:
-        return {"status": "no_jobs", "value": None, "low": None, "high": None}
-    starts_past = line[0][1] > target
-    if value is None or (rises and starts_past):
-        return {"status": "already_past" if starts_past else "not_reached", "value": None, "low": None, "high": None}
-    low = _value_at(points, metric, "low" if starts_past else "high", target)
-    high = _value_at(points, metric, "high" if starts_past else "low", target)
-    return {
-        "status": "recovers" if starts_past else "breaks",
-        "value": round(value, 6),
-        "low": None if low is None else round(min(low, value), 6),
-        "high": None if high is None else round(max(high, value), 6),
-    }
