@@ -47,7 +47,7 @@ class ControlRoom:
         self._asks_only_the_free = policy.asks_only_the_free()
         minds_the_busy = self.meetings.may_exist or self.scenario.allows_diversion or not self._asks_only_the_free
         self.watches_the_busy = self.scenario.has_random_times and minds_the_busy
-        self._refusals: set[tuple[int, int]] = set()
+        self._refusals: set[tuple[int | None, int]] = set()
         self._refused_at = self._changed_at = -inf
         self._changes_at_once = 0
 
@@ -68,7 +68,7 @@ class ControlRoom:
             self.settle_links()
             return
         view = self._look(Trigger.HANDED_BACK, jobs, self.env.now)
-        if Trigger.HANDED_BACK not in self._ignored:
+        if Trigger.HANDED_BACK not in self._ignored and self._is_news(None, jobs):
             self._consult(view)
         self._note_first_say(jobs, view)
 
@@ -231,8 +231,6 @@ class ControlRoom:
 
     def hand_back(self, nurse: WorkingNurse, jobs: Route, trigger: Trigger) -> None:
         """A nurse gives up some jobs of her route, and the dispatcher may find them another."""
-        now = self.env.now
-        number = nurse.number
         let_down = [job for job in jobs if trigger != Trigger.SICK and self._only_its_links_fail(nurse, job)]
         self._take_from(nurse, jobs)
         self.meetings.reopen(jobs)
@@ -240,16 +238,24 @@ class ControlRoom:
             self._note_handed_back(nurse, job, trigger)
         for job in let_down:
             self.causes.let_down(job)
-        if now > self._refused_at + EPSILON:
-            self._refusals = set()
-            self._refused_at = now
-        # Offering a job again to the nurse who has just refused it must not stop the clock.
-        refusals = {(number, job.number) for job in jobs}
-        if not jobs or not refusals <= self._refusals:
-            self._refusals |= refusals
+        if not jobs or self._is_news(nurse.number, jobs):
             self.tell(trigger, jobs)
         else:
             self.settle_links()
+
+    def _is_news(self, nurse: int | None, jobs: Route) -> bool:
+        """Whether any of these comes back for the first time at this moment: from a nurse, or from a window gone by.
+
+        Giving a job again to the nurse who has just refused it must not stop the clock.
+        """
+        now = self.env.now
+        if now > self._refused_at + EPSILON:
+            self._refusals = set()
+            self._refused_at = now
+        refusals = {(nurse, job.number) for job in jobs}
+        is_news = not refusals <= self._refusals
+        self._refusals |= refusals
+        return is_news
 
     def _take_from(self, nurse: WorkingNurse, jobs: Route) -> None:
         nurse.reroute(tuple(job for job in nurse.route if job not in jobs))

@@ -154,7 +154,7 @@ def _covers(record, duty, job, now):
     # A plan leaves out the duties that start only as its last window closes.
     starts_by = job.deadline + TINY
     if record.continuous and job.kind == "appointment" and abs(duty.start - job.deadline) < TINY:
-        day = next(key[0] for key, other in record.jobs.items() if other is job)
+        day = next(key[0] for key, other in record.jobs.items() if other.number == job.number)
         ends = [other.deadline for key, other in record.jobs.items() if key[0] == day and other.kind == job.kind]
         starts_by -= 2 * TINY * (duty.start >= max(record.midnight(day + 1) + record.scenario.day_starts, *ends))
     return duty.start <= starts_by and max(now, job.released) < end - TINY
