@@ -7,7 +7,7 @@ from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol, Self
 
 from ..scenarios import Job, Scenario
-from ..scenarios.model.clock import DAY
+from ..scenarios.model.clock import DAY, EPSILON
 from ..scenarios.model.growing import Growing
 from ..scenarios.model.jobs import EMERGENCY
 from .errors import blaming
@@ -82,6 +82,13 @@ class View(Growing, _ReleasedView):
     def calls(self) -> list[Job]:
         """The emergencies that are waiting for a nurse."""
         return [job for job in self.waiting if job.kind == EMERGENCY]
+
+    @property
+    def just_freed(self) -> list[NurseState]:
+        """The nurses who are idle, and became so at this very moment."""
+        before = self.now - EPSILON
+        after = self.now + EPSILON
+        return [state for state in self.nurses if before < state.free_at < after and state.idle]
 
     @property
     def midnight(self) -> float:

@@ -93,18 +93,18 @@ def by_priority(
 
 def _units_taken(view: View, arrival: Arrival, on_any_trip: bool) -> dict[Job, _Taken]:
     """Calls choose in their order, so that two never count on the same free unit."""
-    settings = view.scenario.settings
     calls = in_order(view)
-    while calls and not (settings.diverts(calls[-1].priority) or view.timetable.comes_before_breaks(calls[-1])):
-        calls.pop()
     units = [state for state in view.nurses if state.available]
-    if not (calls and any(state.trip or state.rest for state in units)):
-        return {}
+    takeable = [state for state in units if state.rest or (state.trip and (on_any_trip or _is_bound_for_a_call(state)))]
+    while calls and not any(_freed_for(view, state, calls[-1], on_any_trip) for state in takeable):
+        calls.pop()
     taken = {}
     for call in calls:
         able = [state for state in units if call.suits(state.nurse)]
-        soonest, otherwise = min(((arrival(view, state, call), n) for n, state in enumerate(able)), default=(inf, 0))
-        best = _soonest_taken(view, able, call, on_any_trip)
+        best = _soonest_taken(view, [state for state in able if state.trip or state.rest], call, on_any_trip)
+        if best is None and call is calls[-1]:
+            break
+        soonest, otherwise = _soonest(view, able, call, arrival)
         if best and _is_in_time(call, soonest) and _harms_another_job(view, best, units, arrival):
             best = None
         if best and best.stop.start < soonest - EPSILON:
@@ -113,6 +113,26 @@ def _units_taken(view: View, arrival: Arrival, on_any_trip: bool) -> dict[Job, _
         elif soonest < inf:
             units.remove(able[otherwise])
     return taken
+
+
+def _soonest(view: View, units: Sequence[NurseState], call: Job, arrival: Arrival) -> tuple[float, int]:
+    """The first arrival of any, with her place. Units are asked in the order of a bound, until none can beat it."""
+    roads = view.timetable.roads
+    bounds = []
+    for place, state in enumerate(units):
+        # By way of another call, she may be quicker than by the listed road.
+        trip = 0.0 if state.calls else roads.by_nurse[state.nurse.number][state.region][call.region] * call.terms.pace
+        bounds.append((roads.after(max(view.now, state.free_at), trip), place))
+    best = inf, 0
+    for bound, place in sorted(bounds):
+        if bound > min(best[0], view.timetable.expires(call)):
+            break
+        best = min(best, (arrival(view, units[place], call), place))
+    return best
+
+
+def _is_bound_for_a_call(state: NurseState) -> bool:
+    return state.job is not None and state.job.kind == EMERGENCY
 
 
 def _is_in_time(call: Job, arrival: float) -> bool:
@@ -149,8 +169,7 @@ def _soonest_taken(view: View, units: Sequence[NurseState], call: Job, on_any_tr
 def _freed_for(view: View, state: NurseState, call: Job, on_any_trip: bool) -> NurseState | None:
     if state.rest:
         return state.interrupted(view.now) if view.timetable.comes_before_breaks(call) else None
-    is_bound_for_a_call = state.job is not None and state.job.kind == EMERGENCY
-    if (is_bound_for_a_call or on_any_trip) and may_turn_round(view, state, call):
+    if (_is_bound_for_a_call(state) or on_any_trip) and may_turn_round(view, state, call):
         return state.diverted(view.now)
     return None
 

@@ -81,19 +81,18 @@ class Replan:
     def _is_small_news(self, view: View) -> bool:
         """Whether the end of a job or of a break, or the start of a duty, could change the best routes."""
         scenario = view.scenario
-        freed = [state for state in view.nurses if state.just_freed(view.now)]
         match view.trigger:
             case Trigger.SHIFT_START:
                 # Her duty may have been out of sight, or beyond the search, when these jobs came.
                 return scenario.continuous and bool(view.waiting)
             case Trigger.BREAK_END:
                 # The search places only the next break of an unbroken duty. It may now do better with the one after.
-                return not scenario.rota.is_plain and any(state.break_owed and state.route for state in freed)
+                return not scenario.rota.is_plain and any(state.break_owed and state.route for state in view.just_freed)
             case Trigger.COMPLETION if not scenario.has_random_times:
                 return scenario.has_surprises
             case Trigger.COMPLETION:
                 # Even a small delay can put a partner's visit out.
-                return scenario.has_links or any(self._could_do_otherwise(view, state) for state in freed)
+                return scenario.has_links or any(self._could_do_otherwise(view, state) for state in view.just_freed)
         return False
 
     def _could_do_otherwise(self, view: View, state: NurseState) -> bool:

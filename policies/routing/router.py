@@ -225,19 +225,16 @@ class Router:
         )
 
     def _nurse_records(self, duties: Sequence[Nurse]) -> Array:
-        records = np.zeros(len(duties), NURSE)
-        numbers = [nurse.number for nurse in duties]
-        for name in ("start", "end", "base"):
-            records[name] = [getattr(nurse, name) for nurse in duties]
-        breaks = np.reshape([nurse.next_break for nurse in duties], (-1, 3))
-        records["break_minutes"], records["break_from"], records["break_to"] = breaks.T
-        records["later_breaks"] = [len(nurse.later_breaks) for nurse in duties]
-        records["end"] += self.view.timetable.overtime
-        records["idle_until"] = records["end"]
-        records["care_price"] = self.tariff.care[numbers]
-        records["travel_price"] = self.tariff.travel[numbers]
-        records["vehicle"] = [self.view.timetable.roads.vehicles[number] for number in numbers]
-        return records
+        return np.array(list(map(self._nurse_record, duties)), NURSE)
+
+    def _nurse_record(self, nurse: Nurse) -> tuple[float, ...]:
+        """A duty as the fields of a NURSE."""
+        timetable = self.view.timetable
+        number = nurse.number
+        end = nurse.end + timetable.overtime
+        prices = self.tariff.care[number], self.tariff.travel[number], 0.0
+        vehicle = timetable.roads.vehicles[number]
+        return nurse.start, end, end, *nurse.next_break, *prices, nurse.base, vehicle, len(nurse.later_breaks)
 
     def _make_room(self, jobs: int) -> None:
         count = len(self.states)

@@ -13,13 +13,14 @@ from ..errors import PolicyError
 from ..protocols import Offer, Policy, Trigger, View
 from ..state import OFF, NurseState, Route, with_duties_ahead
 from ..timetable import Stop, Timetable
-from . import answers, overruns
+from . import answers
 from .answers import Orders
 from .backlog import Backlog
 from .bays import Bays
 from .board import Board
 from .causes import Causes
 from .log import Assignment, Incident, IncidentKind, Log
+from .lookout import Lookout
 from .meetings import Meetings
 from .nurse.working import WorkingNurse
 from .turns import Turns
@@ -47,6 +48,7 @@ class ControlRoom:
         self._asks_only_the_free = policy.asks_only_the_free()
         minds_the_busy = self.meetings.may_exist or self.scenario.allows_diversion or not self._asks_only_the_free
         self.watches_the_busy = self.scenario.has_random_times and minds_the_busy
+        self._lookout = Lookout(env, self.scenario, self.nurses, lambda: self.timetable, self._offer)
         self._refusals: set[tuple[int | None, int]] = set()
         self._refused_at = self._changed_at = -inf
         self._changes_at_once = 0
@@ -111,8 +113,7 @@ class ControlRoom:
     def _look(self, trigger: Trigger, new: tuple[Job, ...], now: float) -> View:
         self.board.expire(now)
         if self.watches_the_busy:
-            for nurse in self.nurses:
-                nurse.update_expectation(now)
+            self._lookout.update_expectations(now)
         elif self.scenario.settings.idle == "base" and (self.board.waiting or not self._asks_only_the_free):
             for nurse in self.nurses:
                 if nurse.way_back:
@@ -226,7 +227,7 @@ class ControlRoom:
         """Tell the dispatcher of a free nurse. If she is left with no call, others' calls may go to her."""
         self.tell(trigger)
         if self.watches_the_busy and not nurse.state.calls:
-            self.offer_stuck_calls(self.nurses, takers=[nurse])
+            self._lookout.offer_stuck_calls(self.nurses, takers=[nurse])
         self.causes.lulls.came_free(nurse.state, self.env.now, trigger == Trigger.SHIFT_START)
 
     def hand_back(self, nurse: WorkingNurse, jobs: Route, trigger: Trigger) -> None:
@@ -273,26 +274,9 @@ class ControlRoom:
         door = job if self.meetings.is_hers(job, nurse) else state.door
         return bool(self.timetable.untied.attempt(state.nurse, state.region, self.env.now, door, job, False))
 
-    def offer_stuck_calls(self, nurses: Sequence[WorkingNurse], takers: Sequence[WorkingNurse] = ()) -> None:
-        """Offer the dispatcher each call that waits behind one of these nurses, if an idle one had better go.
-
-        Given `takers`, only they count as idle. The dispatcher has had its say on the others.
-        """
-        now = self.env.now
-        chance = self.scenario.settings.uncertainty
-        queued = [(job, nurse) for nurse in nurses for job in nurse.route if job.kind == EMERGENCY]
-        for call, nurse in sorted(queued, key=lambda pair: (-pair[0].weight, pair[0].released)):
-            nurse.update_expectation(now)
-            if call not in nurse.route or (nurse.state.idle and call in nurse.orders.of_this_duty):
-                continue
-            states = (taker.state for taker in takers or self.nurses)
-            other = overruns.soonest_by_an_idle_nurse(self.timetable, states, call, now)
-            if other is None:
-                continue
-            if nurse.overdue and overruns.is_last_chance(call, other, nurse.state.free_at - now, chance):
-                self._offer(call, nurse, last_chance=True)
-            elif overruns.is_sooner(self.timetable, other, nurse.state, call, now):
-                self._offer(call, nurse)
+    def offer_stuck_calls(self, nurses: Sequence[WorkingNurse]) -> None:
+        """Offer the dispatcher each call that waits behind one of these nurses, if an idle one had better go."""
+        self._lookout.offer_stuck_calls(nurses)
 
     def offer_jobs_held_up(self, nurse: WorkingNurse) -> None:
         """Offer the dispatcher each job that a nurse can no longer be on time for, as she leaves for a hospital."""

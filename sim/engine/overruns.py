@@ -1,6 +1,7 @@
 """Keeps a call from staying stuck behind a nurse whose trip or visit runs long."""
 
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from math import inf
 from operator import attrgetter
 
@@ -14,6 +15,9 @@ from ..timetable import Stop, Timetable
 from .expectation import Stage
 
 _LEAST_MINUTES_BETWEEN_CHECKS = 1.0
+_MOST_DRIFT = 3.0
+# Before this share of its time, few stages have ended, so going on says little.
+_WELL_ALONG = 0.75
 
 
 class Watch:
@@ -32,6 +36,7 @@ class Watch:
         self.minutes_after = 0.0
         self.not_before = -inf
         self._due = self.expected_end(env.now)
+        self._well_along = env.now + _WELL_ALONG * (self._due - env.now)
         self._calls: set[Job] = set()
         self._checked: set[Job] = set()
         self._next_check: Event | None = None
@@ -43,7 +48,18 @@ class Watch:
 
     def expected_end(self, now: float) -> float:
         """When the stage is expected to end, as it has not by `now`."""
-        return self.stage.expected_end(now, self._chance)
+        self._expected = self.stage.expected_end(now, self._chance)
+        return self._expected
+
+    def steady_until(self, now: float) -> float:
+        """Until when the end that is expected now will be good to about three minutes, and still lie ahead."""
+        if now < self._well_along and self._is_steady_at_first:
+            return self._well_along
+        return now + min(_MOST_DRIFT, self._expected - now)
+
+    @cached_property
+    def _is_steady_at_first(self) -> bool:
+        return self.stage.expected_end(self._well_along, self._chance) < self._due + _MOST_DRIFT
 
     def mind(self, calls: Iterable[Job]) -> None:
         """These calls now wait behind her."""

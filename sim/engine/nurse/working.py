@@ -76,6 +76,7 @@ class WorkingNurse:
         state: All that policies see of her. She alone changes it.
         way_back: Her drive to a station, while she is on one.
         due_at_door: When she is expected at the linked visit that she has left for, or when she came.
+        steady_until: Until when `refresh_roughly` has nothing to do.
     """
 
     def __init__(self, env: Environment, state: NurseState, control: Control, luck: HiddenLuck, log: Log) -> None:
@@ -93,6 +94,7 @@ class WorkingNurse:
         self.occupied: Occupied | None = None
         self.way_back: WayBack | None = None
         self.due_at_door = -inf
+        self.steady_until = inf
         self._watch: Watch | None = None
         self._stations = self.scenario.crew_stations
 
@@ -144,7 +146,8 @@ class WorkingNurse:
             self._watch = Watch(self.env, stage, chance, lambda: self.control.offer_stuck_calls([self]))
             self._watch.minutes_after = then
             self._watch.not_before = not_before
-            self._watch.mind(self.state.calls)
+            self._watch.mind(self.orders.calls)
+            self.steady_until = -inf
 
     def _unfollow(self) -> None:
         if self._watch:
@@ -160,11 +163,18 @@ class WorkingNurse:
             region, free_at = self.way_back.shown(now)
             if (region, free_at) != (self.state.region, self.state.free_at):
                 self.state = self.state._replace(region=region, free_at=free_at)
+        if not_before > now:
+            self.steady_until = -inf
         if watch := self._watch:
             stage_ends = watch.expected_end(now)
             trip = self.state.trip and self.state.trip._replace(expected=stage_ends)
             free_at = max(stage_ends, watch.not_before) + watch.minutes_after
             self.state = self.state._replace(free_at=max(free_at, not_before), trip=trip)
+
+    def refresh_roughly(self, now: float) -> None:
+        """Update her expectation, and note until when it will be nearly right."""
+        self.update_expectation(now)
+        self.steady_until = self._watch.steady_until(now) if self._watch else inf
 
     def expected_arrival(self, now: float) -> float:
         """When she should be at the door of the linked visit that she has left for."""
@@ -182,7 +192,7 @@ class WorkingNurse:
         """Take a new route, in place of the old one and of any order to move."""
         orders = self.orders
         kept = orders.of_this_duty
-        orders.route = route
+        orders.take(route)
         orders.move_to = None
         self.state = self.state._replace(route=route)
         if not self.duties.is_working:
@@ -192,7 +202,7 @@ class WorkingNurse:
             own = self.control.timetable.jobs_of_first_duty(self.state, self.env.now)
             orders.for_later = frozenset(route).difference(own, kept)
         if self._watch:
-            self._watch.mind(self.state.calls)
+            self._watch.mind(orders.calls)
         self.wake()
 
     def send_to(self, region: int) -> None:
