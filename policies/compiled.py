@@ -53,12 +53,18 @@ def dice(seed: int) -> Array:
 
 
 @inlined
+def mixed(bits: np.uint64) -> float:
+    """The number from 0 up to 1 that Steele, Lea and Flood's SplitMix64 makes of its state."""
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return float(np.int64((bits ^ (bits >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
+
+
+@inlined
 def uniform(state: Array) -> float:
-    """The next number of Steele, Lea and Flood's SplitMix64, from 0 up to 1."""
+    """The next number of that generator."""
     state[0] += np.uint64(0x9E3779B97F4A7C15)
-    mixed = (state[0] ^ (state[0] >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    mixed = (mixed ^ (mixed >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
-    return float(np.int64((mixed ^ (mixed >> np.uint64(31))) >> np.uint64(11))) * 2.0**-53
+    return mixed(state[0])
 
 
 @inlined

@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from math import hypot, inf
 from statistics import NormalDist
 
-from ...scenarios import Job
+from ...scenarios import Job, Scenario
 from ...scenarios.model.jobs import EMERGENCY
 from ...sim import NurseState, View
 from ..routing.arrays import Prices
+from .priority import may_turn_round
 
 _NURSES_TRIED = 2
 
@@ -26,12 +27,21 @@ def diversions(view: View) -> Iterator[tuple[NurseState, View]]:
 
 
 def _is_left_to_the_search(view: View, state: NurseState, call: Job) -> bool:
-    """Where calls have classes, the rule in `priority` alone takes a unit from one. None loses its unit twice."""
+    """Where calls have classes, one gives way only as the rule in `priority` allows. None loses its unit twice."""
     settings = view.scenario.settings
     job = state.job
-    if job and job.kind == EMERGENCY and (len(settings.priorities) > 1 or job in view.put_off):
-        return False
-    return settings.diverts(call.priority)
+    if job and job.kind == EMERGENCY and len(settings.priorities) > 1:
+        return weighs_every_diversion(view.scenario) and may_turn_round(view, state, call)
+    return settings.diverts(call.priority) and job not in view.put_off
+
+
+def weighs_every_diversion(scenario: Scenario) -> bool:
+    """Whether the search decides if a call takes another's unit. Only it can tell what that does to appointments.
+
+    A class that sets `diverts` or `interrupts_breaks` has a right, which is not weighed.
+    """
+    has_rights = any(own.diverts or own.interrupts_breaks for own in scenario.settings.priorities.values())
+    return scenario.demand.has_appointments and not has_rights
 
 
 def lost_anyway(state: NurseState, prices: Prices) -> float:

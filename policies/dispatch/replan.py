@@ -12,7 +12,7 @@ from ..routing.arrays import Draft
 from ..routing.late import finished
 from ..routing.nearby import NEIGHBOURS, WIDER, near_the_news
 from ..routing.router import Router
-from .diverting import diversions, lost_anyway
+from .diverting import diversions, lost_anyway, weighs_every_diversion
 from .priority import after_those_as_urgent, by_priority
 from .stuck import is_better_left
 
@@ -56,6 +56,8 @@ class Replan:
 
     def dispatch(self, view: View) -> Decision | None:
         """The best routes found, or None if nothing has happened that could change them."""
+        if weighs_every_diversion(view.scenario):
+            return self._reroute(view)
         return by_priority(view, self._reroute, after_those_as_urgent)
 
     def _reroute(self, view: View) -> Decision | None:

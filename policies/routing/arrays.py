@@ -60,6 +60,7 @@ NURSE = np.dtype(
         ("care_price", "f8"),
         ("travel_price", "f8"),
         ("load_price", "f8"),  # times the square of her minutes of care
+        ("number", "i4"),
         ("base", "i4"),
         ("vehicle", "i4"),
         ("later_breaks", "i4"),  # how many follow that one

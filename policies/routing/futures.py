@@ -5,11 +5,12 @@ from itertools import accumulate, pairwise
 
 import numpy as np
 
-from ...scenarios import Job
+from ...scenarios import Job, Scenario
 from ...scenarios.model.clock import DAY
 from ...sim import View
 from ..compiled import Array
 from .arrays import SAME_WEIGHT, Draft
+from .mishaps import Outlook
 from .rollout import future_loss
 from .router import Router
 
@@ -25,6 +26,27 @@ _PRICES_SAY = 0.08
 _LEAST_GAIN_OF_A_MOVE = 0.03
 # The futures are split in so many, to see how much their losses vary. There are never fewer futures than this.
 _BATCHES = 8
+# A team that has a backlog is taken to clear this share of a day's visits from it each day.
+_CLEARED_A_DAY = 0.1
+# However long the backlog, a day's delay counts for no more than this share of a miss.
+_DEAREST_DELAY = 0.5
+
+
+def _outlook_of(scenario: Scenario) -> Outlook:
+    chance = scenario.settings.uncertainty
+    during = chance.sick_probability * chance.sick_mid_shift_share
+    return Outlook(float(chance.sick_probability - during), float(during), 1.0, scenario.has_random_times)
+
+
+def _price_of_the_backlog(view: View) -> float:
+    """For how many days one more visit that is put off will push others back: until today's backlog is cleared."""
+    scenario = view.scenario
+    if not scenario.has_deferrals:
+        return 1.0
+    jobs = [*view.waiting, *(job for state in view.nurses for job in state.route)]
+    backlog = sum(job.may_wait for job in view.waiting) + sum(job.days_put_off > 0 for job in jobs)
+    days = 1 + backlog / max(1.0, _CLEARED_A_DAY * scenario.workload.visits)
+    return float(min(days, max(1.0, _DEAREST_DELAY / max(scenario.settings.defer_weight, 0.01))))
 
 
 def _leaves_out_more(draft: Draft, other: Draft) -> bool:
@@ -40,7 +62,10 @@ class Futures:
         count = int(min(count, max(8, _MOST_CALLS / max(1.0, demand.arrivals.expected().sum()))))
         days = [self._sample(view) for _ in range(count)]
         self.calls: list[Job] = [call for day in days for call in day]
-        self._ranges = np.array(list(pairwise(accumulate(map(len, days), initial=0))), np.int64)
+        ranges = pairwise(accumulate(map(len, days), initial=0))
+        first = view.seed % 1_000_000_007
+        self._ranges = np.array([(*calls, number) for number, calls in enumerate(ranges, first)], np.int64)
+        self._outlook = _outlook_of(view.scenario)
         self._times = np.sort([call.released for call in self.calls])
         self._weight = float(np.mean([call.weight for call in self.calls] or [0]))
 
@@ -88,11 +113,15 @@ class Futures:
         """The weight that routes lose to the calls of all these futures together."""
         now = router.view.now
         day, trial = router.spares
-        return future_loss(router.problem, draft.solution, day, trial, router.workspace, futures, now, self._until(now))
+        until = self._until(now)
+        return future_loss(
+            router.problem, draft.solution, day, trial, router.workspace, futures, now, until, self._outlook
+        )
 
     def _race(self, router: Router, drafts: Sequence[Draft], handicaps: Array) -> int:
         """The worse half drops out after each round of futures."""
-        known = handicaps + [draft.lost + draft.risk for draft in drafts]
+        self._outlook = self._outlook._replace(backlog=_price_of_the_backlog(router.view))
+        known = handicaps + [draft.pressing + self._outlook.backlog * draft.put_off + draft.risk for draft in drafts]
         futures = self.rng.permutation(self._ranges)
         alive = [n for n in np.argsort(known, kind="stable") if known[n] < np.inf]
         lost = np.zeros(len(drafts))

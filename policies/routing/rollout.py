@@ -3,8 +3,9 @@
 from ..compiled import Array, entry, inlined, kernel
 from .anneal import recreate
 from .arrays import ANY_DOOR, AT_STATION, NEVER, NOWHERE, Problem, Solution, Workspace
+from .mishaps import Outlook, delay, falls_sick_at
 from .route import cheapest_insertion, copy_all, copy_route, cut, holds_its_call, put, refresh
-from .timing import SLACK, drive, free_times, last_break_start, start_time, starts_at_door, trip
+from .timing import SLACK, after_break, drive, free_times, last_break_start, start_time, starts_at_door, trip
 
 
 @inlined
@@ -20,13 +21,13 @@ def _leaves_at(problem: Problem, solution: Solution, number: int, place: int) ->
 
 
 @kernel
-def _advance(problem: Problem, solution: Solution, number: int, now: float) -> None:
-    """Commit what she has left for by `now`."""
+def _advance(problem: Problem, solution: Solution, number: int, now: float) -> float:
+    """Commit what she has left for by `now`. Gives the variance of the delays that she has learnt of by then."""
     nurse = problem.nurses[number]
     route = solution.routes[number]
     start = solution.stops[number, 0]
     if now < nurse.start or now < min(start.free_owed, start.free_rested):
-        return
+        return 0.0
     if route.door == ANY_DOOR:
         first = solution.stops[number, 1]
         at_door = route.length > 0 and starts_at_door(problem, nurse, problem.jobs[first.job])
@@ -34,10 +35,13 @@ def _advance(problem: Problem, solution: Solution, number: int, now: float) -> N
     done = 0
     while done < route.length and _leaves_at(problem, solution, number, done) < now:
         done += 1
+    learnt = 0.0
     if done:
         solution.stops[number, 0] = solution.stops[number, done]
+        learnt = start.variance
         # By then she knows how the earlier visits went.
         start.variance = min(start.variance, (problem.prices.service_cv * problem.minutes[start.job, number]) ** 2)
+        learnt -= start.variance
         route.door = NOWHERE
         cut(solution, number, 1, done)
     if now >= min(start.free_owed, start.free_rested):
@@ -45,6 +49,49 @@ def _advance(problem: Problem, solution: Solution, number: int, now: float) -> N
     start.free_rested = max(start.free_rested, now)
     start.free_owed = max(start.free_owed, now) if now <= last_break_start(nurse) else NEVER
     refresh(problem, solution, number)
+    return learnt
+
+
+@kernel
+def _cut_loose(problem: Problem, solution: Solution, space: Workspace, number: int, place: int) -> int:
+    """Take out each stop from `place` on that no longer fits. Gives how many jobs are loose."""
+    stops = solution.stops[number]
+    route = solution.routes[number]
+    nurse = problem.nurses[number]
+    count = 0
+    while place <= route.length:
+        before = stops[place - 1]
+        stop = stops[place]
+        road = trip(problem, nurse, before.region, route.door if place == 1 else NOWHERE, stop.job)
+        minutes = problem.minutes[stop.job, number]
+        stop.free_owed, stop.free_rested = free_times(problem, nurse, problem.jobs[stop.job], before, road, minutes)
+        if stop.free_rested < NEVER:
+            place += 1
+        else:
+            space.loose[count] = stop.job
+            count += 1
+            cut(solution, number, place, 1)
+    refresh(problem, solution, number)
+    return count
+
+
+@inlined
+def _placed_anew(problem: Problem, day: Solution, space: Workspace, count: int, outlook: Outlook) -> float:
+    """Insert the loose jobs, and give the cost of those that find no place."""
+    left = recreate(problem, day, space, count, 0.0)
+    return float(left.lost + outlook.backlog * left.put_off)
+
+
+@kernel
+def _hold_up(problem: Problem, day: Solution, space: Workspace, number: int, until: float, outlook: Outlook) -> float:
+    """She is next free only then. Gives the weight that this loses, once her jobs have been offered to the others."""
+    start = day.stops[number, 0]
+    nurse = problem.nurses[number]
+    is_owed = start.free_owed < NEVER
+    start.free_rested = after_break(nurse, until) if is_owed else until
+    start.free_owed = until if is_owed and until <= last_break_start(nurse) else NEVER
+    count = _cut_loose(problem, day, space, number, 1)
+    return _placed_anew(problem, day, space, count, outlook) / problem.prices.miss
 
 
 @kernel
@@ -66,26 +113,11 @@ def _force(problem: Problem, solution: Solution, space: Workspace, number: int, 
         return -1
     put(problem, solution, number, place, call)
     stops[place + 1].free_owed, stops[place + 1].free_rested = reached
-    count = 0
-    place = place + 2
-    while place <= route.length:
-        before = stops[place - 1]
-        stop = stops[place]
-        road = trip(problem, nurse, before.region, NOWHERE, stop.job)
-        minutes = problem.minutes[stop.job, number]
-        stop.free_owed, stop.free_rested = free_times(problem, nurse, problem.jobs[stop.job], before, road, minutes)
-        if stop.free_rested < NEVER:
-            place += 1
-        else:
-            space.loose[count] = stop.job
-            count += 1
-            cut(solution, number, place, 1)
-    refresh(problem, solution, number)
-    return count
+    return _cut_loose(problem, solution, space, number, place + 2)
 
 
 @kernel
-def _answer(problem: Problem, day: Solution, trial: Solution, space: Workspace, call: int) -> float:
+def _answer(problem: Problem, day: Solution, trial: Solution, space: Workspace, call: int, outlook: Outlook) -> float:
     """Serve a call as cheaply as insertion allows, displacing others if need be. Gives the weight lost."""
     number, place, _ = cheapest_insertion(problem, day, call, space.dice, 0.0)
     if number != NOWHERE:
@@ -98,8 +130,7 @@ def _answer(problem: Problem, day: Solution, trial: Solution, space: Workspace, 
     for number in range(len(day.routes)):
         count = _force(problem, trial, space, number, call)
         if count >= 0:
-            left = recreate(problem, trial, space, count, 0.0)
-            change = left.lost + left.put_off
+            change = _placed_anew(problem, trial, space, count, outlook)
             for other in range(len(day.routes)):
                 if trial.routes[other].touched:
                     change += trial.routes[other].cost - day.routes[other].cost
@@ -110,8 +141,7 @@ def _answer(problem: Problem, day: Solution, trial: Solution, space: Workspace, 
     if best == NOWHERE:
         return float(problem.jobs[call].weight)
     count = _force(problem, day, space, best, call)
-    left = recreate(problem, day, space, count, 0.0)
-    return (left.lost + left.put_off) / problem.prices.miss
+    return _placed_anew(problem, day, space, count, outlook) / problem.prices.miss
 
 
 @inlined
@@ -123,12 +153,30 @@ def _risk_of(day: Solution) -> float:
 
 
 @kernel
-def _hear(problem: Problem, day: Solution, trial: Solution, space: Workspace, call: int) -> float:
-    """Go on to the time of a call, and answer it. Gives the weight that this loses or puts at risk."""
+def _go_on(
+    problem: Problem, day: Solution, space: Workspace, since: float, now: float, future: int, outlook: Outlook
+) -> float:
+    """Let time pass in a future. Gives the weight that its delays and sickness lose, beyond what was at risk."""
     for number in range(len(day.routes)):
-        _advance(problem, day, number, problem.jobs[call].leave_after)
+        space.keys[number] = _advance(problem, day, number, now)
     risk_before = _risk_of(day)
-    return _answer(problem, day, trial, space, call) + _risk_of(day) - risk_before
+    lost = 0.0
+    for number in range(len(day.routes)):
+        start = day.stops[number, 0]
+        free = min(start.free_owed, start.free_rested)
+        if since < falls_sick_at(outlook, future, problem.nurses[number]) <= now:
+            lost += _hold_up(problem, day, space, number, NEVER / 2, outlook)
+        elif outlook.has_delays and space.keys[number] > 0 and free > now:
+            free = max(now, free + delay(future, start.job, space.keys[number]))
+            lost += _hold_up(problem, day, space, number, free, outlook)
+    return lost + _risk_of(day) - risk_before
+
+
+@kernel
+def _hear(problem: Problem, day: Solution, trial: Solution, space: Workspace, call: int, outlook: Outlook) -> float:
+    """Answer a call. Gives the weight that this loses or puts at risk."""
+    risk_before = _risk_of(day)
+    return _answer(problem, day, trial, space, call, outlook) + _risk_of(day) - risk_before
 
 
 @entry
@@ -141,20 +189,24 @@ def future_loss(
     futures: Array,
     now: float,
     until: float,
+    outlook: Outlook,
 ) -> float:
-    """The weight lost, over all `futures`, to their calls between `now` and `until`.
+    """The weight lost, over all `futures`, to their calls, delays and sickness between `now` and `until`.
 
-    Each future is a range of jobs in the order of their calls. Nobody acts on a call before it comes.
+    Each future is a range of jobs in the order of their calls, and its number. Nobody acts on what has yet to come.
     """
     lost = 0.0
     for future in range(len(futures)):
         copy_all(routes, day)
+        since = now
         for call in range(futures[future, 0], futures[future, 1]):
-            called = problem.jobs[call].released
-            if called > until:
+            heard = problem.jobs[call].leave_after
+            if problem.jobs[call].released > until:
                 break
-            if problem.jobs[call].leave_after > now:
-                lost += _hear(problem, day, trial, space, call)
+            if heard > now:
+                lost += _go_on(problem, day, space, since, heard, futures[future, 2], outlook)
+                lost += _hear(problem, day, trial, space, call, outlook)
+                since = max(since, heard)
     return lost
 
 
@@ -184,6 +236,8 @@ def future_arrivals(
     for future in range(len(futures)):
         copy_all(routes, day)
         for call in range(futures[future, 0], futures[future, 1]):
-            lost += _hear(problem, day, trial, space, call)
+            for number in range(len(day.routes)):
+                _advance(problem, day, number, problem.jobs[call].leave_after)
+            lost += _hear(problem, day, trial, space, call, Outlook(0.0, 0.0, 1.0, False))
             arrivals[call] = _arrival_at(problem, day, call)
     return lost

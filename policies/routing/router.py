@@ -234,7 +234,7 @@ class Router:
         end = nurse.end + timetable.overtime
         prices = self.tariff.care[number], self.tariff.travel[number], 0.0
         vehicle = timetable.roads.vehicles[number]
-        return nurse.start, end, end, *nurse.next_break, *prices, nurse.base, vehicle, len(nurse.later_breaks)
+        return nurse.start, end, end, *nurse.next_break, *prices, number, nurse.base, vehicle, len(nurse.later_breaks)
 
     def _make_room(self, jobs: int) -> None:
         count = len(self.states)

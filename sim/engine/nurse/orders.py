@@ -6,7 +6,7 @@ from ...state import Route
 
 
 class Orders:
-    """Her `route`, of which some jobs are `calls` and some `for_later` duties, and any region that she is to `move_to`."""
+    """Her `route`, with its `calls` and the jobs `for_later` duties, and any region that she is to `move_to`."""
 
     def __init__(self) -> None:
         self.route: Route = ()
