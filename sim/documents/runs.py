@@ -178,7 +178,7 @@ class RunDocument(Study, Misses, Strain):
     standards: NotRequired[list[StandardRow]]
     week: NotRequired[WeekGrid]
     clock: NotRequired[StaffByClock]
-    backlog: NotRequired[Backlog]
+    backlog: NotRequired[Backlog | None]
     faces: NotRequired[list[int]]
     unit_types: NotRequired[list[TypeRow]]
     hospitals: NotRequired[list[HospitalRow]]

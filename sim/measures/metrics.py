@@ -40,7 +40,7 @@ _ENOUGH_PERIODS = 10
 def run_document(sample: Sample, policy: Policy, seed: int) -> RunDocument:
     """All that is reported of one policy's days."""
     scenario = sample.scenario
-    document: RunDocument = {
+    return {
         "format": FORMAT,
         "version": our_version(),
         "kind": "run",
@@ -56,6 +56,7 @@ def run_document(sample: Sample, policy: Policy, seed: int) -> RunDocument:
         "standards": standard_rows(sample),
         "week": week_grid(sample),
         "clock": staff_by_clock(sample),
+        "backlog": backlog_of(sample) if scenario.has_deferrals else None,
         "faces": sample.tally.faces.astype(int).tolist() if scenario.has_patients else [],
         "unit_types": type_rows(sample),
         "hospitals": hospital_rows(sample),
@@ -63,9 +64,6 @@ def run_document(sample: Sample, policy: Policy, seed: int) -> RunDocument:
         **strain(sample),
         "resolved": resolved(scenario),
     }
-    if scenario.has_deferrals:
-        document["backlog"] = backlog_of(sample)
-    return document
 
 
 def measure(sample: Sample) -> Metrics:

@@ -28,7 +28,8 @@ def backlog_sentences(summary: RunDocument) -> Iterator[str]:
     metrics = summary["metrics"]
     if summary["resolved"].get("has_referrals"):
         yield f"The team has {with_interval(metrics['caseload'], 'whole')} patients on average."
-    if "backlog" not in summary:
+    backlog = summary.get("backlog")
+    if not backlog:
         return
     if not metrics["backlog"]["mean"]:
         yield "No visit is put off."
@@ -40,14 +41,15 @@ def backlog_sentences(summary: RunDocument) -> Iterator[str]:
     if metrics["lapsed_rate"]["mean"]:
         words += f" {with_interval(metrics['lapsed_rate'], 'share')} of those that may wait run out of days."
     yield words
-    often = [row for row in summary["backlog"]["who"] if row["twice_running"] >= _OFTEN][:_MOST_NAMED]
+    often = [row for row in backlog["who"] if row["twice_running"] >= _OFTEN][:_MOST_NAMED]
     if shares := [f"{_name(row)} ({row['twice_running']:,} of {row['due']:,} visits)" for row in often]:
         yield f"Most often put off twice running on these days: {listing(shares)}."
 
 
 def backlog_tables(summary: RunDocument) -> Iterator[Table]:
     """The days of delay by weight, and who is put off."""
-    if "backlog" not in summary:
+    backlog = summary.get("backlog")
+    if not backlog:
         return
     by_weight = {
         "weight": ("Weight", "text"),
@@ -58,7 +60,7 @@ def backlog_tables(summary: RunDocument) -> Iterator[Table]:
         "delay": ("Mean days of delay, if later", "tenths"),
         "longest": ("Longest", "whole"),
     }
-    rows = list(map(_delays, summary["backlog"]["by_weight"]))
+    rows = list(map(_delays, backlog["by_weight"]))
     yield table_of("Days of delay by weight", rows, by_weight, brief=True)._replace(topic=BACKLOG.title)
     who = {
         "who": ("Who", "text"),
@@ -68,7 +70,7 @@ def backlog_tables(summary: RunDocument) -> Iterator[Table]:
         "days": ("Days in all", "whole"),
         "missed": ("Missed", "whole"),
     }
-    named = [{**row, "who": _name(row)} for row in summary["backlog"]["who"]]
+    named = [{**row, "who": _name(row)} for row in backlog["who"]]
     yield table_of("Who is put off again and again", named, who)._replace(topic=BACKLOG.title)
 
 

@@ -22,9 +22,9 @@ _DELAYS = (
 
 def backlog_charts(summary: RunDocument) -> Iterator[Chart]:
     """None, unless some visit was put off."""
-    if "backlog" not in summary or not any(summary["backlog"]["by_day"]):
+    backlog = summary.get("backlog")
+    if not backlog or not any(backlog["by_day"]):
         return
-    backlog = summary["backlog"]
     resolved = summary["resolved"]
     period = resolved["logged_days"] or resolved["period_days"]
     note = f"Each line is a period of {count(period, 'day')}, which is played on its own."

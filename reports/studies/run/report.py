@@ -39,7 +39,7 @@ class RunReport(ReportOfMisses[RunDocument]):
 
     @override
     def lead_charts(self) -> Sequence[str]:
-        if "backlog" in self.summary and any(self.summary["backlog"]["by_day"]):
+        if (backlog := self.summary.get("backlog")) and any(backlog["by_day"]):
             return ("backlog", "delays")
         if self.summary.get("standards"):
             return ("response", "reasons")
