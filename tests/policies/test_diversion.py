@@ -115,3 +115,17 @@ def test_a_users_dispatcher_finds_it_waiting_in_its_old_place(road):
 def test_in_the_built_in_fleet_critical_calls_do_visibly_better():
     critical, urgent = play(load_scenario("ambulance-fleet"), "none+queue", 7, tables=False).summary["by"]["priority"]
     assert critical["response_mean"]["mean"] < 0.8 * urgent["response_mean"]["mean"]
+
+
+@pytest.mark.parametrize("dispatcher", ["replan", "lookahead"])
+def test_amid_visits_she_is_not_turned_for_a_call_that_can_wait_if_that_loses_one(village, dispatcher):
+    """Turned at 09:04, she would be in Far at 10:00, too late for V. Going on, she reaches R at 10:42, in time."""
+    scenario = village(
+        f"diversion = true\n{CLASSES.format('').replace('= 8,', '= 120,')}",
+        travel=ROAD,
+        services="service,minutes\ncare,20\n",
+        nurses=["U1,Base,08:00,16:00,,,,1,all"],
+        appointments=["V,Far,care,09:52,10:13"],
+        emergencies="emergency,region,called,priority,services\nG,Far,09:00,green,care\nR,Base,09:04,red,care\n",
+    )
+    assert means(play(scenario, f"search+{dispatcher}"), "loss", "diversions") == [0, 0]

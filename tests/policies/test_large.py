@@ -1,12 +1,14 @@
 """A large service is searched near the news, and planned in parts, with no job lost by that."""
 
+import numpy as np
 import pytest
 from kit import play, timeline
 
 from callout.policies import load_planner
 from callout.policies.routing.nearby import NEIGHBOURS, WIDER, near_the_news
 from callout.policies.routing.router import Router
-from callout.sim import Trigger, plan
+from callout.sim import Policy, Trigger, plan
+from callout.sim.engine import lookout
 from callout.sim.engine.evening import evening_view
 
 
@@ -55,3 +57,25 @@ def test_a_plan_made_in_parts_holds_each_visit_once_and_on_time(village):
     assert sorted(visit["job"] for visit in searched["visits"]) == sorted(f"V{n}" for n in range(245))
     assert not any(visit["late"] for visit in searched["visits"])
     assert searched["travel_minutes"] < first["travel_minutes"]
+
+
+EXPECTED = []
+
+
+class NotingFinishes:
+    def dispatch(self, view):
+        EXPECTED.append([state.free_at for state in view.nurses])
+
+
+def test_expected_finishes_are_at_most_a_few_minutes_out_of_date(village, monkeypatch):
+    visits = [f"V{n},{'AB'[n % 2]},care,{8 + n % 3:02}:{n % 60:02},16:00" for n in range(120)]
+    scenario = village("[uncertainty]\nservice_cv = 0.5\ntravel_cv = 0.3", nurses=nurses(30, "A"), appointments=visits)
+
+    def shown():
+        EXPECTED.clear()
+        play(scenario, Policy(load_planner("sched7"), NotingFinishes(), "noting"))
+        return np.array(EXPECTED)
+
+    rough = shown()
+    monkeypatch.setattr(lookout, "_MOST_WATCHED_EXACTLY", 30)
+    assert 0 < np.abs(rough - shown()).max() < 4

@@ -304,3 +304,13 @@ def test_the_referee_catches_a_forged_pair(village, change, complaint):
     log.visits[log.visits.index(visit)] = visit._replace(**{k: getattr(visit, k) + by for k, by in change.items()})
     with pytest.raises(AssertionError, match=complaint):
         referee(log)
+
+
+def test_naming_the_patients_does_not_widen_a_miss_rate_s_interval(village):
+    def metrics(column, cell):
+        visits = f"appointment,region,services,earliest,latest{column}\nV1,A,care,09:00,09:35{cell}\n"
+        return play(village("[uncertainty]\nservice_cv = 0.4", appointments=visits), days=28).summary["metrics"]
+
+    named, unnamed = metrics(",patient", ",Ann"), metrics("", "")
+    assert 0 < named["appointment_miss_rate"]["mean"] < 1
+    assert named["appointment_miss_rate"] == unnamed["appointment_miss_rate"]

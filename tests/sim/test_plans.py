@@ -145,3 +145,14 @@ def test_dispatch_says_first_if_its_model_cannot_tell_who_is_nearest(village, tm
     first, second, *_ = answer(advice(scenario, tmp_path, "").summary)
     assert first.startswith("This model cannot say where units should wait, as the log names no units.")
     assert second.startswith("Send nurse N1.")
+
+
+def test_many_warnings_about_a_plan_are_summed_up(village, tmp_path):
+    """She has time for the first visit alone."""
+    scenario = village(appointments=[f"V{n},A,care,09:00,09:40" for n in range(6)])
+    path = tmp_path / "plan.csv"
+    path.write_text("job,nurse\n" + "".join(f"V{n},N1\n" for n in range(6)))
+    (note,) = [note for note in play(scenario, f"{path}+nearest").summary["notes"] if "plan.csv" in note]
+    assert "5 of its visits will not go as written" in note
+    assert "(rows 3, 4, 5 and more)" in note
+    assert "V5" not in note
