@@ -1,6 +1,6 @@
 """What one nurse could do about one job, for policies that place jobs one by one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..scenarios import Job
@@ -19,8 +19,23 @@ class Offer(NamedTuple):
     divert: bool = False
 
 
+class _Trial(NamedTuple):
+    """A version of a job in the route of the nurse at `place`, whose stops were these `before`."""
+
+    detour: float
+    place: int
+    state: NurseState
+    before: dict[Job, Stop]
+    version: Job
+    route: Route
+
+
 def insertions(view: View, state: NurseState, job: Job, her_place: int) -> Iterator[Offer]:
     """Each place and window in which the job fits her route with no harm to another, by lateness, detour and start."""
+    return (offer for trial in _trials(view, state, job, her_place) if (offer := _offer_of(view, trial)))
+
+
+def _trials(view: View, state: NurseState, job: Job, her_place: int) -> Iterator[_Trial]:
     timetable = view.timetable
     route = state.route
     before = {stop.job: stop for stop in view.forecast(state) if stop.job}
@@ -28,10 +43,30 @@ def insertions(view: View, state: NurseState, job: Job, her_place: int) -> Itera
     for version in job.versions:
         for place in _places(view, route, version):
             trial = (*route[:place], version, *route[place:])
-            after = {stop.job: stop for stop in view.forecast(state, trial)}
-            if version in after and all(_is_unharmed(other, stop, after.get(other)) for other, stop in before.items()):
-                cost = after[version].late, timetable.travel(state, trial) - travel, after[version].start
-                yield Offer(cost, her_place, trial)
+            yield _Trial(timetable.travel(state, trial) - travel, her_place, state, before, version, trial)
+
+
+def _offer_of(view: View, trial: _Trial) -> Offer | None:
+    state = trial.state
+    if len(trial.before) == len(state.route) and view.timetable.surely_overflows(state, trial.route, view.now):
+        return None
+    after = {stop.job: stop for stop in view.forecast(state, trial.route)}
+    own = after.get(trial.version)
+    if own and all(_is_unharmed(other, stop, after.get(other)) for other, stop in trial.before.items()):
+        return Offer((own.late, trial.detour, own.start), trial.place, trial.route)
+    return None
+
+
+def _cheapest(view: View, trials: Iterable[_Trial]) -> Offer | None:
+    """Short detours are tried first. Once one is on time, no longer one could win."""
+    best: Offer | None = None
+    for trial in sorted(trials, key=lambda trial: trial.detour):
+        if best and best.cost < (0.0, trial.detour):
+            break
+        offer = _offer_of(view, trial)
+        if offer and (best is None or _by_cost(offer) < _by_cost(best)):
+            best = offer
+    return best
 
 
 def _places(view: View, route: Route, job: Job) -> Iterator[int]:
@@ -51,8 +86,7 @@ def _is_unharmed(job: Job, before: Stop, after: Stop | None) -> bool:
 
 def best_insertion(view: View, candidates: Sequence[NurseState], job: Job) -> Offer | None:
     """The cheapest of these nurses' `insertions`. Failing one on time, a job that may not wait passes any that may."""
-    offers = (offer for n, state in enumerate(candidates) for offer in insertions(view, state, job, n))
-    best = min(offers, key=_by_cost, default=None)
+    best = _cheapest(view, (trial for n, state in enumerate(candidates) for trial in _trials(view, state, job, n)))
     if (best and not best.cost[0]) or not view.scenario.has_deferrals or view.timetable.may_wait(job):
         return best
     passing = (_with_room_made(view, state, job, n) for n, state in enumerate(candidates))
@@ -64,13 +98,13 @@ def _with_room_made(view: View, state: NurseState, job: Job, her_place: int) -> 
     """The job goes in as if no visit that may wait were there. Those then come back, the most pressing first."""
     may_wait = [other for other in state.route if other.may_wait and not other.meeting]
     pressing = state._replace(route=tuple(other for other in state.route if other not in may_wait))
-    offer = min(insertions(view, pressing, job, her_place), key=_by_cost, default=None) if may_wait else None
+    offer = _cheapest(view, _trials(view, pressing, job, her_place)) if may_wait else None
     if offer is None:
         return None
     route = offer.route
     put_off = 0.0
     for other in sorted(may_wait, key=lambda other: -other.stake):
-        back = min(insertions(view, state._replace(route=route), other, her_place), key=_by_cost, default=None)
+        back = _cheapest(view, _trials(view, state._replace(route=route), other, her_place))
         route = back.route if back else route
         put_off += 0.0 if back else other.stake
     late, *rest = offer.cost

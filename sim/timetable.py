@@ -310,6 +310,20 @@ class Timetable:
                 door = None
         return min([*options, stops], key=_regret) if options else stops
 
+    def surely_overflows(self, state: NurseState, route: Sequence[Job], now: float) -> bool:
+        """A quick test that spares a search for her break: whether some job would not fit even if she took none."""
+        nurse = state.nurse
+        if nurse.other_duties or not state.break_owed:
+            return False
+        here, door = self.opening(state, route)
+        free = max(now, state.free_at)
+        for job in route:
+            stop = self.attempt(nurse, here, free, door, job, False)
+            if stop is None:
+                return True
+            here, free, door = job.region, stop.finish, None
+        return False
+
     def arrival(self, state: NurseState, route: Sequence[Job], job: Job, now: float) -> float:
         """When she would start `job`, which is in `route`. Infinite if she would not set out for it.
 
