@@ -19,6 +19,8 @@ from callout.scenarios import load_scenario
 from callout.sim import Runner, run
 
 RELEASE = "70075fe"
+# These parts are set beside today's plain study of Utrecht.
+NEW = ("open", "twofold", "tenfold")
 RULES = """late_limit_minutes = 720
 overtime_minutes = 120
 idle = "base"
@@ -123,7 +125,13 @@ def show(out, policy, days):
 
 
 options = arguments(
-    __doc__, data=True, parts="attica utrecht open ambulance tenfold", seed=2029, days=560, patience=420.0
+    __doc__,
+    data=True,
+    parts="attica utrecht open ambulance twofold tenfold",
+    seed=2029,
+    days=560,
+    patience=420.0,
+    seconds=120,
 )
 with tempfile.TemporaryDirectory() as temporary:
     folder = Path(temporary)
@@ -134,7 +142,8 @@ with tempfile.TemporaryDirectory() as temporary:
         "utrecht": lambda: (region, "none+queue"),
         "open": lambda: (region, "none+queue", "--open", 3),
         "ambulance": lambda: ("ambulance", "none+cover"),
-        "tenfold": lambda: (utrecht(10), "none+queue"),
+        "twofold": lambda: (utrecht(2), "none+queue"),
+        "tenfold": lambda: (utrecht(10), "none+queue", "--seconds", options.seconds),
     }
     asked = {part: studies[part]() for part in options.parts.split()}
     found = {}
@@ -143,11 +152,11 @@ with tempfile.TemporaryDirectory() as temporary:
         for scenario, policy in (("attica", "search+replan"), ("ambulance", "none+queue"))[: 1 + (side == "now")]:
             study(side, scenario, policy, "--days", 1, "--max-added", 0)
         for part, words in asked.items():
-            if side == "now" or part not in ("open", "tenfold"):
+            if side == "now" or part not in NEW:
                 patience = options.patience if (side, part) == ("release", "ambulance") else None
                 found[part, side] = study(side, *words, patience=patience)
     for (part, side), (seconds, out) in sorted(found.items()):
-        peer = ("utrecht", "now") if part in ("open", "tenfold") else (part, "release")
+        peer = ("utrecht", "now") if part in NEW else (part, "release")
         print(f"\n{part}, {side}: {seconds / found.get(peer, [np.nan])[0]:.3f} x the CPU of", *peer, flush=True)
         if out:
-            show(out, asked[part][1], options.days // (10 if part == "tenfold" else 1))
+            show(out, asked[part][1], options.days // {"twofold": 2, "tenfold": 10}.get(part, 1))
