@@ -136,7 +136,7 @@ def test_plan_lists_what_it_puts_off_and_why(team):
     assert tuesday.visits[["job", "days_put_off"]].to_numpy().tolist() == [["Heavy", 1]]
     (row,) = tuesday.summary["deferred"]
     assert row == {"job": "Light", "reason": "all_busy", "patient": "Q", "weight": 2, "days_put_off": 1, "days_left": 2}
-    assert "1 can be put off to a later day, and none would be missed" in " ".join(answer(tuesday.summary))
+    assert "1 can be put off to a later day." in " ".join(answer(tuesday.summary))
 
 
 def test_dispatch_says_which_visit_is_put_off(team, tmp_path):

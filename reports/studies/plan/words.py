@@ -16,8 +16,8 @@ def answer(summary: PlanDocument) -> Iterator[str]:
     )
     if deferred := summary.get("deferred"):
         lost = left - len(deferred)
-        missed = f"{lost:,} may not wait, and would be missed" if lost else "none would be missed"
-        yield f"Of the rest, {len(deferred):,} can be put off to a later day, and {missed}."
+        missed = f" The other {lost:,} may not wait, and would be missed." if lost else ""
+        yield f"Of the rest, {len(deferred):,} can be put off to a later day.{missed}"
     if carried := sum("days_put_off" in visit for visit in summary["visits"]):
         yield f"The plan has {count(carried, 'visit')} that earlier days put off."
     if late := [visit["late"] for visit in summary["visits"] if visit["late"] > 0]:
