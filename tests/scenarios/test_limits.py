@@ -84,6 +84,11 @@ def test_a_night_at_the_end_of_a_years_rota_meets_its_first_morning(village):
 
 ROW_OF_EACH_LIMIT = {
     "MONEY": "Money",
+    "WINDOWS": "Windows of a visit",
+    "DEFER_DAYS": "`defer_days`",
+    "VISITS_A_WEEK": "`visits_per_week`",
+    "WEEKS_OF_CARE": "`weeks` of care",
+    "KINDS_OF_REFERRAL": "`kinds` of referral",
     "RESPONSES": "Rows of `responses`",
     "UNITS_A_CALL": "`units` in a row",
     "TABLE_BYTES": "A table",
