@@ -163,7 +163,7 @@ class Inputs:
         patterns = [duty.days for nurse in self.nurses for duty in nurse.duties]
         patterns += [row.days for row in self.appointments]
         found: dict[tuple[Listed, ...], list[int]] = {}
-        for day in range(1, cycle_of(patterns, self.settings) + 1):
+        for day in range(1, lcm(cycle_of(patterns, self.settings), 7 if self.referred else 1) + 1):
             found.setdefault(tuple(self.appointments_by_day.on(day)), []).append(day)
         return found
 

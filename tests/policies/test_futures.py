@@ -63,7 +63,7 @@ def test_delays_average_nothing_and_lean_to_the_long_side():
 
 @pytest.mark.parametrize(("waiting", "price"), [(0, 1), (2, 2), (6, 4), (20, 5)])
 def test_a_delay_counts_for_the_days_until_the_backlog_is_cleared(village, waiting, price):
-    """Of 20 visits a day, 2 are taken to be cleared. Five times the delay's weight is half a miss, which is the most."""
+    """Of 20 visits a day, 2 are taken to be cleared. A price of 5 makes half a miss, which is the most."""
     visits = "".join(f"V{n},Mon,A,jab,09:00,15:00,2\n" for n in range(140))
     scenario = village(appointments=f"appointment,days,region,services,earliest,latest,defer_days\n{visits}")
     view = evening_view(scenario, scenario.draw())

@@ -156,3 +156,7 @@ def test_check_warns_of_referred_patients_whom_nobody_can_visit(village):
     scenario = village(referred(per_week=1), nurses=f"{ROTA}N1,Mon-Fri,A,08:00,16:00,all")
     (warning,) = check_scenario(scenario)
     assert "nobody is on duty for appointment(s) of referred patients" in warning.problem
+
+
+def test_check_takes_referrals_for_a_roster_that_is_the_same_every_day(village):
+    assert check_scenario(village('[referrals]\nper_week = 1\nwindows = [{ from = "09:00", to = "15:00" }]')) == []
