@@ -47,10 +47,11 @@ class Deferrals:
         found: dict[Job, Deferral] = {}
         for together in linked_sets(jobs):
             if days := min(days_allowed(job, together) for job in together):
-                found |= dict.fromkeys(together, self._deferral(together, day, days))
+                found |= dict.fromkeys(together, self.of(together, day, days))
         return [job._replace(deferral=found[job]) if job in found else job for job in jobs]
 
-    def _deferral(self, together: list[Job], day: int, days: int) -> Deferral:
+    def of(self, together: list[Job], day: int, days: int) -> Deferral:
+        """That of some linked visits, or of one, which may wait for so many days after this one."""
         cycle = self._inputs.rota.cycle
         staffed = [
             later

@@ -62,7 +62,7 @@ class Demand:
         self.referrals = kinds_of(inputs, self.needs)
         self.caseload = lru_cache(maxsize=2)(self._caseload)
         """The referred patients of a seed, in the period that starts on a day."""
-        self._deferrals = Deferrals(inputs)
+        self.deferrals = Deferrals(inputs)
         self._listed_ids = {job.id for job in (*inputs.appointments, *inputs.emergencies)}
         self._patients = {patient.id: patient for patient in inputs.patients}
         self._listed_calls: dict[int | None, list[Listed]] = {}
@@ -251,7 +251,7 @@ class Demand:
     def _visits_of(self, rows_on: RowsOn, seed: int, day: int, first_number: int = 0) -> list[tuple[Job, Row]]:
         jobs = self.listed_appointments(rows_on(day), first_number)
         if self.inputs.has_deferrals:
-            jobs = self._deferrals.added_to(jobs, rows_on, day)
+            jobs = self.deferrals.added_to(jobs, rows_on, day)
         return [(job, own_row(seed, day, Purpose.LISTED_APPOINTMENTS, job.id)) for job in jobs]
 
     def _appointment(self, number: int, name: str, region: int, need: Need, window: Window) -> Job:

@@ -1,13 +1,17 @@
 """The state file of `callout dispatch`: the time, where each nurse is, what is left, and the new call."""
 
 import json
+from functools import cached_property
+from math import inf
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
 from ..errors import Fault, Findings, Hints, refuse, suggest
+from ..model import limits
 from ..model.clock import DAY
+from ..model.deferral import Deferral
 from ..model.jobs import Job, Listed
 from ..model.nurses import Duty, Nurse
 from ..model.sections import Id, Minutes, Section, Time
@@ -40,6 +44,7 @@ class _Job(Section):
     called: Time | None = None
     target_minutes: Minutes | None = None
     priority: Id = ""
+    defer_days: int = Field(default=0, ge=0, le=limits.DEFER_DAYS)
 
 
 class _Nurse(Section):
@@ -136,7 +141,8 @@ class _Reader:
         )
         if job.latest is not None:
             earliest = self.state.time if job.earliest is None else job.earliest
-            return [self._appointments([row._replace(time=earliest, limit=job.latest)], number)[job.id]]
+            visit = self._appointments([row._replace(time=earliest, limit=job.latest)], number)[job.id]
+            return [self._that_may_wait(visit, job.defer_days) if job.defer_days else visit]
         if job.called is None and job is not self.state.call:
             self._fault(f"job {job.id!r} has no times", "Give it `latest`, or `called`.")
         if job.called is not None:
@@ -152,9 +158,31 @@ class _Reader:
         """By id. Where days run on, each has the first such window that closed no more than a few hours ago."""
         jobs = self.scenario.demand.listed_appointments(rows, first_number)
         whole_days = self.scenario.calendar.whole_days
-        deferrals = self.scenario.demand.deferrals_on(self.day)
+        deferrals = self._deferrals
         jobs = [job.moved(-DAY * whole_days(job.last_deadline - self.now + DAY / 4)) for job in jobs]
         return {job.id: self._in_its_next_window(job)._replace(deferral=deferrals.get(job.id)) for job in jobs}
+
+    @cached_property
+    def _deferrals(self) -> dict[str, Deferral]:
+        """By id, for each listed visit that is due today, or that may have been put off to today."""
+        found = {}
+        for ago in range(self.scenario.longest_deferral, -1, -1) if self.scenario.has_deferrals else ():
+            for name, deferral in self.scenario.demand.deferrals_on(self.day - ago).items():
+                if deferral and deferral.days >= ago:
+                    found[name] = deferral._replace(so_far=ago)
+        return found
+
+    def _days_since_due(self, row: Listed) -> float:
+        """Infinite for a visit that cannot still be open."""
+        days = range(row.defer_days + 1)
+        return next((ago for ago in days if self.scenario.settings.falls_on(row.days, self.day - ago)), inf)
+
+    def _that_may_wait(self, visit: Job, days: int) -> Job:
+        if not self.scenario.has_deferrals:
+            problem = f"job {visit.id!r} has `defer_days`, but this service puts no visit off"
+            self._fault(problem, "Take that out, or give `defer_days` in the scenario too.")
+            return visit
+        return visit._replace(deferral=self.scenario.demand.deferrals.of([visit], self.day, days))
 
     def _in_its_next_window(self, job: Job) -> Job:
         versions = job.versions
@@ -166,7 +194,7 @@ class _Reader:
     def moment(self) -> Moment:
         scenario = self.scenario
         state = self.state
-        by_day = sorted(scenario.appointments, key=lambda row: scenario.settings.falls_on(row.days, self.day))
+        by_day = sorted(scenario.appointments, key=lambda row: -self._days_since_due(row))
         listed = list({row.id: row for row in by_day}.values())
         jobs = self._appointments(listed, 0)
         jobs |= {job.id: self._jobs(n, job)[0] for n, job in enumerate(state.jobs, len(listed))}

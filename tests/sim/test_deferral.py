@@ -146,6 +146,24 @@ def test_dispatch_says_which_visit_is_put_off(team, tmp_path):
     assert (choice["put_off"], choice["lost"]) == (["V"], [])
 
 
+@pytest.mark.parametrize(("day", "put_off", "lost"), [("Tue", ["V"], []), ("Wed", None, ["V"])])
+def test_dispatch_knows_how_long_a_visit_of_the_backlog_may_still_wait(team, tmp_path, day, put_off, lost):
+    state = f'time = "08:50"\nday = "{day}"\ncall = {{ region = "A", services = ["care"], target_minutes = 10 }}\n'
+    (tmp_path / "state.toml").write_text(state + 'nurses.N1.route = ["V"]')
+    (choice,) = advise(team("V,Mon,P,care,1,2"), tmp_path / "state.toml").summary["ranking"]
+    assert (choice.get("put_off"), choice["lost"]) == (put_off, lost)
+
+
+def test_a_state_may_say_that_a_visit_of_its_own_can_wait(team, tmp_path):
+    state = 'time = "08:50"\ncall = { region = "A", services = ["care"], target_minutes = 10 }\n'
+    state += 'jobs = [{ id = "R", region = "A", services = ["care"], latest = "09:40", defer_days = 1 }]\n'
+    (tmp_path / "state.toml").write_text(state + 'nurses.N1.route = ["R"]')
+    (choice,) = advise(team("V,Mon,P,care,1,2"), tmp_path / "state.toml").summary["ranking"]
+    assert choice["put_off"] == ["R"]
+    with pytest.raises(InputError, match="puts no visit off"):
+        advise(team("V,Mon,P,care,1,"), tmp_path / "state.toml")
+
+
 def test_reports_give_the_delays_by_weight_and_who_waits_again_and_again(team):
     result = play(team("Insulin,Mon Thu,R,care,5,", "V,Mon Thu,P,care,1,2", "W,Sat,Q,care,1,2"), "search+replan", 14)
     backlog = result.summary["backlog"]
