@@ -6,7 +6,7 @@ from kit import ROTA, means, play
 from callout.policies import advise, load_planner, load_policy
 from callout.reports import answer, figures
 from callout.scenarios import InputError, check_scenario, load_scenario
-from callout.sim import Policy, Runner, plan, run
+from callout.sim import Policy, Runner, plan, run, staff
 
 VISITS = "appointment,days,patient,services,weight,defer_days,region,earliest,latest\n"
 POLICIES = ["search+replan", "search+lookahead", "sched7+nearest", "sched7-3nmu+insert", "exact+replan", "none+replan"]
@@ -210,3 +210,11 @@ def test_visits_are_conserved_on_every_day(policy):
         missed = ((last_day <= day) & (visits.outcome != "on_time")).sum()
         assert due == made + missed + still_open
     assert min(made, missed, still_open) > 10
+
+
+def test_staff_is_sure_of_a_gain_that_luck_has_no_part_in(team):
+    """She has room for two of the three visits by Tuesday."""
+    scenario = team("U,Mon,P,care,1,1", "V,Mon,Q,care,1,1", "W,Mon,R,care,1,1")
+    summary = staff(scenario, load_policy("sched7+insert"), target=0.01, runner=Runner(1)).summary
+    assert summary["best"]["gain"] == pytest.approx({"mean": 1 / 3, "low": 1 / 3, "high": 1 / 3})
+    assert "no clear gain" not in " ".join(answer(summary))

@@ -35,7 +35,9 @@ class Days:
         if not scenario.demand.varies:
             self.of_a_race = min(self.of_a_race, 2)
         self.are_costly = not asked and scenario.demand.varies and enough < _MOST_DAYS_TO_REPORT
-        self.reported = range(1, 1 + self.whole(RACES_A_REPORT * self.of_a_race))
+        # Even where nothing is left to luck, it takes two periods to show that.
+        least = 0 if scenario.demand.varies else 2 * self._unit
+        self.reported = range(1, 1 + self.whole(max(least, RACES_A_REPORT * self.of_a_race)))
         self._periods = scenario.periods
         self._stride = lcm(self._unit, scenario.cycle, 7)
         self._next = 1 + self._stride * ceil(max(_FIRST_DAY_OF_A_SEARCH, 2 * len(self.reported)) / self._stride)
