@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...scenarios import Fault, InputError, Job, Scenario
+from ...scenarios.demand.caseload import is_of_a_referral
 from ...scenarios.errors import Findings, suggest
 from ...scenarios.files.grid import read_grid
 from ...scenarios.files.records import check_once_a_day, read_days
@@ -30,7 +31,7 @@ def _summed_up(file: str, upsets_by_row: dict[int, Upset]) -> Fault:
         named = ", ".join(map(str, rows[:_ROWS_NAMED])) + " and more" * (len(rows) > _ROWS_NAMED)
         parts.append(f"{len(rows)} {kind} (row{'s' * (len(rows) > 1)} {named})")
     problem = f"{len(upsets_by_row)} of its visits will not go as written: {'; '.join(parts)}"
-    return Fault(file, problem, "`callout plan` with this file as its planner shows each, day by day.")
+    return Fault(file, problem, "Mend those rows first, and any others will be named.")
 
 
 class NoPlan:
@@ -103,6 +104,9 @@ class PlanFile:
         """What was doubtful as the file was read, and what will not go as planned: in full, or summed up."""
         self._mind_encoding(scenario)
         found = list(self._warnings)
+        if self._referred(scenario):
+            problem = "it names referred patients, who are drawn anew for each period and seed"
+            found.append(Fault(self.file, problem, "Their rows hold only on days on which they have a visit."))
         if scenario.settings.appointments.windows:
             found.append(Fault(self.file, "visits are drawn anew each day", "See the results for any that are late."))
         elif len(upset := self._upsets(scenario)) > _MOST_IN_FULL:
@@ -120,10 +124,15 @@ class PlanFile:
             found = {rows[upset.job.id]: upset for upset in upsets(view)} | found
         return dict(sorted(found.items()))
 
+    def _referred(self, scenario: Scenario) -> set[str]:
+        """The visits that it names of referred patients."""
+        return {row.job for row in self.rows if is_of_a_referral(row.job, scenario)} if scenario.referred else set()
+
     def _rows_of(self, view: View) -> list[_Row]:
         """Those that hold on the day, in the order of their starts."""
         scenario = view.scenario
-        other_days = {row.id for row in scenario.appointments} - {job.id for job in view.waiting}
+        other_days = {row.id for row in scenario.appointments} | self._referred(scenario)
+        other_days -= {job.id for job in view.waiting}
         rows = [r for r in self.rows if scenario.settings.falls_on(r.days, view.day) and r.job not in other_days]
         return sorted(rows, key=lambda row: (row.started < scenario.day_starts, row.started, row.row))
 

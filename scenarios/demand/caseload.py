@@ -4,6 +4,7 @@ A caseload has been taking referrals for longer than anyone stays, so it is in i
 rate reads further rows of the same streams, and so has every patient of a lower one.
 """
 
+import re
 from collections.abc import Iterator
 from functools import lru_cache
 from math import ceil, floor
@@ -22,6 +23,9 @@ _STAY = column.SERVICE
 _PHASE = column.PRIORITY
 # In means. Longer stays would add under a thousandth to the caseload.
 _LONGEST_STAY = 16.0
+_NO_KIND = "R"
+# Her kind, the period's first day, her week of referral from then, her place in that week, and the visit of the day.
+_ID = re.compile(r"(?P<kind>.+)\.-?\d+\.-?\d+\.\d+(/\d+)?")
 
 
 class Kind(NamedTuple):
@@ -51,6 +55,12 @@ def kinds_of(inputs: Inputs, needs: Needs) -> list[Kind]:
         Kind(name, model, model.weekdays, Urn(shares_by_number(model.regions, regions)), ServiceMix(model, needs))
         for name, model in inputs.referred.items()
     ]
+
+
+def is_of_a_referral(visit: str, inputs: Inputs) -> bool:
+    """Whether a visit's id has the form of those that are drawn for this service's referred patients."""
+    found = _ID.fullmatch(visit)
+    return found is not None and found["kind"] in {name or _NO_KIND for name in inputs.referred}
 
 
 class _Patient(NamedTuple):
@@ -105,7 +115,7 @@ class Caseload:
     def _patient(self, kind: Kind, week: int, place: int, row: Row) -> _Patient:
         referred = 7 * (week + row[column.TIME])
         stay = min(7 * kind.model.weeks * lognormal(row[_STAY], kind.model.weeks_cv), kind.longest_stay)
-        name = f"{kind.name or 'R'}.{self._first}.{week - self._first // 7}.{place}"
+        name = f"{kind.name or _NO_KIND}.{self._first}.{week - self._first // 7}.{place}"
         region = kind.regions.pick(row[column.REGION])
         return _Patient(name, kind, referred, referred + stay, row[_PHASE], region, kind.mix.pick(row).services)
 

@@ -4,7 +4,7 @@ import pytest
 from kit import ROTA, means, play
 
 from callout.policies import advise, load_planner, load_policy
-from callout.reports import answer, figures
+from callout.reports import answer, figures, save
 from callout.scenarios import InputError, check_scenario, load_scenario
 from callout.sim import Policy, Runner, plan, run, staff
 
@@ -218,3 +218,10 @@ def test_staff_is_sure_of_a_gain_that_luck_has_no_part_in(team):
     summary = staff(scenario, load_policy("sched7+insert"), target=0.01, runner=Runner(1)).summary
     assert summary["best"]["gain"] == pytest.approx({"mean": 1 / 3, "low": 1 / 3, "high": 1 / 3})
     assert "no clear gain" not in " ".join(answer(summary))
+
+
+def test_a_saved_plan_with_a_visit_of_the_backlog_runs_again(team, tmp_path):
+    scenario = team("U,Mon,P,care,2,2", "V,Mon,Q,care,1,2")
+    save(plan(scenario, load_planner("sched7"), day=2), tmp_path / "out")
+    again = plan(scenario, load_planner(str(tmp_path / "out" / "plan.csv")), day=2)
+    assert again.visits.job.tolist() == ["V"]

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from kit import ROTA, play
 
-from callout.policies import load_policy
-from callout.reports import answer, figures
+from callout.policies import load_planner, load_policy
+from callout.reports import answer, figures, save
 from callout.scenarios import InputError, check_scenario, load_scenario, with_settings
 from callout.scenarios.files.export import scenario_files
-from callout.sim import Runner, run, stress
+from callout.sim import Runner, plan, run, stress
 from callout.sim.workers.batches import Arm
 
 
@@ -160,3 +160,13 @@ def test_check_warns_of_referred_patients_whom_nobody_can_visit(village):
 
 def test_check_takes_referrals_for_a_roster_that_is_the_same_every_day(village):
     assert check_scenario(village('[referrals]\nper_week = 1\nwindows = [{ from = "09:00", to = "15:00" }]')) == []
+
+
+def test_a_saved_plan_of_referred_patients_runs_again(village, tmp_path):
+    scenario = village('[referrals]\nper_week = 2\nregions = ["A"]\nservices = ["jab"]')
+    first = plan(scenario, load_planner("sched7"), day=3)
+    save(first, tmp_path / "out")
+    saved = load_planner(str(tmp_path / "out" / "plan.csv"))
+    again = plan(scenario, saved, day=3)
+    assert again.visits.job.tolist() == first.visits.job.tolist() != []
+    assert "drawn anew" in " ".join(again.summary["notes"])
