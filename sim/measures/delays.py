@@ -98,7 +98,7 @@ class DelayCount:
         place = day - self._days.start
         self.daily["deferred"][place] += is_made and delay > 0
         self.daily["delay_days"][place] += is_made * delay
-        if job.deferral and job.deferral.staffed:
+        if job.deferral:
             self.daily["deferrable"][place] += 1
             self.daily["lapsed"][place] += not is_made and reason not in NOT_FOR_LACK_OF_TIME
         self.by_weight[bisect_right(self._classes, job.weight) - 1, -1 if reason else delay] += 1

@@ -225,3 +225,8 @@ def test_a_saved_plan_with_a_visit_of_the_backlog_runs_again(team, tmp_path):
     save(plan(scenario, load_planner("sched7"), day=2), tmp_path / "out")
     again = plan(scenario, load_planner(str(tmp_path / "out" / "plan.csv")), day=2)
     assert again.visits.job.tolist() == ["V"]
+
+
+def test_a_visit_whose_days_run_out_over_a_weekend_has_lapsed(team):
+    result = play(team("U,Fri,P,care,1,2", "V,Fri,Q,care,1,2", days="Mon-Fri"), days=7)
+    assert means(result, "appointment_miss_rate", "lapsed_rate") == [0.5, 0.5]
