@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 
 from ..model.clock import DAY, Window, parse_time
 
@@ -19,6 +20,7 @@ _ORDINARY_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _DAY_FRACTION = re.compile(r"[01][.,]\d{3,}")
 _CLOCK = r"\d{1,2}(?:[:.h]\d\d(?::\d\d(?:\.\d+)?)?)?(?:\s?[apπμ]\.?\s?[mμ]\b\.?)?"
 _WINDOW = re.compile(rf"({_CLOCK})\s*(?:[-\u2010-\u2015\u2212~]|to)\s*({_CLOCK})(?!\d)", re.IGNORECASE)
+_HALF_OF_THE_DAY = re.compile(r"[mμ]\.?$", re.IGNORECASE)
 _BETWEEN_WINDOWS = re.compile(r"[\s,;/|]|\b(?:or|and)\b", re.IGNORECASE)
 
 
@@ -38,9 +40,19 @@ def read_windows(cell: str) -> tuple[Window, ...]:
     if _BETWEEN_WINDOWS.sub("", _WINDOW.sub("", text)):
         raise CellError(f"{text!r:.80} is not a list of windows", remedy)
     try:
-        return tuple(Window(parse_time(start), parse_time(end)) for start, end in _WINDOW.findall(text))
+        return tuple(_window(start, end) for start, end in _WINDOW.findall(text))
     except ValueError as error:
         raise CellError(str(error), remedy) from None
+
+
+def _window(start: str, end: str) -> Window:
+    """In 2-4 pm and 11-1 pm, the start is the last such time on a clock face before the end."""
+    closes = parse_time(end)
+    if _HALF_OF_THE_DAY.search(end) and not _HALF_OF_THE_DAY.search(start):
+        with suppress(ValueError):
+            opens = parse_time(f"{start} am")
+            return Window(opens if opens < closes <= opens + DAY / 2 else opens + DAY / 2, closes)
+    return Window(parse_time(start), closes)
 
 
 def read_label(cell: str) -> str:

@@ -8,6 +8,7 @@ from kit import play, timeline
 
 from callout.policies import load_planner, load_policy
 from callout.scenarios import InputError, load_scenario
+from callout.scenarios.files.cells import read_windows
 from callout.scenarios.files.export import scenario_files
 from callout.sim import Policy, PolicyError, plan
 
@@ -200,3 +201,17 @@ def test_plans_match_brute_force(village, seed, is_linked):
     for name in ("search(objective=travel, iterations=3000)", "exact(objective=travel)"):
         made = plan(scenario, load_planner(name)).summary
         assert (len(made["visits"]), made["travel_minutes"]) == best, name
+
+
+@pytest.mark.parametrize(
+    ("text", "hours"),
+    [
+        ("2:00-4:00 pm", (14, 16)),
+        ("11-1 pm", (11, 13)),
+        ("12-2pm", (12, 14)),
+        ("10-2 am", (22, 2)),
+        ("14:00-4 pm", (14, 16)),
+    ],
+)
+def test_one_pm_may_serve_both_ends_of_a_window(text, hours):
+    assert read_windows(text) == (tuple(60 * hour for hour in hours),)
