@@ -294,6 +294,8 @@ def _with_unit(summary: StressDocument, values: str, are_all: bool) -> str:
         return values
     if summary["setting"] == SCALE:
         return f"{values} times today's call rate"
+    if summary["setting"] == REFERRALS:
+        return f"{values} times today's referrals"
     return f"with {summary['setting']} {values}"
 
 
@@ -311,6 +313,7 @@ def _standards(summary: StressDocument, curve: Curve) -> Iterator[str]:
         for point, row in zip(curve["points"], rows):
             by_verdict.setdefault(VERDICTS[row["verdict"]], []).append(number(point["value"], "plain"))
         verdicts = "; ".join(f"{verdict} at {listing(values)}" for verdict, values in by_verdict.items())
-        setting = "multiple of today's calls" if summary["setting"] == SCALE else summary["setting"]
+        multiples = {SCALE: "multiple of today's calls", REFERRALS: "multiple of today's referrals"}
+        setting = multiples.get(summary["setting"], summary["setting"])
         yield f"The standard of {standard_name(rows[0])}, by {setting}: {verdicts}."
     yield from dict.fromkeys(line for rows in rows_by_point for line in standard_caveats(rows))
