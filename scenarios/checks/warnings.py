@@ -35,6 +35,7 @@ def check_scenario(scenario: Scenario) -> list[Fault]:
         *standards_out_of_reach(scenario),
         *_windows(scenario),
         *_terms(scenario),
+        *_unequal_waits(scenario),
         *_modes(scenario),
         *_transport(scenario),
         *costs_left_out(scenario),
@@ -225,6 +226,21 @@ def _terms(scenario: Scenario) -> Iterator[tuple[str, str]]:
     if apart:
         problem = f"the windows of appointment(s) {some_of(apart)} leave no time that keeps their links"
         yield problem, "Widen them, or write the next day's hours as 24:00 and later."
+
+
+def _unequal_waits(scenario: Scenario) -> Iterator[tuple[str, str]]:
+    held_back: dict[str, None] = {}
+    for rows in scenario.different_days if scenario.has_links and scenario.longest_deferral else ():
+        days = {row.id: row.defer_days for row in rows}
+        for row in rows:
+            if any(days.get(other, row.defer_days) != row.defer_days for other in (row.together, row.after)):
+                held_back[row.id] = None
+    if held_back:
+        problem = (
+            f"appointment(s) {some_of(held_back)} differ in `defer_days` from a visit that they are linked to, "
+            "so both wait only for the fewer days"
+        )
+        yield problem, "Give linked visits the same."
 
 
 def _windows_allow(meeting: Meeting, jobs: dict[str, Job]) -> bool:

@@ -230,3 +230,10 @@ def test_a_saved_plan_with_a_visit_of_the_backlog_runs_again(team, tmp_path):
 def test_a_visit_whose_days_run_out_over_a_weekend_has_lapsed(team):
     result = play(team("U,Fri,P,care,1,2", "V,Fri,Q,care,1,2", days="Mon-Fri"), days=7)
     assert means(result, "appointment_miss_rate", "lapsed_rate") == [0.5, 0.5]
+
+
+@pytest.mark.parametrize(("days", "warned"), [("", True), ("3", False)])
+def test_linked_visits_that_may_wait_unequally_get_a_warning(village, days, warned):
+    visits = "appointment,days,region,services,earliest,latest,after,defer_days\n"
+    scenario = village(appointments=f"{visits}P,Mon,A,jab,09:00,12:00,,3\nQ,Mon,A,jab,09:00,12:00,P,{days}\n")
+    assert any("differ in `defer_days`" in fault.problem for fault in check_scenario(scenario)) == warned
