@@ -156,3 +156,13 @@ def test_many_warnings_about_a_plan_are_summed_up(village, tmp_path):
     assert "5 of its visits will not go as written" in note
     assert "(rows 3, 4, 5 and more)" in note
     assert "V5" not in note
+
+
+@pytest.mark.parametrize(("window", "reason"), [("11:00,13:00", "held_back"), ("14:00,14:40", "all_busy")])
+def test_a_visit_that_a_plan_omits_is_put_down_to_busy_nurses_only_if_it_fits_nowhere(
+    village, tmp_path, window, reason
+):
+    scenario = village(appointments=["X,A,care,14:00,14:40", f"Y,A,care,{window}"])
+    (tmp_path / "plan.csv").write_text("job,nurse\nX,N1\n")
+    made = plan(scenario, load_planner(str(tmp_path / "plan.csv")))
+    assert made.summary["reasons"] == [{"job": "Y", "reason": reason}]
