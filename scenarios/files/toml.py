@@ -106,13 +106,22 @@ def _fault(model: type[BaseModel], item: Any, file: str, text: str) -> Fault:
     if item["type"] == "missing":
         return Fault(file, f"{key!r} is missing", "Add it.")
     message = item["msg"].removeprefix("Value error, ").replace("Input should", "It should")
-    return Fault(file, f"{key} cannot be {item['input']!r:.60}", f"{message[0].upper()}{message[1:]}.", row)
+    remedy = f"{message[0].upper()}{message[1:]}."
+    if item["type"] == "value_error" and isinstance(item["input"], dict) and len(repr(item["input"])) > 60 and key:
+        return Fault(file, f"the settings of {key} do not go together", remedy, row)
+    if item["type"] == "list_type" and (field := _section_at(model, path[:-1]).model_fields.get(word)):
+        remedy = f"{remedy} {field.description or ''}".strip()
+    return Fault(file, f"{key} cannot be {item['input']!r:.60}", remedy, row)
 
 
-def _keys_at(section: type[BaseModel], path: Iterable[str | int]) -> list[str]:
+def _keys_at(model: type[BaseModel], path: Iterable[str | int]) -> list[str]:
+    return [field.alias or name for name, field in _section_at(model, path).model_fields.items()]
+
+
+def _section_at(section: type[BaseModel], path: Iterable[str | int]) -> type[BaseModel]:
     for part in path:
         if part in section.model_fields:
             kind = section.model_fields[str(part)].annotation
             inner = [t for t in (kind, *get_args(kind)) if isinstance(t, type) and issubclass(t, BaseModel)]
             section = inner[0] if inner else section
-    return [field.alias or name for name, field in section.model_fields.items()]
+    return section

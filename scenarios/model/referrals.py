@@ -77,13 +77,15 @@ class Referrals(Mix):
     @model_validator(mode="after")
     def _kinds_can_be_drawn(self) -> Self:
         if self.kinds and not sum(kind.share for kind in self.kinds.values()):
-            raise ValueError("at least one kind must have a share above 0")
+            raise ValueError("at least one kind must have a `share` above 0")
         for name, kind in self.by_kind().items():
             whose = f" of the kind {name}" if name else ""
             if any(shares and not sum(shares.values()) for shares in (kind.regions, kind.services)):
                 raise ValueError(f"at least one share of the regions and of the services{whose} must be above 0")
             if kind.visits_per_week > len(kind.weekdays) * len(kind.windows):
-                raise ValueError(f"give the visits{whose} more days, or a window for each visit of a day")
+                raise ValueError(
+                    f"lower `visits_per_week`{whose}, or give more `days`, or `windows` for each visit of a day"
+                )
         return self
 
     def by_kind(self) -> dict[str, "Referrals"]:

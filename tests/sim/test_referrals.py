@@ -170,3 +170,17 @@ def test_a_saved_plan_of_referred_patients_runs_again(village, tmp_path):
     again = plan(scenario, saved, day=3)
     assert again.visits.job.tolist() == first.visits.job.tolist() != []
     assert "drawn anew" in " ".join(again.summary["notes"])
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"visits_per_week": 42}, "do not go together.*`visits_per_week`"),
+        ({"windows": "08:00-12:00"}, 'from = "08:00"'),
+    ],
+)
+def test_a_wrong_setting_of_referrals_is_named_with_its_remedy(village, change, words):
+    with pytest.raises(InputError, match=words):
+        with_settings(
+            village("[referrals]\nper_week = 1"), {f"referrals.{key}": value for key, value in change.items()}
+        )
