@@ -217,7 +217,7 @@ def test_staff_is_sure_of_a_gain_that_luck_has_no_part_in(team):
     scenario = team("U,Mon,P,care,1,1", "V,Mon,Q,care,1,1", "W,Mon,R,care,1,1")
     summary = staff(scenario, load_policy("sched7+insert"), target=0.01, runner=Runner(1)).summary
     assert summary["best"]["gain"] == pytest.approx({"mean": 1 / 3, "low": 1 / 3, "high": 1 / 3})
-    assert "no clear gain" not in " ".join(answer(summary))
+    assert "no reason to change" not in " ".join(answer(summary))
 
 
 def test_a_saved_plan_with_a_visit_of_the_backlog_runs_again(team, tmp_path):

@@ -141,7 +141,7 @@ def test_referrals_are_written_back_as_they_were_read(tmp_path):
         ({"kinds": '{ a = { services = ["cure"] } }'}, "referrals.kinds.a.services names 'cure'"),
         ({"kinds": "{ a = { week = 3 } }"}, "is not a setting.*'weeks'"),
         ({"days": '"1 2"'}, "Write weekdays"),
-        ({"visits_per_week": 6, "days": '"Mon-Fri"'}, "more days, or a window for each visit"),
+        ({"visits_per_week": 6, "days": '"Mon-Fri"'}, "more `days`, or `windows` for each visit"),
         ({"windows": '[{ from = "08:00", to = "12:00" }, { from = "11:00", to = "13:00" }]'}, "overlap"),
         ({"per_week": 0, "scale": 2}, "Set referrals.per_week"),
         ({"per_week": 50_000, "weeks": 10}, "past the limit"),
