@@ -59,13 +59,16 @@ class Futures:
     def __init__(self, view: View, count: int) -> None:
         self.rng = np.random.default_rng(view.seed)
         demand = view.scenario.demand
+        self._outlook = _outlook_of(view.scenario)
+        if self._outlook.has_delays:
+            # Each takes about twice as long to play.
+            count = max(_BATCHES, count // 2)
         count = int(min(count, max(8, _MOST_CALLS / max(1.0, demand.arrivals.expected().sum()))))
         days = [self._sample(view) for _ in range(count)]
         self.calls: list[Job] = [call for day in days for call in day]
         ranges = pairwise(accumulate(map(len, days), initial=0))
         first = view.seed % 1_000_000_007
         self._ranges = np.array([(*calls, number) for number, calls in enumerate(ranges, first)], np.int64)
-        self._outlook = _outlook_of(view.scenario)
         self._times = np.sort([call.released for call in self.calls])
         self._weight = float(np.mean([call.weight for call in self.calls] or [0]))
 
@@ -95,33 +98,36 @@ class Futures:
         handicaps = _PRICES_SAY * prices.pressure * costs / router.tariff.span
         fullest = min(drafts, key=lambda draft: (round(draft.pressing, 3), round(draft.lost, 3), draft.firm))
         gives_up = [_leaves_out_more(draft, fullest) and draft.above(fullest) > 0 for draft in drafts]
-        return self._race(router, drafts, np.where(gives_up, np.inf, handicaps))
+        outlook = self._outlook._replace(backlog=_price_of_the_backlog(router.view))
+        return self._race(router, drafts, np.where(gives_up, np.inf, handicaps), outlook)
 
     def best_move(self, router: Router, drafts: Sequence[Draft]) -> int:
         """The same, where the first draft moves nobody. Prices have no say, as they would send all to one place."""
-        best = self._race(router, drafts, _LEAST_GAIN_OF_A_MOVE * (np.arange(len(drafts)) > 0))
-        return best if best and self._gains_clearly(router, drafts[best], drafts[0]) else 0
+        # Where to wait depends on the calls. Others' mishaps would only add noise and time.
+        calm = Outlook(backlog=_price_of_the_backlog(router.view))
+        best = self._race(router, drafts, _LEAST_GAIN_OF_A_MOVE * (np.arange(len(drafts)) > 0), calm)
+        return best if best and self._gains_clearly(router, drafts[best], drafts[0], calm) else 0
 
-    def _gains_clearly(self, router: Router, move: Draft, stay: Draft) -> bool:
+    def _gains_clearly(self, router: Router, move: Draft, stay: Draft, outlook: Outlook) -> bool:
         """Whether a move saves more over all the futures than their luck explains. It may have won a race by luck."""
         batches = np.array_split(self._ranges, _BATCHES)
-        gains = [(self._loss(router, stay, each) - self._loss(router, move, each)) / len(each) for each in batches]
+        gains = [
+            (self._loss(router, stay, each, outlook) - self._loss(router, move, each, outlook)) / len(each)
+            for each in batches
+        ]
         error = np.std(gains, ddof=1) / _BATCHES**0.5
         return bool(np.mean(gains) + stay.risk - move.risk > max(_LEAST_GAIN_OF_A_MOVE, error))
 
-    def _loss(self, router: Router, draft: Draft, futures: Array) -> float:
-        """The weight that routes lose to the calls of all these futures together."""
+    def _loss(self, router: Router, draft: Draft, futures: Array, outlook: Outlook) -> float:
+        """The weight that routes lose in all these futures together."""
         now = router.view.now
         day, trial = router.spares
         until = self._until(now)
-        return future_loss(
-            router.problem, draft.solution, day, trial, router.workspace, futures, now, until, self._outlook
-        )
+        return future_loss(router.problem, draft.solution, day, trial, router.workspace, futures, now, until, outlook)
 
-    def _race(self, router: Router, drafts: Sequence[Draft], handicaps: Array) -> int:
+    def _race(self, router: Router, drafts: Sequence[Draft], handicaps: Array, outlook: Outlook) -> int:
         """The worse half drops out after each round of futures."""
-        self._outlook = self._outlook._replace(backlog=_price_of_the_backlog(router.view))
-        known = handicaps + [draft.pressing + self._outlook.backlog * draft.put_off + draft.risk for draft in drafts]
+        known = handicaps + [draft.pressing + outlook.backlog * draft.put_off + draft.risk for draft in drafts]
         futures = self.rng.permutation(self._ranges)
         alive = [n for n in np.argsort(known, kind="stable") if known[n] < np.inf]
         lost = np.zeros(len(drafts))
@@ -130,7 +136,7 @@ class Futures:
             if len(alive) == 1:
                 break
             for n in alive:
-                lost[n] += self._loss(router, drafts[n], futures[played:upto])
+                lost[n] += self._loss(router, drafts[n], futures[played:upto], outlook)
             played = upto
             score = known + lost / upto
             alive.sort(key=score.__getitem__)

@@ -29,11 +29,11 @@ def losses_in_the_futures(scenario):
     play(scenario, Policy(load_planner("sched7"), Watcher(), "watched"), seed=1)
     view = VIEWS[0]
     assert view.now == 480
-    futures = Futures(view, 400)
+    futures = Futures(view, 480)
     router = router_for(view, imagined=futures.calls)
     router.look(view)
     draft = router.improve(router.current, 0)
-    return np.array([futures._loss(router, draft, one) for one in np.split(futures._ranges, 400)])
+    return np.array([futures._loss(router, draft, one[None], futures._outlook) for one in futures._ranges])
 
 
 @pytest.mark.parametrize("chance", [0, 0.3])
