@@ -18,7 +18,7 @@ from ...sim.engine.evening import evening_view, make_plan
 from .review import Upset, impossible, upsets
 
 COLUMNS = Columns(("job", "nurse"), ("started", "days"), unused=("finished", "departed", "region", "services"))
-_MOST_IN_FULL = 2
+_MOST_IN_FULL = 3
 _ROWS_NAMED = 3
 
 
