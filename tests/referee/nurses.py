@@ -42,7 +42,9 @@ def _may_start_at(record, duty, order):
     if record.settings.commute == "paid":
         return False
     road = record.road(duty.nurse, duty.base, order["region"], duty.start)
-    opens = record.jobs[order["job"]].released
+    # The visit may have moved on to a later window or day since she set out for it.
+    visit = record.jobs[order["job"]]
+    opens = visit.windows[0].start - 1440 * visit.days_put_off
     return not record.settings.wait_at_base or record.arrival(duty.start, road) > opens or record.settings.closures
 
 

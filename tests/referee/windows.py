@@ -31,9 +31,18 @@ def days_allowed(record, row):
     return min(visit.defer_days, next(due) - 1) if record.continuous else 0
 
 
+def _judge_referral(kind, row, put_off):
+    assert put_off <= kind.defer_days, "it waits no longer than its kind may"
+    hours = [(window.start, window.end) for window in kind.windows]
+    assert (row["released"] % 1440, row["deadline"] % 1440) in hours, "it is in a window of its kind"
+
+
 def judge_windows(record, row):
     visit = listed_for(record, row)
     put_off = days_put_off(record, row)
+    if (kind := record.jobs[row["job"]].referred_for) is not None:
+        _judge_referral(record.scenario.referred[kind], row, put_off)
+        return
     if not has_a_choice(record, row):
         assert not put_off, "only a visit with defer_days is put off"
         return

@@ -81,6 +81,8 @@ def test_the_headline_figures(day):
         "reassigned": 0,
         "short_notice_changes": 0,
         "not_as_planned": 0,
+        "deferred": 0,
+        "backlog": 0,
         "utilisation": (80 + 140) / (480 + 15 - 30 + 120),
         # E3 does harm until the last shift ends, at 17:00.
         "harm": 4 * 20 + 4 * 70 + 240 + 35 + 30,
