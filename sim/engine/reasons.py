@@ -156,16 +156,9 @@ def _could_finish(job: Job, view: View, state: NurseState) -> bool:
 
 
 def was_free(job: Job, view: View, state: NurseState) -> bool:
-    """Whether she was sent to no other call, and could have gone at no cost to her appointments: to a call, at once."""
+    """Whether she was sent to no other call, and could have gone at once at no cost to her appointments."""
     if state.activity not in (WAITING, BEFORE_SHIFT):
         return False
-    route = state.route
-    if state.calls or view.timetable.has_been_to(state.nurse.number, job) or (route and job.meeting):
+    if state.calls or view.timetable.has_been_to(state.nurse.number, job) or (state.route and job.kind != EMERGENCY):
         return False
-    places = [0] if job.kind == EMERGENCY else range(len(route) + 1)
-    trials = ((*route[:place], job, *route[place:]) for place in places)
-    return any(
-        len(view.timetable.on_time(state, trial, view.now)) > len(route)
-        for trial in trials
-        if not view.timetable.surely_overflows(state, trial, view.now)
-    )
+    return len(view.timetable.on_time(state, (job, *state.route), view.now)) > len(state.route)

@@ -138,7 +138,22 @@ def _why_left(job: Job, view: View, planned: set[Job]) -> str:
     after_a_miss = follows_a_miss(job, {other.meeting for other in planned} if job.meeting else ())
     if after_a_miss:
         return Reason.EARLIER_MISSED.value
-    return most_telling([diagnose(version, view) for version in job.versions]).value
+    reason = most_telling([diagnose(version, view) for version in job.versions])
+    if reason is Reason.ALL_BUSY and not job.meeting and any(_has_room(view, duty, job) for duty in view.duties()):
+        return Reason.HELD_BACK.value
+    return reason.value
+
+
+def _has_room(view: View, duty: NurseState, job: Job) -> bool:
+    """Whether a visit fits somewhere in a route, with every other still on time."""
+    route = duty.route
+    timetable = view.timetable
+    trials = ((*route[:place], each, *route[place:]) for each in job.versions for place in range(len(route) + 1))
+    return duty.available and any(
+        len(timetable.on_time(duty, trial, view.now)) > len(route)
+        for trial in trials
+        if not timetable.surely_overflows(duty, trial, view.now)
+    )
 
 
 def _put_off(job: Job, left_out: LeftOut) -> PutOff:
