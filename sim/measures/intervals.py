@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 from ...scenarios.geography.roads import Floats
 from ..documents.common import Estimate
 
+_FEW_UNITS = 6
+
 
 def estimate(mean: float | None, low: float | None = None, high: float | None = None) -> Estimate:
     """A figure and the ends of its interval, without the last digits, which are only rounding."""
@@ -86,6 +88,9 @@ def share_estimate(sums: Floats, days: int, varies: bool = True) -> Estimate:
     if days < 2 or not (variance or varies):
         return estimate(share) if days < 2 else estimate(share, share, share)
     jobs = share * (1 - share) / variance if variance else sums[1]
+    if days < _FEW_UNITS:
+        # So few can agree by luck, and then tell no more than their jobs would one by one.
+        jobs = min(jobs, sums[1])
     pull = t_quantile(days) ** 2 / jobs
     middle = (share + pull / 2) / (1 + pull)
     margin = sqrt(pull * share * (1 - share) + pull * pull / 4) / (1 + pull)

@@ -67,11 +67,12 @@ def test_each_interval_on_paper():
     sums, t = intervals.moments(missed, jobs), 4.302653
     assert intervals.ratio_estimate(sums, 3) == pytest.approx({"mean": 0.2, "low": 0, "high": 0.2 + t / 300**0.5})
     assert intervals.ratio_estimate(intervals.moments(missed + 9, jobs), 3)["low"] == pytest.approx(1.1 - t / 300**0.5)
-    # That is the variance of 48 independent jobs, and Wilson's ends solve (p - 0.2)^2 = t^2 p (1 - p) / 48.
-    share = intervals.share_estimate(sums, 3)
-    assert [(share[end] - 0.2) ** 2 * 48 / (share[end] * (1 - share[end])) for end in ("low", "high")] == pytest.approx(
-        [t * t] * 2
-    )
+    # That is the variance of 48 independent jobs, but there are only 30. Four times as much is that of 12.
+    for by_day, worth in ((missed, 30), (2 * missed - 2, 12)):
+        share = intervals.share_estimate(intervals.moments(by_day, jobs), 3)
+        # Wilson's upper end solves (p - 0.2)^2 = t^2 p (1 - p) / n, and so does the lower.
+        ends = [share["low"], share["high"]]
+        assert [(end - 0.2) ** 2 * worth / (end * (1 - end)) for end in ends] == pytest.approx([t * t] * 2)
     # A mean of 2 with a variance of 1: the ends solve (m - 2)^2 = t^2 (m / 2) / 3.
     amount = intervals.amount_estimate(missed)
     assert [(amount[end] - 2) ** 2 * 6 / amount[end] for end in ("low", "high")] == pytest.approx([t * t] * 2)
@@ -100,3 +101,9 @@ def test_one_day_gives_no_interval():
     assert intervals.amount_estimate(one / 2) == intervals.paired_difference((two, two), (one, two)) == alone
     assert intervals.quantile_estimate(np.array([0, 1], np.float32), np.array([2.0, 0]), 0.5) == alone
     assert intervals.ratio_estimate(intervals.moments(np.array([1.0, 0]), np.array([2.0, 0])), 2) == alone
+
+
+def test_three_periods_that_agree_by_luck_give_no_narrow_interval():
+    """One miss in each, of 100 calls in all. Even as a poll, that leaves a rate of 8% open."""
+    sums = intervals.moments(np.array([1.0, 1, 1]), np.array([31.0, 33, 36]))
+    assert intervals.share_estimate(sums, 3)["high"] > 0.08
