@@ -33,6 +33,9 @@ _DEAREST_DELAY = 0.5
 
 
 def _outlook_of(scenario: Scenario) -> Outlook:
+    """A future leaves linked visits pinned, so any mishap would seem to lose one that in truth is only put back."""
+    if scenario.has_links:
+        return Outlook()
     chance = scenario.settings.uncertainty
     during = chance.sick_probability * chance.sick_mid_shift_share
     return Outlook(float(chance.sick_probability - during), float(during), 1.0, scenario.has_random_times)

@@ -68,3 +68,9 @@ def test_a_delay_counts_for_the_days_until_the_backlog_is_cleared(village, waiti
     scenario = village(appointments=f"appointment,days,region,services,earliest,latest,defer_days\n{visits}")
     view = evening_view(scenario, scenario.draw())
     assert _price_of_the_backlog(view._replace(waiting=view.waiting[:waiting])) == pytest.approx(price)
+
+
+def test_no_delay_is_drawn_that_would_seem_to_lose_a_pinned_visit(village):
+    visits = "appointment,region,services,earliest,latest,after\nV1,C,care,09:10,09:41,\nV2,C,care,09:45,14:00,V1\n"
+    scenario = village(f"{CALLS}[uncertainty]\ntravel_cv = 0.4", nurses=ROSTER, appointments=visits)
+    assert not Futures(evening_view(scenario, scenario.draw()), 8)._outlook.has_delays
