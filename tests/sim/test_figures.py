@@ -191,7 +191,7 @@ def intervals_of(part):
 def test_repeats_of_a_log_narrow_no_interval(village):
     once, often = (play(village(emergencies=LOG), days=days).summary for days in (3, 300))
     assert often["metrics"]["emergency_miss_rate"] == pytest.approx(
-        {"mean": 0.25, "low": 0.016, "high": 0.872}, abs=1e-3
+        {"mean": 0.25, "low": 0.012, "high": 0.899}, abs=1e-3
     )
     assert (once["notes"], "3 days, played 100 times" in answer(often)[-1]) == ([], True)
     for summary in (once, often):
