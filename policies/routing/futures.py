@@ -66,7 +66,7 @@ class Futures:
         if self._outlook.has_delays:
             # Each takes about twice as long to play.
             count = max(_BATCHES, count // 2)
-        count = int(min(count, max(8, _MOST_CALLS / max(1.0, demand.arrivals.expected().sum()))))
+        count = int(min(count, max(_BATCHES, _MOST_CALLS / max(1.0, demand.arrivals.expected().sum()))))
         days = [self._sample(view) for _ in range(count)]
         self.calls: list[Job] = [call for day in days for call in day]
         ranges = pairwise(accumulate(map(len, days), initial=0))

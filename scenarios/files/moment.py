@@ -158,9 +158,8 @@ class _Reader:
         """By id. Where days run on, each has the first such window that closed no more than a few hours ago."""
         jobs = self.scenario.demand.listed_appointments(rows, first_number)
         whole_days = self.scenario.calendar.whole_days
-        deferrals = self._deferrals
         jobs = [job.moved(-DAY * whole_days(job.last_deadline - self.now + DAY / 4)) for job in jobs]
-        return {job.id: self._in_its_next_window(job)._replace(deferral=deferrals.get(job.id)) for job in jobs}
+        return {job.id: self._in_its_next_window(job)._replace(deferral=self._deferrals.get(job.id)) for job in jobs}
 
     @cached_property
     def _deferrals(self) -> dict[str, Deferral]:

@@ -46,9 +46,10 @@ class PlanReport(Report[PlanDocument]):
 
     @override
     def files(self, result: Result[PlanDocument]) -> dict[str, Content]:
-        rows = ([visit.get(key) for key in _COLUMNS] for visit in self.summary["visits"])
-        if any("days_put_off" in visit for visit in self.summary["visits"]) and "weekday" in self.summary:
+        visits = self.summary["visits"]
+        further = {}
+        if any("days_put_off" in visit for visit in visits) and "weekday" in self.summary:
             # Or its rows would also hold on the days on which those visits fall due.
-            day = self.summary["weekday"][:3]
-            return {"plan.csv": csv_bytes([(*_COLUMNS, "days"), *([*row, day] for row in rows)])}
-        return {"plan.csv": csv_bytes([_COLUMNS, *rows])}
+            further["days"] = self.summary["weekday"][:3]
+        rows = ([*map(visit.get, _COLUMNS), *further.values()] for visit in visits)
+        return {"plan.csv": csv_bytes([(*_COLUMNS, *further), *rows])}
