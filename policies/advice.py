@@ -102,7 +102,7 @@ def advise(scenario: Scenario, state: str | Path, day: int | str | None = None) 
 
 def _may_wait_for_the_next_day(scenario: Scenario, moment: Moment) -> bool:
     """Whether the days stand alone only because the scenario's own calls are unlike this one."""
-    if scenario.continuous or scenario.settings.continuous is not None or scenario.has_severities:
+    if not scenario.could_run_on or scenario.has_severities:
         return False
     if scenario.reaches_next_day(moment.call.deadline + scenario.settings.late_limit_minutes):
         return True

@@ -126,6 +126,11 @@ class Scenario(Inputs):
         """A copy whose days run on just if the other's do, whatever is changed in it later."""
         return replace(self, settings=self.settings.model_copy(update={"continuous": other.continuous}))
 
+    @property
+    def could_run_on(self) -> bool:
+        """Whether its days stand alone for want of a reason to run on, and not because the settings say so."""
+        return self.settings.continuous is None and not self.continuous
+
     def keeps_its_calendar_with(self, nurses: Iterable[Nurse]) -> bool:
         """Whether another roster leaves days that stand alone as they are. Those that run on always do."""
         return self.continuous or not self.with_nurses(nurses).continuous

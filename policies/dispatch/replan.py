@@ -86,7 +86,7 @@ class Replan:
         match view.trigger:
             case Trigger.SHIFT_START:
                 # Her duty may have been out of sight, or beyond the search, when these jobs came.
-                return scenario.continuous and bool(view.waiting)
+                return scenario.rota.has_duties_out_of_sight and bool(view.waiting)
             case Trigger.BREAK_END:
                 # The search places only the next break of an unbroken duty. It may now do better with the one after.
                 return not scenario.rota.is_plain and any(state.break_owed and state.route for state in view.just_freed)

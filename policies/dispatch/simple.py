@@ -15,6 +15,10 @@ from ..pairing import mend_links
 from .priority import NO_CLASSES, by_priority, calls_ahead_of, may_turn_round
 
 
+def _may_fit_later(scenario: Scenario) -> bool:
+    return bool(scenario.has_surprises or scenario.rota.has_duties_out_of_sight or scenario.responses)
+
+
 def _is_to_be_placed(view: View, job: Job) -> bool:
     """A call, a sick nurse's visit, or a visit that has a choice of times. Linked ones are placed together."""
     is_wanted = view.trigger == Trigger.SICK or job.other_windows or job.deferral
@@ -42,15 +46,15 @@ class Insert:
         is_involved = scenario.has_links or scenario.has_choices or scenario.responses or scenario.interrupts_breaks
         if scenario.has_surprises or is_involved:
             return ()
-        return set(Trigger) - {Trigger.CALL, *([Trigger.SHIFT_START] if scenario.continuous else [])}
+        if scenario.rota.has_duties_out_of_sight:
+            return set(Trigger) - {Trigger.CALL, Trigger.SHIFT_START}
+        return set(Trigger) - {Trigger.CALL}
 
     def dispatch(self, view: View) -> Decision | None:
         """Place each new call in turn, and any job that a surprise has left without a nurse or a partner."""
         jobs = sorted((job for job in view.new if _is_to_be_placed(view, job)), key=_turn)
         linked = [job for job in view.waiting if job.meeting] if any(job.meeting for job in view.new) else []
-        if view.trigger != Trigger.CALL and (
-            view.scenario.has_surprises or view.scenario.continuous or view.scenario.responses
-        ):
+        if view.trigger != Trigger.CALL and _may_fit_later(view.scenario):
             # A call that fitted nobody may fit a nurse who has just come free.
             jobs += [call for call in view.calls if call not in view.new]
         if not (jobs or linked):

@@ -24,7 +24,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 def day_length(scenario: Scenario) -> float:
     """The minutes from one midnight to the next on the screen's one clock, which starts with day 0."""
-    return DAY if scenario.periods.continuous else _DAYS_APART * DAY
+    return scenario.calendar.day_length(if_apart=_DAYS_APART * DAY)
 
 
 def priority_numbers(scenario: Scenario) -> dict[str, int]:

@@ -78,7 +78,7 @@ class Workload:
         self.trip = float(self.shares @ np.where(np.isfinite(minutes), minutes, 0.0) @ self.shares)
         self.patience = max(demand.targets, default=0.0) + settings.late_limit_minutes
         """The longest that a call can wait."""
-        self.can_pile_up = self.inputs.continuous and self.patience > DAY
+        self.can_pile_up = self.inputs.calendar.outlasts_a_day(self.patience)
         """Whether calls can wait for days, so that their queue may keep growing."""
         self.rostered = {n: self.inputs.rota.minutes_a_day(n) for n in self.inputs.nurses}
         """Each nurse's minutes on duty in a day."""

@@ -23,6 +23,14 @@ class RunningDays(NamedTuple):
         """By how many days a clock time can move within so many minutes, rounded down."""
         return minutes // DAY
 
+    def outlasts_a_day(self, minutes: float) -> bool:
+        """Whether a wait of so long can reach past the same time on the next day."""
+        return minutes > DAY
+
+    def day_length(self, if_apart: float) -> float:
+        """The minutes from midnight to midnight, where all days are laid on one clock."""
+        return DAY
+
 
 class LoneDays:
     """Each day has a clock of its own, and all of that clock's time."""
@@ -38,6 +46,14 @@ class LoneDays:
     def whole_days(self, minutes: float) -> float:
         """None, as there is no other day to move to."""
         return 0.0
+
+    def outlasts_a_day(self, minutes: float) -> bool:
+        """Never, as every wait ends with its day."""
+        return False
+
+    def day_length(self, if_apart: float) -> float:
+        """So many minutes that no day's work meets that of the next."""
+        return if_apart
 
 
 Calendar = RunningDays | LoneDays

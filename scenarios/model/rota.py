@@ -40,6 +40,8 @@ class Rota:
         self.cycle = cycle_of((duty.days for nurse in nurses for duty in nurse.duties), settings)
         self.is_plain = self.cycle == 1 and not continuous and not any(nurse.other_duties for nurse in nurses)
         """Whether each nurse just has her one duty, every day."""
+        self.has_duties_out_of_sight = continuous
+        """Whether some come into sight only as time goes on, so that a job which fits nobody now may fit later."""
         self._unbroken: dict[tuple[int, int], list[Duty]] = {}
         self._by_day: dict[int, ByDay[Duty]] = {}
 

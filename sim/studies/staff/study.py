@@ -221,9 +221,11 @@ def _of_the_options(rosters: Rosters, most_opened: int) -> list[str]:
 def _ready_to_close_the_clock(scenario: Scenario, allowed: OpeningHours) -> tuple[Scenario, list[str]]:
     """All rosters are judged by one model. Where one may work round the clock, that is the model whose days run on."""
     calls_come_at_all_hours = scenario.demand.arrivals.expected().sum(axis=1).all()
-    if scenario.continuous or not (calls_come_at_all_hours and allowed.cover(0.0, DAY, None)):
+    if not (calls_come_at_all_hours and allowed.cover(0.0, DAY, None)):
         return scenario, []
     if scenario.settings.continuous is False:
         return scenario, ["With continuous = false, each day stands alone, and no call waits for the next day's duty."]
+    if not scenario.could_run_on:
+        return scenario, []
     note = "Calls come at all hours, so the days were taken to run on into each other, for today's roster too."
     return with_settings(scenario, {"continuous": True}), [note]
