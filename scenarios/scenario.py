@@ -49,7 +49,11 @@ class Scenario(Inputs):
         kinds = sorted({(nurse.mode, nurse.travel_factor) for nurse in self.nurses}) or [("", 1.0)]
         vehicles = [kinds.index((nurse.mode, nurse.travel_factor)) for nurse in self.nurses]
         by_mode = {mode: complete(listed) for mode, listed in self.mode_travel.items()}
-        tables = np.stack([factor * by_mode.get(mode, self.minutes) for mode, factor in kinds])
+        if kinds == [("", 1.0)]:
+            # `staff` holds many rosters on one map, and a large table is then not copied for each.
+            tables = self.minutes[None]
+        else:
+            tables = np.stack([factor * by_mode.get(mode, self.minutes) for mode, factor in kinds])
         return Roads(self.travel, tables, vehicles, traffic, [hospital.region for hospital in self.hospitals])
 
     @cached_property

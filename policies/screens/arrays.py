@@ -81,14 +81,15 @@ UNIT = np.dtype(
 class Land(NamedTuple):
     """`trips` is vehicles by destinations by origins. `traffic` has the times and the factors of `Traffic`.
 
-    `points` are the regions' places in the cells of the `grid`, if units drive along lines. A cell holds the region
-    that is nearest to all of it, or NONE.
+    `points` are the regions' places in the cells of a grid, if units drive along lines. `near` lists, cell after
+    cell, the regions that may be nearest to a point in it. `grid` says where each cell's list begins.
     """
 
     trips: Array
     traffic: Array
     points: Array
     grid: Array
+    near: Array
     hospitals: Array
     bays: Array
 

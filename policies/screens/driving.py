@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ..compiled import Array, entry, inlined, kernel
-from .arrays import NEVER, NONE, Land, Play
+from ..compiled import Array, inlined, kernel
+from .arrays import NEVER, Land, Play
 
 _DAY = 1440.0
-_CELLS = 512
+_CELLS = 256
+_DIAGONAL = 1.42
 
 
 @kernel
@@ -35,34 +36,25 @@ def after(land: Land, time: float, minutes: float) -> float:
     return _through_traffic(land.traffic, time, minutes)
 
 
-@kernel
-def _nearest(points: Array, x: float, y: float) -> int:
-    best = 0
-    least = NEVER
-    for region in range(len(points)):
-        apart = (points[region, 0] - x) ** 2 + (points[region, 1] - y) ** 2
-        if apart < least:
-            best = region
-            least = apart
-    return best
+@inlined
+def _apart(points: Array, region: int, x: float, y: float) -> float:
+    """The square of the distance."""
+    return float((points[region, 0] - x) ** 2 + (points[region, 1] - y) ** 2)
 
 
-@entry
-def _fill_corners(points: Array, corners: Array) -> None:
-    for x in range(corners.shape[0]):
-        for y in range(corners.shape[1]):
-            corners[x, y] = _nearest(points, float(x), float(y))
+def on_a_grid(places: Array) -> tuple[Array, Array, Array]:
+    """The `points`, the `grid` and the `near` of a `Land`."""
+    from scipy.spatial import KDTree
 
-
-def on_a_grid(places: Array) -> tuple[Array, Array]:
-    """The `points` and the `grid` of a `Land`. What is nearest to all corners of a cell is nearest to all of it."""
     extent = float(np.ptp(places, axis=0).max()) or 1.0
     points = (places - places.min(axis=0)) * (_CELLS - 1) / extent
-    corners = np.empty((_CELLS + 1, _CELLS + 1), np.int32)
-    _fill_corners(points, corners)
-    own = corners[:-1, :-1]
-    is_alone = (own == corners[1:, :-1]) & (own == corners[:-1, 1:]) & (own == corners[1:, 1:])
-    return points, np.where(is_alone, own, NONE).astype(np.int32)
+    middles = np.indices((_CELLS, _CELLS)).reshape(2, -1).T + 0.5
+    tree = KDTree(points)
+    # No point of a cell is more than half a diagonal from its middle.
+    reach = tree.query(middles)[0] + _DIAGONAL
+    near = tree.query_ball_point(middles, reach, return_sorted=True)
+    grid = np.cumsum([0, *map(len, near)], dtype=np.int32)
+    return points, grid, np.concatenate(near).astype(np.int32)
 
 
 @inlined
@@ -70,8 +62,12 @@ def _on_the_line(land: Land, origin: int, destination: int, share: float) -> int
     points = land.points
     x = points[origin, 0] + share * (points[destination, 0] - points[origin, 0])
     y = points[origin, 1] + share * (points[destination, 1] - points[origin, 1])
-    region = land.grid[int(x), int(y)]
-    return int(region) if region != NONE else _nearest(points, x, y)
+    cell = int(x) * _CELLS + int(y)
+    best = land.near[land.grid[cell]]
+    for place in range(land.grid[cell] + 1, land.grid[cell + 1]):
+        if _apart(points, land.near[place], x, y) < _apart(points, best, x, y):
+            best = land.near[place]
+    return int(best)
 
 
 @inlined

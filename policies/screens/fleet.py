@@ -163,14 +163,16 @@ class FleetScreen:
 def _land_of(scenario: Scenario) -> Land:
     roads = scenario.roads
     traffic = np.array([roads.traffic.times, roads.traffic.factors]) if roads.traffic else np.zeros((2, 0))
-    points, grid = np.zeros((0, 2)), np.zeros((0, 0), np.int32)
+    points = np.zeros((0, 2))
+    grid = near = np.zeros(0, np.int32)
     if scenario.lines:
-        points, grid = on_a_grid(scenario.lines.points)
+        points, grid, near = on_a_grid(scenario.lines.points)
     return Land(
         trips=np.ascontiguousarray(roads.minutes.transpose(0, 2, 1)).copy(),
         traffic=traffic,
         points=points,
         grid=grid,
+        near=near,
         hospitals=np.array([site.region for site in scenario.hospitals], np.int64),
         bays=np.array([bays or 0 for bays in scenario.bays], np.int64),
     )
