@@ -8,7 +8,14 @@ from ..model.places import Region
 from .roads import Floats
 
 EARTH_RADIUS_KM = 6371.0
+METRES_A_DEGREE = 1000 * EARTH_RADIUS_KM * np.pi / 180
 _STEPS = 12
+
+
+def metres_a_degree(latitude: float | Floats) -> Floats:
+    """Eastwards and northwards, at one latitude or at each of several."""
+    east = np.cos(np.radians(latitude))
+    return np.asarray(METRES_A_DEGREE * np.stack([east, np.ones_like(east)], axis=-1))
 
 
 def plane_points(regions: Sequence[Region]) -> Floats | None:

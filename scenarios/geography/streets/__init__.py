@@ -1,0 +1,1 @@
+"""From an extract of OpenStreetMap to travel times, regions and a map to draw."""
