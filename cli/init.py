@@ -21,8 +21,7 @@ def init(
     from ..reports.output.folder import require_empty
     from ..scenarios.files.drafts import write_together
     from ..scenarios.files.export import scenario_files, scenario_workbook
-    from ..scenarios.files.source import WORKBOOK_NAME
-    from ..scenarios.files.writing import write_file
+    from ..scenarios.files.source import WORKBOOK_NAME, map_beside
     from ..scenarios.shell import path_word
     from .output import print_json, warn_of
     from .wiring import source_of
@@ -32,13 +31,18 @@ def init(
     fresh = [] if source else ["wait_at_base=true"]
     scenario = source_of(source or "attica", [f"name={folder.resolve().stem}", *fresh, *(settings or ())]).load()
     warn_of(scenario.warnings)
-    if folder.suffix.lower() == ".xlsx":
-        files = [folder]
-        write_file(folder, scenario_workbook(scenario))
+    if folder.suffix.lower() == ".xlsx" or xlsx:
+        workbook = folder if folder.suffix.lower() == ".xlsx" else folder / WORKBOOK_NAME
+        home = workbook.parent
+        contents = {workbook.name: scenario_workbook(scenario)}
+        if scenario.backdrop:
+            require_empty(map_beside(workbook), "Give the workbook another name.")
+            contents[map_beside(workbook).name] = scenario.backdrop
     else:
-        contents = {WORKBOOK_NAME: scenario_workbook(scenario)} if xlsx else scenario_files(scenario)
-        files = [folder / name for name in contents]
-        write_together(folder, contents)
+        home = folder
+        contents = scenario_files(scenario)
+    files = [home / name for name in contents]
+    write_together(home, contents)
     if as_json:
         print_json({"files": list(map(str, files))})
     else:

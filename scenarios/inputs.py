@@ -44,6 +44,7 @@ class Inputs:
         stations: Where units may wait, besides their bases.
         responses: Which units each kind of call asks for.
         sites: Where `staff` may open a station. They play no part in a run.
+        backdrop: The content of its map.geojson, if any. That plays no part either.
     """
 
     settings: Settings
@@ -62,6 +63,7 @@ class Inputs:
     stations: tuple[Site, ...] = ()
     responses: tuple[Response, ...] = ()
     sites: tuple[Site, ...] = ()
+    backdrop: bytes = b""
 
     @property
     def name(self) -> str:

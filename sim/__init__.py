@@ -8,6 +8,7 @@ from .studies.compare.study import compare
 from .studies.plan import PlanRequest, plan
 from .studies.reproduce import ReproduceRequest, reproduce
 from .studies.requests import Request
+from .studies.roads import RoadsRequest
 from .studies.run import RunRequest, run
 from .studies.sources import Source
 from .studies.staff.request import StaffRequest
@@ -34,6 +35,7 @@ __all__ = [
     "PolicyError",
     "ReproduceRequest",
     "Request",
+    "RoadsRequest",
     "Routes",
     "RunRequest",
     "Runner",

@@ -96,12 +96,21 @@ def _fitted(replay: AnyReplay | None) -> list[dict[str, object]]:
     sides = replay["sides"] if replay["kind"] == "replays" else [replay]
     days = [n for n in range(len(sides[0]["days"])) if all(side["days"][n]["jobs"] for side in sides)]
     sizes = [[len(str(day).replace(" ", "")) for day in side["days"]] for side in sides]
-    while days and sum(own[n] for own in sizes[: len(sides)] for n in days) > _MOST_REPLAY_BYTES:
+    while days and _map_bytes(sides) + sum(own[n] for own in sizes[: len(sides)] for n in days) > _MOST_REPLAY_BYTES:
         if len(sides) > 2:
             sides = sides[:-1]
         else:
             days.pop(0)
-    return [_side(side, days) for side in sides] if days else []
+    shown = [_side(side, days) for side in sides] if days else []
+    for side in shown[1:]:
+        if "ground" in side and side["ground"] == shown[0].get("ground"):
+            side["ground"] = "the first's"
+    return shown
+
+
+def _map_bytes(sides: list[ReplayDocument]) -> int:
+    grounds = {str(side.get("ground")) for side in sides}
+    return sum(map(len, grounds)) + sum(len(str(side["regions"])) for side in sides)
 
 
 def _side(replay: ReplayDocument, days: list[int]) -> dict[str, object]:

@@ -14,10 +14,8 @@ from ...scenarios.options import uses_flags
 from ...sim.documents import Document, FitDocument
 from ...sim.documents.common import FORMAT, our_version
 from ...sim.documents.runs import AnyReplay
-from ...sim.studies.compare.study import Comparison
 from ...sim.studies.requests import Request
 from ...sim.studies.results import AnyResult, Result
-from ...sim.studies.run import Run
 from ..studies import report_of
 from .folder import MANIFEST, ResultFolder, locked, not_ours
 
@@ -44,7 +42,7 @@ def save(result: AnyResult, folder: str | Path, command: Request | str = "") -> 
     folder = Path(folder)
     summary = result.summary
     command = command or result.request or ""
-    replay = replay_in(result)
+    replay = result.replay
     files: dict[str, Content] = {**report_of(summary).files(result), **_reports(summary, replay, command)}
     for number, scenario in enumerate(result.scenarios, 1):
         files |= files_under("scenario" if number == 1 else f"scenario-{number}", scenario)
@@ -63,11 +61,6 @@ def save_fit(summary: FitDocument, scenario: Scenario, folder: Path, command: Re
 
     plots = {"fit.html": report_page(summary, None, command).encode(), "fit.json": to_json(summary).encode()}
     write_together(folder, scenario_files(scenario) | plots)
-
-
-def replay_in(result: AnyResult) -> AnyReplay | None:
-    """The days that a result can play again, if it is of a kind that has any."""
-    return result.replay if isinstance(result, Run | Comparison) else None
 
 
 def to_json(summary: Mapping[str, object]) -> str:
@@ -192,5 +185,5 @@ def figures(result: AnyResult | str | Path) -> "dict[str, Figure]":
     """
     from ..studies import charts
 
-    parts = (result.summary, replay_in(result)) if isinstance(result, Result) else _saved(Path(result))
+    parts = (result.summary, result.replay) if isinstance(result, Result) else _saved(Path(result))
     return {chart.name: chart.figure for chart in charts(*parts)}

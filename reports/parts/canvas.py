@@ -29,6 +29,8 @@ PALE = "#e6e6e6"
 SERIES = list(zip((BLUE, RED, GREEN, ORANGE, PINK, SKY, "black", GREY), "os^Dv<>P"))
 NARROW = 4.8
 WIDE = 10.0
+BACKING = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "boxstyle": "round,pad=0.12"}
+"""Behind words that stand on a map."""
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 _STYLE: Any = {
     "font.size": 10,
@@ -141,27 +143,27 @@ def rows_height(rows: int, most: int = 40) -> float:
     return 1.3 + 0.22 * min(rows, most)
 
 
-def label_points(axes: Axes, points: Sequence[tuple[float, float, str]], others: Any = (), gap: float = 8) -> None:
-    """Name points in the order given, clear of each other and of the `others`.
+def label_points(
+    axes: Axes, points: Sequence[tuple[float, float, str]], others: Any = (), gap: float = 8, clear_of: Any = ()
+) -> None:
+    """Name points in the order given, clear of each other, of the points `others`, and of the artists `clear_of`.
 
     A name goes beside its point if there is room, and else further off, with a line to it.
     """
     figure: Any = axes.figure
     figure.draw_without_rendering()
     figure.set_layout_engine("none")
-    taken: list[Any] = []
-    dots = axes.transData.transform([*(point[:2] for point in points), *others])
+    taken = [artist.get_window_extent().padded(2) for artist in clear_of]
+    dots = axes.transData.transform(np.reshape([*(point[:2] for point in points), *others], (-1, 2)))
     clearance = gap * figure.dpi / 72
     room = axes.get_window_extent()
     for x, y, name in points:
-        label = axes.annotate(name, (x, y), (0, 0), textcoords="offset points", fontsize=8, zorder=5)
+        label = axes.annotate(name, (x, y), (0, 0), textcoords="offset points", fontsize=8, zorder=5, bbox=BACKING)
         for reach, (dx, dy) in product((1, 2.6, 4.5), _SIDES):
             offset = np.array([dx, dy]) * gap * reach / np.hypot(dx, dy)
             label.set(position=offset, ha=("center", "left", "right")[dx], va=("center", "bottom", "top")[dy])
             box = label.get_window_extent().padded(1.5)
-            inside = (
-                figure.bbox.x0 <= box.x0 and box.x1 <= figure.bbox.x1 and room.y0 <= box.y0 and box.y1 <= figure.bbox.y1
-            )
+            inside = room.contains(box.x0, box.y0) and room.contains(box.x1, box.y1)
             # With no line, a name as near to another dot as to its own would name the wrong place.
             near = (
                 box.padded(clearance).count_contains(dots) - 1
@@ -182,5 +184,5 @@ def picture(figure: Figure) -> bytes:
     """The figure as SVG, the same to the byte each time."""
     content = io.BytesIO()
     with styled():
-        figure.savefig(content, format="svg", dpi=130, metadata={"Date": None, "Creator": None})
+        figure.savefig(content, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
     return content.getvalue()

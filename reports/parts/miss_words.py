@@ -10,6 +10,9 @@ from .formats import listing, number, said_of
 from .standouts import Kind, pooled_rate, standouts
 
 FEW_MISSES = 10
+MISSED = "missed"
+_LATE = "late"
+_NOT_IN_TIME = "not reached in time"
 _MOST_NAMED = 3
 # A second reason is named if it has this share of the misses.
 _LEAST_SHARE_OF_A_REASON = 0.1
@@ -32,6 +35,14 @@ KINDS = (
     ),
 )
 KIND_OF_RATE = {kind.rate: kind for kind in KINDS}
+
+
+def fate(*sides: Metrics, kinds: Sequence[Kind] = KINDS) -> str:
+    """What to call the jobs that go wrong on some sides. One that is served late is never said to be missed."""
+    parts = [_parts(metrics, kind) for metrics in sides for kind in kinds]
+    if not any(late for late, _ in parts):
+        return MISSED
+    return _NOT_IN_TIME if any(unserved for _, unserved in parts) else _LATE
 
 
 def rates(metrics: Metrics) -> str:

@@ -18,6 +18,7 @@ from .fit.report import FitReport
 from .plan.report import PlanReport
 from .reproduce.report import ReproduceReport
 from .rescue.report import RescueReport
+from .roads.report import RoadsReport
 from .run.report import RunReport
 from .staff.report import StaffReport
 from .stress.report import StressReport
@@ -38,6 +39,7 @@ _REPORTS: dict[str, type[Report[Any]]] = {
     "rescue_experiment": ExperimentReport,
     "fit": FitReport,
     "validate": ValidateReport,
+    "roads": RoadsReport,
 }
 
 

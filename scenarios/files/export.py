@@ -12,12 +12,13 @@ from ..model import limits
 from ..model.clock import DAY, write_time
 from ..model.days import Days
 from ..model.nurses import Duty
-from ..model.places import Site
+from ..model.places import Region, Site
 from ..model.responses import Response
 from ..model.sections import Section
 from ..scenario import Scenario
 from .drafts import Content
 from .inline import inline_key, inline_value
+from .source import MAP_NAME
 from .toml import raw_settings
 from .travel import network_from_coordinates, settle_gaps
 from .workbooks import excel_length, require_readable, workbook_bytes
@@ -37,12 +38,15 @@ _GUIDE = """\
 #   sites         optional: an id and a region for each place where `staff --open` may open a station
 #   responses     optional: how many units of each `unit_type` a call for a service asks for
 #   emergencies   optional calls, the same every day
+#   map.geojson   optional land, water, roads and outlines of regions to draw; `callout roads` makes one
 # Duties and visits recur every day, or on the days in a column `days`, such as Mon-Fri."""
 
 
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
     """The files of a scenario folder, by name."""
     files = {f"{name}.csv": csv_bytes(rows) for name, rows in _tables(scenario).items()}
+    if scenario.backdrop:
+        files[MAP_NAME] = scenario.backdrop
     return {"scenario.toml": settings_text(scenario.settings).encode(), **files}
 
 
@@ -162,7 +166,8 @@ def _follows_from_coordinates(scenario: Scenario) -> bool:
     return np.array_equal(settle_gaps(network, options, Findings()), scenario.travel)
 
 
-def _travel_rows(listed: Floats, ids: list[str]) -> Sheet:
+def travel_rows(listed: Floats, ids: list[str]) -> Sheet:
+    """A matrix if every pair is listed, and else a list of roads."""
     if not np.isnan(listed).any():
         return [["region", *ids], *([name, *row] for name, row in zip(ids, listed.tolist()))]
     # Regions are numbered as they first appear, and draws follow the numbers, so the diagonal goes first.
@@ -189,6 +194,13 @@ def _patient_rows(scenario: Scenario, ids: list[str]) -> Sheet:
     return rows
 
 
+def region_rows(regions: Sequence[Region]) -> Sheet:
+    """The header and the rows of regions.csv."""
+    rows: Sheet = [["region", "name", "latitude", "longitude", "x", "y"]]
+    rows += [[*region] for region in regions]
+    return _without_plain_columns(rows, {"x": None, "y": None})
+
+
 def _site_rows(kind: str, sites: Sequence[Site], ids: list[str]) -> Sheet:
     rows: Sheet = [[kind, "region", "bays", "accepts", "cost_per_day"]]
     rows += [[site.id, ids[site.region], site.bays, _service_list(site.accepts), site.cost_per_day] for site in sites]
@@ -213,14 +225,12 @@ def _tables(scenario: Scenario) -> dict[str, Sheet]:
     plain_calls: dict[str, object] = {"day": None, "hospital": "", "handover_minutes": None, "unit_types": ""}
     services: Sheet = [["service", "name", "minutes", "cv"]]
     services += [[*service] for service in scenario.services]
-    regions: Sheet = [["region", "name", "latitude", "longitude", "x", "y"]]
-    regions += [[*region] for region in scenario.regions]
     return {
         "nurses": nurse_rows(scenario),
         "services": _without_plain_columns(services, {"cv": None}),
-        "regions": _without_plain_columns(regions, {"x": None, "y": None}),
-        **({} if _follows_from_coordinates(scenario) else {"travel": _travel_rows(scenario.travel, ids)}),
-        **{f"travel-{mode}": _travel_rows(listed, ids) for mode, listed in scenario.mode_travel.items()},
+        "regions": region_rows(scenario.regions),
+        **({} if _follows_from_coordinates(scenario) else {"travel": travel_rows(scenario.travel, ids)}),
+        **{f"travel-{mode}": travel_rows(listed, ids) for mode, listed in scenario.mode_travel.items()},
         **({"patients": _patient_rows(scenario, ids)} if scenario.patients else {}),
         "appointments": _appointment_rows(scenario, ids),
         "emergencies": _without_plain_columns(calls, plain_calls),

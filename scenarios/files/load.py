@@ -17,6 +17,7 @@ from ..model.settings import Settings
 from ..options import option
 from ..scenario import Scenario
 from . import records, toml, travel, visits
+from .backdrop import read_backdrop
 from .bounds import check_intake, unknown_ids, within_limits
 from .migrations import with_calendar_days, with_defaults_of_its_time
 from .records import COLUMNS, Known
@@ -73,7 +74,7 @@ def _read_scenario(files: Source, overrides: Mapping[str, Any]) -> Scenario:
             return None
         return attempt(lambda: read(table) if (table := files.table(name, columns or COLUMNS[name])) else [])
 
-    written = attempt(lambda: _read_settings(files, overrides))
+    written = attempt(lambda: read_settings(files, overrides))
     # Where the settings cannot be read, no day's number is faulted for lying beyond the cycle.
     settings = written or Settings(cycle_days=LONGEST_CYCLE)
     _warn_of_twins(files, settings)
@@ -128,6 +129,7 @@ def _read_scenario(files: Source, overrides: Mapping[str, Any]) -> Scenario:
         findings.warnings.append(
             Fault(network.file, problem, "Set travel.within_region_minutes, to 0 if that is meant.")
         )
+    backdrop = read_backdrop(files.map, network.regions, findings)
     # From here on all times are minutes, and so are those of any copy that is written.
     settings = settings.model_copy(update={"travel": settings.travel.model_copy(update={"unit": "minutes"})})
     jobs = tuple(appointments or ()), tuple(emergencies or ())
@@ -135,7 +137,7 @@ def _read_scenario(files: Source, overrides: Mapping[str, Any]) -> Scenario:
     scenario = Scenario(settings, tuple(network.regions), listed, *staff, *jobs, tuple(by_cause(findings.warnings)))
     scenario = replace(scenario, patients=tuple(patients or ()), mode_travel=mode_travel or {})
     scenario = replace(scenario, hospitals=tuple(hospitals or ()), stations=tuple(stations or ()))
-    scenario = replace(scenario, responses=tuple(responses or ()), sites=tuple(sites or ()))
+    scenario = replace(scenario, responses=tuple(responses or ()), sites=tuple(sites or ()), backdrop=backdrop)
     if hospitals:
         check_intake(scenario, files.name_of("hospitals"))
     return within_limits(with_calendar_days(scenario, str(files.path)), _settings_file(files))
@@ -195,7 +197,8 @@ def _warn_of_twins(files: Source, settings: Settings) -> None:
         modes.note(mode, f"the table travel-{mode}")
 
 
-def _read_settings(files: Source, overrides: Mapping[str, Any]) -> Settings:
+def read_settings(files: Source, overrides: Mapping[str, Any]) -> Settings:
+    """Those of scenario.toml or of a workbook's sheet, with some changed. With neither, they are the defaults."""
     file = _settings_file(files)
     text = ""
     # Notepad adds .txt to a name that it does not know.

@@ -13,6 +13,7 @@ from .text import read_bytes
 BUILTIN = Path(__file__).parent.parent / "builtin"
 WORKBOOK_NAME = "scenario.xlsx"
 """A folder that holds just this workbook stands for it."""
+MAP_NAME = "map.geojson"
 # A built-in that is named here takes the tables that it lacks from another.
 _BORROWS = {"attica-live": "attica", "attica-week": "attica", "ambulance": "attica", "ambulance-fleet": "ambulance"}
 
@@ -39,8 +40,13 @@ def locate(source: str | Path) -> Path:
     raise refuse(source, problem, suggest(str(source), builtin_names()))
 
 
+def map_beside(workbook: Path) -> Path:
+    """Where the map of a scenario in one workbook is kept."""
+    return workbook.with_name(MAP_NAME) if workbook.name == WORKBOOK_NAME else workbook.with_suffix(".geojson")
+
+
 class Source:
-    """The files or sheets at a path, by the name of the table that each holds."""
+    """The files or sheets at a path, by the name of the table that each holds, and the file of any `map`."""
 
     def __init__(self, path: Path, findings: Findings) -> None:
         self.path = path
@@ -48,13 +54,19 @@ class Source:
         self.code_page: str | None = None
         self.parts: dict[str, list[Path | Grid]] = {}
         self._hidden: dict[str, str] = {}
+        self.map: Path | None = None
         if path.is_dir():
             for file in sorted(path.iterdir()):
+                if file.name.lower() == MAP_NAME:
+                    self.map = file
                 if file.suffix.lower() in (*TEXT_FILES, *WORKBOOKS) or file.name.lower() == "travel.json":
                     self.parts.setdefault(header_key(file.name.split(".")[0]), []).append(file)
             if path.parent == BUILTIN and path.name in _BORROWS:
-                self.parts = Source(BUILTIN / _BORROWS[path.name], findings).parts | self.parts
+                lender = Source(BUILTIN / _BORROWS[path.name], findings)
+                self.parts = lender.parts | self.parts
+                self.map = lender.map
         else:
+            self.map = map_beside(path) if map_beside(path).is_file() else None
             book = Workbook(path, read_bytes(path), findings)
             self._hidden = {header_key(name): name for name in book.hidden}
             for name, grid in sheets_of(book).items():

@@ -1,21 +1,67 @@
 """Where to draw each region on a map, and which roads."""
 
 from collections.abc import Sequence
+from typing import NamedTuple, NotRequired, TypedDict
 
 import numpy as np
 
 from ..model.places import Region
-from .plane import plane_points
+from .plane import metres_a_degree, plane_points
 from .roads import Floats
 
+PIXELS = 1000
+"""To the side of the unit square. Paths are in whole pixels."""
+LEAST_HEIGHT = 0.5
+"""A map shows the whole width of that square, and at least so much of its height."""
 _NEIGHBOURS_TRIED = 8
+_METRES_OF_ONE_PLACE = 1000.0
 
 
-def map_points(regions: Sequence[Region], minutes: Floats) -> Floats:
-    """An (x, y) for each region within the unit square, from coordinates or else from travel times."""
-    points = plane_points(regions)
-    if points is None:
-        points = _classical_scaling(minutes)
+class Ground(TypedDict):
+    """Paths as SVG writes them, with y upwards.
+
+    Attributes:
+        layers: Any of "water", "rivers", "minor_roads" and "main_roads", from the bottom up. All else is land.
+        outlines: One for each region, which is empty if it has none.
+        are_drawn_by_us: Whether the outlines only show which region's point is nearest.
+        credit: Whose data it is.
+    """
+
+    layers: dict[str, str]
+    outlines: NotRequired[list[str]]
+    are_drawn_by_us: NotRequired[bool]
+    credit: str
+
+
+class Frame(NamedTuple):
+    """How the regions' coordinates become `points` within the unit square, whose side is so many `metres`."""
+
+    points: Floats
+    metres: float
+    origin: Floats
+    scale: Floats
+
+    def place(self, coordinates: Floats) -> Floats:
+        """Other points in the same coordinates: longitude and latitude, or x and y."""
+        return (coordinates - self.origin) * self.scale
+
+
+def frame_of(regions: Sequence[Region], in_degrees: bool | None = None) -> Frame | None:
+    """That of the regions' degrees or of their metres, if they all have those. By default, whichever they have."""
+    if in_degrees is None:
+        return frame_of(regions, False) or frame_of(regions, True)
+    coordinates = np.array([(r.longitude, r.latitude) if in_degrees else (r.x, r.y) for r in regions], float)
+    if np.isnan(coordinates).any():
+        return None
+    scale = metres_a_degree(coordinates[:, 1].mean()) if in_degrees else np.ones(2)
+    origin = coordinates.min(axis=0)
+    metres = float(((coordinates - origin) * scale).max()) or _METRES_OF_ONE_PLACE
+    return Frame((coordinates - origin) * scale / metres, metres, origin, scale / metres)
+
+
+def sketched_points(minutes: Floats) -> Floats:
+    """An (x, y) within the unit square for each region, from the travel times alone."""
+    points = _classical_scaling(minutes)
     points = points - points.min(axis=0)
     return np.asarray(points / (points.max() or 1.0))
 

@@ -11,6 +11,7 @@ from ...scenarios.model.settings import Question
 from .common import Stamp
 from .plans import DispatchDocument, PlanDocument
 from .rescue import ExperimentDocument, RescueDocument
+from .roads import RoadsDocument
 from .runs import RunDocument
 from .studies import CompareDocument, ReproduceDocument, StaffDocument, StressDocument
 from .validation import Remedy, ValidateDocument
@@ -40,5 +41,6 @@ Document = (
     | ExperimentDocument
     | FitDocument
     | ValidateDocument
+    | RoadsDocument
 )
 """The summary of any study. Its `kind` tells which."""

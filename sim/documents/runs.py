@@ -2,6 +2,7 @@
 
 from typing import Any, Literal, NotRequired, TypedDict
 
+from ...scenarios.geography.layout import Ground
 from .common import Estimate, Metrics, Resolved, Stamp, Strain, Study
 
 
@@ -41,6 +42,12 @@ class Misses(TypedDict):
 
     reasons: list[ReasonRow]
     by: dict[Breakdown, list[GroupRow]]
+
+
+class MeasuredMisses(Misses):
+    """The same, with the figures of those days."""
+
+    metrics: Metrics
 
 
 class NurseRow(TypedDict):
@@ -187,7 +194,10 @@ class RunDocument(Study, Misses, Strain):
 
 
 class ReplayRegion(TypedDict):
-    """A region's place on the map, within the unit square. Its calls are `beyond` their target from every base."""
+    """A region's place on the map, within the unit square. Its calls are `beyond` their target from every base.
+
+    One that is `placeless` stands for places that are not known.
+    """
 
     id: str
     name: str
@@ -197,6 +207,7 @@ class ReplayRegion(TypedDict):
     hospital: NotRequired[bool]
     base: NotRequired[bool]
     beyond: NotRequired[bool]
+    placeless: NotRequired[bool]
 
 
 class ReplayJob(TypedDict):
@@ -231,7 +242,10 @@ class ReplayDay(TypedDict):
 
 
 class ReplayDocument(Stamp):
-    """Days in full, for timelines and the replay. `roads` are the pairs of regions that a map joins."""
+    """A map, and any days in full, for timelines and the replay.
+
+    `metres` is the side of the unit square. `roads` are the pairs of regions to join, where the `ground` shows none.
+    """
 
     kind: Literal["replay"]
     from_coordinates: bool
@@ -240,6 +254,8 @@ class ReplayDocument(Stamp):
     days: list[ReplayDay]
     noun: NotRequired[str]
     roads: NotRequired[list[list[int]]]
+    metres: NotRequired[float]
+    ground: NotRequired[Ground]
     label: NotRequired[str]
 
 

@@ -3,7 +3,7 @@
 from typing import Any, Literal, NotRequired, TypedDict
 
 from .common import Estimate, Metric, Metrics, MissRate, Resolved, Strain, Study
-from .runs import Breakdown, GroupRow, Misses, ReasonRow, ReplayDocument, RunDocument, StandardRow
+from .runs import Breakdown, GroupRow, Misses, ReasonRow, RunDocument, StandardRow
 
 
 class ComparedRun(RunDocument):
@@ -232,7 +232,6 @@ class StaffDocument(Study):
     frontier: NotRequired[list[FrontierRoster]]
     step_days: NotRequired[int]
     search: NotRequired[HowSearched]
-    map: NotRequired[ReplayDocument]
     teach: Lesson | None
     resolved: Resolved
 

@@ -1,42 +1,13 @@
 """A day as plain data, for timelines and the replay in the report."""
 
-from collections.abc import Sequence
 from math import inf
 from typing import Any, NamedTuple
 
-from ...scenarios import Job, Scenario
-from ...scenarios.demand.coverage import beyond_the_bases
-from ...scenarios.geography.layout import has_coordinates, map_points, map_roads
+from ...scenarios import Job
 from ...scenarios.model.days import WEEKDAYS
-from ..documents.common import FORMAT, our_version
-from ..documents.runs import ReplayDay, ReplayDocument, ReplayJob, ReplayRegion
+from ..documents.runs import ReplayDay, ReplayJob
 from ..engine.log import Log, SpanKind, Visit
 from .calls import further_units
-
-
-def replay_document(scenario: Scenario, days: Sequence[ReplayDay]) -> ReplayDocument:
-    """Days from `replay_day`, with the map and the nurses that they refer to."""
-    points = map_points(scenario.regions, scenario.minutes).round(4).tolist()
-    regions = [ReplayRegion(id=r.id, name=r.name, x=x, y=y) for r, (x, y) in zip(scenario.regions, points)]
-    for region in scenario.crew_stations:
-        regions[region]["station"] = True
-    for hospital in scenario.hospitals:
-        regions[hospital.region]["hospital"] = True
-    for base in {duty.base for nurse in scenario.nurses for duty in nurse.duties}:
-        regions[base]["base"] = True
-    for region in beyond_the_bases(scenario.workload, scenario.roads):
-        regions[region]["beyond"] = True
-    return {
-        "format": FORMAT,
-        "version": our_version(),
-        "kind": "replay",
-        "from_coordinates": has_coordinates(scenario.regions),
-        "regions": regions,
-        "roads": map_roads(scenario.travel),
-        "noun": scenario.noun,
-        "nurses": [nurse.id for nurse in scenario.nurses],
-        "days": list(days),
-    }
 
 
 def replay_day(label: str, log: Log, day: int) -> ReplayDay:

@@ -4,7 +4,8 @@ import numpy as np
 
 from ...scenarios.geography.roads import Floats
 from ..documents.runs import ReplayDay, ReplayDocument
-from ..measures.replay import replay_day, replay_document
+from ..measures.maps import replay_document
+from ..measures.replay import replay_day
 from ..workers.batches import Arm
 
 

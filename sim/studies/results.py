@@ -1,11 +1,14 @@
 """What studies return: a document that is fit for JSON, and pandas frames made from it on demand."""
 
 from collections.abc import Iterable, Mapping
+from functools import cached_property
 from typing import TYPE_CHECKING, Generic, TypeVar
 
 from ...scenarios import Scenario
 from ..documents import Document
 from ..documents.common import Metrics
+from ..documents.runs import AnyReplay, ReplayDocument
+from ..measures.maps import replay_document
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -24,6 +27,11 @@ class Result(Generic[Summary]):
         self.summary = summary
         self.scenarios = scenarios
 
+    @cached_property
+    def replay(self) -> AnyReplay | None:
+        """The map that its report draws, and any days that can be played again on it."""
+        return None
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {self.summary.get('scenario', '')!r}>"
 
@@ -34,6 +42,15 @@ class Result(Generic[Summary]):
         for display in entry_points(group="callout.displays", name="html"):
             return str(display.load()(self.summary))
         return None
+
+
+class MappedResult(Result[Summary]):
+    """That of a study whose report has a map of its first scenario, and no days to play again."""
+
+    @cached_property
+    def replay(self) -> ReplayDocument:
+        """The map."""
+        return replay_document(self.scenarios[0])
 
 
 AnyResult = Result[Document]

@@ -5,6 +5,7 @@ import io
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from copy import deepcopy
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 from uuid import uuid4
@@ -57,9 +58,10 @@ class Arm(NamedTuple):
             return uuid4().hex
 
     def packed(self) -> bytes:
-        """The arm as it travels to a worker."""
+        """The arm as it travels to a worker, who draws no map."""
+        light = self._replace(scenario=replace(self.scenario, backdrop=b""))
         with blaming(f"Sending {self.policy.name} to workers", f"Run it with {option('workers', 1)}."):
-            return bytes(cloudpickle.dumps(self))
+            return bytes(cloudpickle.dumps(light))
 
     def logs(self, seed: int, days: range) -> Iterator[Log]:
         """Play these days: each on its own, or in periods where they run on."""

@@ -1,6 +1,8 @@
 // The controls of a replay. One clock drives one stage, or two side by side.
 const control = (name) => document.getElementById("replay-" + name);
 const sides = JSON.parse(control("data").textContent);
+// Sides that share their ground hold it once.
+for (const side of sides) if (side.ground === "the first's") side.ground = sides[0].ground;
 const ids = ["replay", "other"].slice(0, sides.length);
 const pickers = ids.map((id) => document.getElementById(id + "-side"));
 const slider = control("time");

@@ -14,7 +14,8 @@ from ...parts.assumptions import noun_of
 from ...parts.canvas import BLUE, RED, Chart, new_axes
 from ...parts.common_charts import SPANS, Bar, response_parts, timeline
 from ...parts.formats import count, said_of
-from ...parts.maps import maps
+from ...parts.maps import map_in
+from ...parts.miss_maps import count_map, reach_map
 from ...parts.standard_words import is_by_the_first
 from .backlog_charts import backlog_charts
 from .time_charts import both_kinds, time_charts
@@ -34,8 +35,9 @@ def charts(summary: RunDocument, replay: ReplayDocument | None) -> Iterator[Char
     yield from response_parts({"": summary["metrics"]}, noun)
     yield from backlog_charts(summary)
     yield from time_charts(summary)
-    if replay:
-        yield from maps(summary, replay)
+    if ground := map_in(replay):
+        yield from reach_map(summary, ground)
+        yield from count_map(summary, summary["days"], ground)
     if any(summary.get("faces", ())):
         yield Chart(
             "continuity",

@@ -10,14 +10,15 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from ....sim.documents.common import MISS_RATES, Estimate
-from ....sim.documents.runs import ReplayDocument
+from ....sim.documents.runs import AnyReplay, ReplayDocument
 from ....sim.documents.studies import RosterReport, StaffDocument
-from ...parts import canvas, maps
+from ...parts import canvas
 from ...parts.assumptions import noun_of
 from ...parts.canvas import BLUE, GREEN, GREY, ORANGE, RED, Chart, new_axes
 from ...parts.common_charts import dots, timeline
 from ...parts.cost_words import currency_of
 from ...parts.formats import METRICS
+from ...parts.maps import Map, key_of, map_in
 from ...parts.standard_words import standard_name
 from .frontier import is_in_money
 from .tables import rosters
@@ -25,10 +26,11 @@ from .tables import rosters
 _FRONTIER_NOTE = "Bars are 95% intervals. All rosters met the same days, so the gaps between them are surer than that."
 
 
-def charts(summary: StaffDocument) -> Iterator[Chart]:
+def charts(summary: StaffDocument, replay: AnyReplay | None) -> Iterator[Chart]:
     """Cost against each goal, the bases, the miss rates of the rosters, and the shifts of the best."""
     yield from _frontiers(summary)
-    yield from _bases(summary)
+    if ground := map_in(replay):
+        yield _bases(summary, ground)
     rows = {label: roster["metrics"] for label, roster in rosters(summary).items()}
     for metric in MISS_RATES:
         yield from dots(rows, metric, summary["target"] if metric == summary["metric"] else None)
@@ -101,42 +103,33 @@ def _frontier(summary: StaffDocument, values: Sequence[Estimate], label: str, ai
     return figure
 
 
-def _bases(summary: StaffDocument) -> Iterator[Chart]:
-    ground = summary.get("map")
-    if ground and len(ground["regions"]) > 1:
-        note = f"Larger marks have more staff. An arrow is one who moves.{maps.layout_note(ground)}"
-        yield Chart("bases", "The bases, today and in the best roster", _map(summary, ground), note)
-
-
-def _map(summary: StaffDocument, ground: ReplayDocument) -> Figure:
-    figure, axes, points = maps.ground(ground)
+def _bases(summary: StaffDocument, ground: ReplayDocument) -> Chart:
+    drawn = Map(ground)
+    drawn.show_regions()
     numbers = {region["id"]: number for number, region in enumerate(ground["regions"])}
     before, after = (
         {nurse: [numbers[base] for base in bases] for nurse, bases in roster["bases"].items()}
         for roster in (summary["current"], summary["best"])
     )
     today, found = (
-        np.bincount([base for bases in roster.values() for base in bases], minlength=len(points))
+        np.bincount([base for bases in roster.values() for base in bases], minlength=len(numbers))
         for roster in (before, after)
     )
-    size = (160 if len(points) < 60 else 110) / max(today.max(), found.max(), 2)
-    maps.draw_dots(axes, points[found > 0], size * found[found > 0], color=BLUE, alpha=0.75)
-    maps.draw_dots(axes, points[today > 0], size * today[today > 0], 1.2, facecolors="none", edgecolors=ORANGE)
-    keys = [maps.key_of("Today", color=ORANGE, fillstyle="none"), maps.key_of("Best roster", color=BLUE)]
-    joining = [bases[0] for nurse, bases in after.items() if nurse not in before]
-    opened = [numbers[region] for region in summary["best"]["opened"]]
-    if joining:
-        maps.draw_dots(axes, points[joining], 45, 1.2, marker="+", color="black")
-        keys.append(maps.key_of("Added", "+", color="black"))
-    if opened:
-        maps.draw_dots(axes, points[opened], 190, 1.3, marker="s", facecolors="none", edgecolors=GREEN)
-        keys.append(maps.key_of("New station", "s", color=GREEN, fillstyle="none"))
-    _arrows(axes, points, Counter((before[nurse][0], bases[0]) for nurse, bases in after.items() if nurse in before))
-    canvas.legend_of(figure, keys, 4)
-    maps.name_regions(
-        axes, ground, points, np.abs(found - today) + 0.1 * (found > 0) + np.isin(range(len(points)), opened)
-    )
-    return figure
+    size = (110 if drawn.is_crowded else 160) / max(today.max(), found.max(), 2)
+    drawn.dots(found > 0, size * found[found > 0], color=BLUE, alpha=0.75)
+    drawn.dots(today > 0, size * today[today > 0], 1.2, facecolors="none", edgecolors=ORANGE)
+    drawn.keys += [key_of("Today", color=ORANGE, fillstyle="none"), key_of("Best roster", color=BLUE)]
+    if joining := [bases[0] for nurse, bases in after.items() if nurse not in before]:
+        drawn.dots(joining, 45, 1.2, marker="+", color="black")
+        drawn.keys.append(key_of("Added", "+", color="black"))
+    if opened := [numbers[region] for region in summary["best"]["opened"]]:
+        drawn.dots(opened, 190, 1.3, marker="s", facecolors="none", edgecolors=GREEN)
+        drawn.keys.append(key_of("New station", "s", color=GREEN, fillstyle="none"))
+    moves = Counter((before[nurse][0], bases[0]) for nurse, bases in after.items() if nurse in before)
+    _arrows(drawn.axes, drawn.points, moves)
+    figure = drawn.finish(np.abs(found - today) + 0.1 * (found > 0) + np.isin(range(len(numbers)), opened))
+    note = f"Larger marks have more staff. An arrow is one who moves. {drawn.note}"
+    return Chart("bases", "The bases, today and in the best roster", figure, note.strip())
 
 
 def _arrows(axes: Axes, points: Any, moves: Counter[tuple[int, int]]) -> None:

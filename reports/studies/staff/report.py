@@ -34,7 +34,7 @@ class StaffReport(ReportOfMisses[StaffDocument]):
     def charts(self, replay: AnyReplay | None) -> "Iterable[Chart]":
         from .charts import charts
 
-        return charts(self.summary)
+        return charts(self.summary, replay)
 
     @override
     def lead_charts(self) -> Sequence[str]:

@@ -18,10 +18,9 @@ from ....scenarios.options import option
 from ...documents.common import FORMAT, our_version
 from ...documents.studies import StaffDocument
 from ...measures.metrics import caveats, misses, resolved
-from ...measures.replay import replay_document
 from ...protocols import Policy
 from ...workers.runner import Runner, check_days, running
-from ..results import Result, frame
+from ..results import MappedResult, frame
 from ..stress.study import check_target
 from .finding import find
 from .judges import Workings
@@ -34,7 +33,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Staffing(Result[StaffDocument]):
+class Staffing(MappedResult[StaffDocument]):
     """What `staff` returns.
 
     Attributes:
@@ -181,7 +180,6 @@ def staff(
         "opening_hours": {"today": str(today), "allowed": str(allowed), "asked": opening_hours},
         "max_added": max_added,
         "open": open,
-        "map": replay_document(scenario, []),
         "notes": of_the_clock + _of_the_options(rosters, open) + hopeless + caveats(now, RACES_A_REPORT),
         "fresh": scenario.demand.varies and not scenario.demand.logged_days,
         "teach": measured.lesson(),

@@ -19,7 +19,7 @@ from ...measures.standards import standard_rows
 from ...protocols import Policy
 from ...workers.batches import Arm
 from ...workers.runner import Runner, check_days, running
-from ..results import Result, frame, with_figures
+from ..results import MappedResult, frame, with_figures
 from .capacity import limits_of
 from .crossings import crossing_of, first_guess, gauge_of
 
@@ -33,7 +33,7 @@ USUAL_SCALES = (0.5, 1, 1.5, 2, 3)
 _FURTHER_POINTS = 2
 
 
-class Stress(Result[StressDocument]):
+class Stress(MappedResult[StressDocument]):
     """What `stress` returns."""
 
     @property

@@ -14,7 +14,7 @@ from ...documents.validation import Calibration, ValidateDocument, Verdict
 from ...measures.metrics import resolved
 from ...protocols import Policy
 from ...workers.runner import Runner, check_days, running
-from ..results import Result, frame
+from ..results import MappedResult, frame
 from .calibration import calibrated, is_better, last_calls
 from .causes import Outcome, explanation, with_verdict
 from .replaying import replay
@@ -27,7 +27,7 @@ _CALLS_TO_PLAY = 8000
 _MOST_CALLS = 250_000
 
 
-class Validation(Result[ValidateDocument]):
+class Validation(MappedResult[ValidateDocument]):
     """What `validate` returns. `calibrated` is the better of the tuned and the untuned scenario, if asked for."""
 
     calibrated: Scenario | None = None
