@@ -43,6 +43,12 @@ def fit(
     encoding: flags.Encoding = None,
     scenario: Annotated[str | None, typer.Option(help="Put the demand into a copy of this scenario.")] = None,
     replay: Annotated[bool, typer.Option("--replay", help="List the log's own days instead of fitted rates.")] = False,
+    extract: Annotated[
+        Path | None, typer.Option("--map", metavar="EXTRACT", help="Make trips on the roads of this .osm.pbf file.")
+    ] = None,
+    regions: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="With --map: where the log's regions lie, if it does not say.")
+    ] = None,
     settings: o.Settings = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write a scenario that runs, and plots of the fit.")
@@ -62,7 +68,8 @@ def fit(
     if out:
         require_empty(out)
     changes = parse_changes(settings)
-    request = FitRequest(str(log), flags.reading_of(context), scenario, replay, changes, with_model=bool(out))
+    on_a_map = extract and str(extract), regions and str(regions)
+    request = FitRequest(str(log), flags.reading_of(context), scenario, replay, changes, bool(out), *on_a_map)
     result = perform(request, Runner(1), show_notice)
     summary = cast("FitDocument", result.summary)
     if out:

@@ -1,5 +1,7 @@
 """The questions that a model cannot answer, for what its log does not hold."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from ..model import limits
@@ -7,12 +9,25 @@ from ..model.settings import Question
 from .calls import CallLog, Ints, labels_of
 from .fleet import shows_duties
 from .places import points_of
+from .road_trips import TRIPS_A_UNIT, Pace
 from .roads import TRIPS_A_REGION
 from .scenario import lacks_ends_of_transports
 from .unit_types import MOST_UNITS_FOR_ONE
 
+_MOST_OFF_THE_MAP = 0.1
+_LEAST_CORRELATION = 0.4
 
-def blind_spots(log: CallLog, origins: Ints | None, duties: int, has_hospital: bool) -> dict[Question, str]:
+
+class MapFit(NamedTuple):
+    """The `pace` of a log's trips on a map, if it has any, and the share of its calls that lie off that map."""
+
+    pace: Pace | None
+    share_off: float
+
+
+def blind_spots(
+    log: CallLog, origins: Ints | None, duties: int, has_hospital: bool, on_a_map: MapFit | None = None
+) -> dict[Question, str]:
     """Each such question, with a clause that says why.
 
     Args:
@@ -20,13 +35,32 @@ def blind_spots(log: CallLog, origins: Ints | None, duties: int, has_hospital: b
         origins: For each entry, the region from which its unit is taken to have set out.
         duties: How many the fleet was found to have.
         has_hospital: Whether the model takes patients to one.
+        on_a_map: How the log goes with the map that its trips come from, if they do.
     """
-    reasons: dict[Question, str | None] = {"bases": _why_not_bases(log, origins), "fleet": _why_not_fleet(log, duties)}
+    of_bases = _why_not_bases_on(on_a_map, log) if on_a_map else _why_not_bases(log, origins)
+    reasons: dict[Question, str | None] = {"bases": of_bases, "fleet": _why_not_fleet(log, duties)}
     if has_hospital:
         reasons["hospitals"] = "the log does not say where its hospitals are, so one stands for all"
     if not log.has("arrived"):
-        reasons["responses"] = "the log has no times of arrival, so its trips are placeholders"
+        trips = "at the map's usual speeds" if on_a_map else "placeholders"
+        reasons["responses"] = f"the log has no times of arrival, so its trips are {trips}"
     return {question: reason for question, reason in reasons.items() if reason}
+
+
+def _why_not_bases_on(fit: MapFit, log: CallLog) -> str | None:
+    if len(labels_of(log, "region").names) == 1:
+        return "the log has one region"
+    if fit.share_off > _MOST_OFF_THE_MAP:
+        return f"{fit.share_off:.0%} of the calls lie off the map"
+    if fit.pace is None:
+        return "the log has no times of arrival, so today's bases are placeholders"
+    if (jobs := log.unit_jobs()) is None:
+        return "the log names no units, so today's stations are guessed from its trips"
+    if np.median(np.bincount(jobs.units.codes)[jobs.units.codes]) < TRIPS_A_UNIT:
+        return "the log's units have too few trips each to show their bases"
+    if fit.pace.correlation < _LEAST_CORRELATION:
+        return "the log's trips hardly follow the roads from any base, as if its units set out from elsewhere"
+    return None
 
 
 def _why_not_bases(log: CallLog, origins: Ints | None) -> str | None:

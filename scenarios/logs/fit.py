@@ -24,6 +24,7 @@ from .rates import day_cv_of, dispersion_of, profile_of, weekday_factors
 from .reading import Reading, read_log
 from .scenario import guesses_in, replay_of, with_demand
 from .service import FittedService, service_of
+from .streets import Streets
 from .summary import FitSummary
 from .unit_types import MOST_TYPES
 
@@ -43,6 +44,7 @@ class Source(NamedTuple):
     reading: Reading
     coordinates: Unit | None
     earlier_coordinates: Unit | None
+    streets: Streets | None = None
 
 
 @dataclass(frozen=True)
@@ -56,13 +58,16 @@ class Fit:
     @cached_property
     def service(self) -> FittedService:
         """The map, fleet and times that the log gives, with what was measured and what was assumed."""
-        return service_of(self.log, self.summary)
+        return service_of(self.log, self.summary, self.source.streets if self.source else None)
 
     def scenario(self, base: Scenario | None = None, replay: bool = False) -> Scenario:
         """The fitted demand, or with `replay` the log's own days, in `base` or in the service that the log gives.
 
         It keeps how the log was read. Its `warnings` say what had to be made up to fit the calls into `base`.
         """
+        if base and self.source and self.source.streets:
+            remedy = "Leave one of them out. `callout roads` gives a scenario the trips of a map."
+            raise refuse(option("map"), f"it does not go with {option('scenario')}, which has its own trips", remedy)
         log, service = (self.log, base) if base else (self.service.log, self.service.scenario)
         model = replay_of(log, service) if replay else with_demand(log, self.summary, service)
         how_read: dict[str, object] = {**log.how_read}
@@ -104,6 +109,8 @@ def fit_log(
     exclude: Mapping[str, Sequence[str]] | None = None,
     coordinates: str | None = None,
     like: Scenario | None = None,
+    map: str | Path | None = None,
+    regions: str | Path | None = None,
     **columns: str | None,
 ) -> Fit:
     """Read a call log, and fit rates by hour, weekday and region, and the mix of types and priorities.
@@ -120,6 +127,8 @@ def fit_log(
         exclude: Leaves out the rows that have one of these values in any of these columns.
         coordinates: "degrees", "metres" or "feet", where the log does not settle it.
         like: A fitted scenario. The log is read as its own was, unless the other arguments say otherwise.
+        map: An extract of OpenStreetMap. The model's trips are then those on its roads, at the pace of the log's.
+        regions: With a map, a table that gives the log's regions their latitudes and longitudes.
         **columns: The log's column for any role of `LogColumns`, such as `time` or `arrived`. The rest are proposed.
 
     Returns:
@@ -145,7 +154,10 @@ def fit_log(
         exclude=exclude,
         earlier=cast(HowRead, kept.model_dump(exclude={"coordinates"}, exclude_defaults=True)) if kept else None,
     )
-    return _fit(Source(Path(path), how, unit_named(coordinates), kept.coordinates if kept else None))
+    if regions and not map:
+        raise refuse(option("regions"), "it says where regions lie on a map", f"Name the map with {option('map')}.")
+    streets = Streets(Path(map), Path(regions) if regions else None) if map else None
+    return _fit(Source(Path(path), how, unit_named(coordinates), kept.coordinates if kept else None, streets))
 
 
 def _fit(source: Source) -> Fit:

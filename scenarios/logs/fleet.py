@@ -20,6 +20,8 @@ _JOBS_TO_SHOW_A_DUTY = 5
 # A day with more than this many times the usual jobs is no ordinary one.
 _ORDINARY = 3
 _WEEK = 7 * DAY
+_SHARE_THAT_FINDS_A_UNIT = 0.995
+_USUAL_JOB_MINUTES = 45.0
 
 
 class _Spells(NamedTuple):
@@ -143,24 +145,42 @@ def _spells_on_duty(log: CallLog, jobs: UnitJobs) -> Iterator[tuple[int, _Spells
         yield int(jobs.units.codes[own[0]]), _Spells(starts.clip(0, log_ends), ends.clip(0, log_ends))
 
 
-def fleet_of_overlaps(log: CallLog, entries: Flags, busy_minutes: Floats, types: Ints, least: int) -> list[Unit]:
+def _at_once(starts: Floats, busy_minutes: Floats) -> Ints:
+    """How many jobs are under way as each starts. A unit that is ordered as it clears must not count twice."""
+    ends = np.sort(starts + busy_minutes - 0.01)
+    return np.asarray(np.searchsorted(np.sort(starts), starts, "right") - np.searchsorted(ends, starts, "right"))
+
+
+def units_at_the_peaks(log: CallLog) -> int:
+    """About how many units the calls of a log keep busy at once, at the most."""
+    busy = np.nan_to_num(log.between("call", "cleared"), nan=_USUAL_JOB_MINUTES)
+    return int(np.quantile(_at_once(log.times, busy), _SHARE_THAT_FINDS_A_UNIT, method="higher"))
+
+
+def fleet_of_overlaps(
+    log: CallLog, entries: Flags, busy_minutes: Floats, types: Ints, least: int, stations: Ints | None = None
+) -> list[Unit]:
     """With no units in the log: in each third of an ordinary day, enough for all but one job in 200 to find one free.
 
     The jobs are some `entries` of the log. `busy_minutes` and `types` have a value for each of those.
+    Units are based where the jobs are. Given the `stations` that serve each region, they go to those, one each first.
     """
     starts = log.times[entries]
     regions = labels_of(log, "region")
-    # A unit that is ordered as it clears must not count twice.
-    ends = np.sort(starts + busy_minutes - 0.01)
-    at_once = np.searchsorted(np.sort(starts), starts, "right") - np.searchsorted(ends, starts, "right")
+    at_once = _at_once(starts, busy_minutes)
     thirds = (log.minutes[entries] % DAY // 480).astype(np.int64)
     _, day_of, jobs_by_day = np.unique(log.dates[entries], return_inverse=True, return_counts=True)
     # A storm or a night of bonfires is met by other means than the roster.
     thirds[jobs_by_day[day_of] > _ORDINARY * (1 + np.median(jobs_by_day))] = -1
     needed = [
-        np.quantile(at_once[thirds == third], 0.995, method="higher") if third in thirds else 0 for third in range(3)
+        np.quantile(at_once[thirds == third], _SHARE_THAT_FINDS_A_UNIT, method="higher") if third in thirds else 0
+        for third in range(3)
     ]
     counts = np.repeat(np.maximum(needed, least), 8)
     jobs = np.zeros((types.max() + 1, len(regions.names)))
-    np.add.at(jobs, (types, regions.codes[entries]), 1)
-    return units_for([KindOfDay(None, counts, np.multiply.outer(jobs / len(starts), counts))])
+    places = regions.codes[entries]
+    np.add.at(jobs, (types, places if stations is None else stations[places]), 1)
+    has_one = jobs > 0 if stations is not None else np.zeros(jobs.shape, bool)
+    first_units = np.minimum(counts, has_one.sum())
+    shares = np.multiply.outer(has_one / max(1, has_one.sum()), first_units)
+    return units_for([KindOfDay(None, counts, shares + np.multiply.outer(jobs / len(starts), counts - first_units))])

@@ -64,8 +64,11 @@ def _nearest(points: Floats, centres: Floats, in_degrees: bool) -> Labels:
     return Labels([f"area-{n}" for n in range(1, len(centres) + 1)], codes)
 
 
-def with_clusters(log: CallLog) -> CallLog:
-    """The log with regions made by k-means, if it has coordinates and no regions of its own."""
+def with_clusters(log: CallLog, fineness: int = 1) -> CallLog:
+    """The log with regions made by k-means, if it has coordinates and no regions of its own.
+
+    `fineness` multiplies how many there are.
+    """
     if "region" in log.labels or not (found := points_of(log)):
         return log
     from scipy.cluster.vq import kmeans
@@ -75,10 +78,9 @@ def with_clusters(log: CallLog) -> CallLog:
     stretch = _stretch(*found)
     sample = known[:: 1 + len(known) // _CLUSTER_SAMPLE]
     centres = np.unique(sample, axis=0)
-    if len(centres) > _MOST_CLUSTERS or len(centres) > len(sample) / 4:
-        first = np.random.default_rng(0).permutation(centres)[
-            : np.clip(len(known) // _CALLS_A_CLUSTER, 2, _MOST_CLUSTERS)
-        ]
+    if len(centres) > fineness * _MOST_CLUSTERS or len(centres) > len(sample) / 4:
+        count = np.clip(fineness * len(known) // _CALLS_A_CLUSTER, 2, fineness * _MOST_CLUSTERS)
+        first = np.random.default_rng(0).permutation(centres)[:count]
         scale = stretch / (np.ptp(sample, axis=0).max() or 1.0)
         centres = kmeans(sample * scale, first * scale)[0] / scale
     return log._replace(labels=log.labels | {"region": _nearest(points, centres, in_degrees)})

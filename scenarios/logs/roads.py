@@ -12,10 +12,12 @@ from .calls import CallLog, Ints, labels_of
 from .coordinates import trip_start
 from .places import Flags
 from .pools import Pools
+from .road_trips import Pace, pace_of
 from .trips import Spread, by_priority, moments_of, spread_of, table_by_destination, table_by_pair
 
 TRIPS_A_REGION = 10
 _MOST_TABLES = 4
+_TRIPS_FOR_A_PACE = 100
 
 
 class Vehicle(NamedTuple):
@@ -26,12 +28,16 @@ class Vehicle(NamedTuple):
 
 
 class FittedRoads(NamedTuple):
-    """The `tables` by mode, each pool's vehicle, the `paces` of the priorities that differ, and the luck's `cv`."""
+    """The `tables` by mode, each pool's vehicle, the `paces` of the priorities that differ, and the luck's `cv`.
+
+    With a map, `on_the_map` says how the main table follows from it.
+    """
 
     tables: dict[str, Floats]
     vehicles: list[Vehicle]
     paces: dict[str, float]
     cv: float
+    on_the_map: Pace | None = None
 
 
 class Trips(NamedTuple):
@@ -52,10 +58,13 @@ def recorded_trips(log: CallLog, pools: Pools, turnout: float) -> Floats:
     return trips
 
 
-def roads_of(log: CallLog, pools: Pools, trips: Trips, regions: Sequence[Region]) -> FittedRoads:
+def roads_of(
+    log: CallLog, pools: Pools, trips: Trips, regions: Sequence[Region], by_road: Floats | None = None
+) -> FittedRoads:
     """The first pool with trips makes the main table, and sets the paces and the luck.
 
     Another has a table of its own if it has trips enough, and else a factor on the one that suits it best.
+    Given the minutes `by_road` on a map, a table is those at the pool's own pace.
     """
     places = labels_of(log, "region").codes
     cells = places if trips.origins is None else trips.origins, places
@@ -65,10 +74,15 @@ def roads_of(log: CallLog, pools: Pools, trips: Trips, regions: Sequence[Region]
     tables: dict[str, Floats] = {}
     vehicles = {}
     luck = []
+    on_the_map: list[Pace] = []
+    enough = TRIPS_A_REGION * len(regions) if by_road is None else _TRIPS_FOR_A_PACE
     for pool, minutes in timed.items():
-        has_enough = np.isfinite(minutes).sum() >= TRIPS_A_REGION * len(regions) and len(tables) < _MOST_TABLES
+        has_enough = np.isfinite(minutes).sum() >= enough and len(tables) < _MOST_TABLES
         if has_enough or not tables:
-            if trips.origins is None:
+            if by_road is not None:
+                on_the_map.append(pace_of(by_road[cells], minutes))
+                table = on_the_map[-1].of(by_road)
+            elif trips.origins is None:
                 table = table_by_destination(places, minutes, len(regions))
             else:
                 table = table_by_pair(*cells, minutes, regions)
@@ -80,7 +94,11 @@ def roads_of(log: CallLog, pools: Pools, trips: Trips, regions: Sequence[Region]
         best = min(spreads, key=lambda mode: spreads[mode].cv)
         vehicles[pool] = Vehicle(best, float(np.clip(spreads[best].mean, 0.1, 10)))
     in_order = [vehicles.get(pool, Vehicle()) for pool in range(len(pools.members))]
-    return FittedRoads(tables, in_order, paces, luck[0].cv)
+    roads = FittedRoads(tables, in_order, paces, luck[0].cv)
+    if on_the_map:
+        start, factor, correlation = on_the_map[0]
+        return roads._replace(on_the_map=Pace(start * luck[0].mean, factor * luck[0].mean, correlation))
+    return roads
 
 
 def _minutes_by_pool(pools: Pools, trips: Trips) -> dict[int, Floats]:

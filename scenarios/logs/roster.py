@@ -23,9 +23,10 @@ class RosterFit:
     """Makes the roster, and notes what it `measured` and `assumed`.
 
     With `pools`, each unit that was sent counts. With none, all are alike, and only the first at each call does.
+    `bases` has each unit's region. `stations` has, for each region, the one from which it is served.
     """
 
-    def __init__(self, log: CallLog, pools: Pools | None, bases: Ints | None) -> None:
+    def __init__(self, log: CallLog, pools: Pools | None, bases: Ints | None, stations: Ints | None = None) -> None:
         self.measured: list[str] = []
         self.assumed: list[str] = []
         self._log = log
@@ -34,6 +35,7 @@ class RosterFit:
         self._each = log.by_unit() if pools else log
         self._jobs = self._each.unit_jobs()
         self._bases = bases
+        self._stations = stations
 
     def nurses(self, services: Sequence[Service], vehicles: Sequence[Vehicle], summary: FitSummary) -> list[Nurse]:
         """All offer every service, and each travels by her pool's vehicle."""
@@ -77,7 +79,8 @@ class RosterFit:
         responses = each.between("call", "arrived")[entries]
         usual = np.nanmedian(responses) + 30 if np.isnan(busy).all() else np.nanmedian(busy)
         ordered = each._replace(minutes=each.minutes + delays)
-        return fleet.fleet_of_overlaps(ordered, entries, np.nan_to_num(busy, nan=float(usual)), types, least)
+        busy = np.nan_to_num(busy, nan=float(usual))
+        return fleet.fleet_of_overlaps(ordered, entries, busy, types, least, self._stations)
 
     def _needed_at_once(self, pool: int) -> int:
         """Enough for nine in ten of its calls."""

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from math import ceil
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -20,47 +21,57 @@ from ..model.responses import OR, Response
 from ..model.settings import Settings
 from ..scenario import Scenario
 from . import fleet
-from .blind_spots import blind_spots
-from .calls import CallLog, labels_of
+from .blind_spots import MapFit, blind_spots
+from .calls import CallLog, Ints, labels_of
 from .coordinates import trip_start
 from .handling import handling_of
 from .places import HOSPITAL, Flags, lacks_a_place, regions_of, with_clusters
 from .pools import LEFT_OUT, Pools, pools_of
 from .responses import responses_of
+from .road_trips import Pace, bases_by_road, stations_by_road
 from .roads import Trips, Vehicle, recorded_trips, roads_of
 from .roster import RosterFit
 from .scenario import is_transported, lacks_ends_of_transports, minutes_on_scene
+from .streets import Streets
 from .summary import FitSummary
-from .trips import ENOUGH_CALLS, SPEED_KMH, Spread, by_priority, means_by, moments_of
+from .trips import ENOUGH_CALLS, SPEED_KMH, Spread, by_priority, cut_down, means_by, moments_of
 
 _USUAL_HANDOVER = 20.0
+# A map gives the trips, so a region needs few calls of its own.
+_FINER_ON_A_MAP = 3
 # A unit that has had no job for this long is taken to have set out from its base.
 _MINUTES_TO_GET_HOME = 30.0
 
 
 class FittedService(NamedTuple):
-    """A scenario with no calls yet, and the `log` in its regions."""
+    """A scenario with no calls yet, the `log` in its regions, and any `warnings` about its map."""
 
     scenario: Scenario
     log: CallLog
     measured: list[str]
     assumed: list[str]
+    warnings: Sequence[str] = ()
 
 
-def service_of(log: CallLog, summary: FitSummary) -> FittedService:
+def service_of(log: CallLog, summary: FitSummary, streets: Streets | None = None) -> FittedService:
     """All that a log can say of its service. What it cannot is a stated assumption."""
-    return _Builder(log, summary).build("region" in log.labels)
+    return _Builder(log, summary, streets).build("region" in log.labels)
 
 
 class _Builder:
     """Where the model `has_responses`, trips and fleet come from `each` unit sent, and else from the first there."""
 
-    def __init__(self, log: CallLog, summary: FitSummary) -> None:
+    def __init__(self, log: CallLog, summary: FitSummary, streets: Streets | None) -> None:
         placeless = lacks_a_place(log)
         self.placeless_calls = int(placeless.sum())
-        self.log = log = with_clusters(log)
+        are_clusters = "region" not in log.labels
+        self.log = log = with_clusters(log, _FINER_ON_A_MAP if streets else 1)
         self.summary = summary
         self.regions = regions_of(log)
+        self.map = streets.place(log, self.regions, are_clusters) if streets else None
+        self.regions = list(self.map.regions) if self.map else self.regions
+        self.pace: Pace | None = None
+        self.stations: Ints | None = None
         pools = pools_of(log)
         self.has_responses = pools is not None
         self.pools = pools or Pools.of_one_type(len(log.dates))
@@ -95,7 +106,9 @@ class _Builder:
             hospitals = (Site("hospital", len(self.regions) - 1),)
         notes = f"From the log {Path(self.log.file).name}. Measured: {'; '.join(self.measured)}. "
         notes += f"Assumed: {'; '.join(self.assumed)}."
-        self.settings["cannot_answer"] = blind_spots(self.each, self.origins, len(nurses), self.with_transport)
+        on_a_map = MapFit(self.pace, self.map.share_off) if self.map else None
+        cannot = blind_spots(self.each, self.origins, len(nurses), self.with_transport, on_a_map)
+        self.settings["cannot_answer"] = cannot
         scenario = Scenario(
             settings=Settings.model_validate(self.settings | {"notes": notes, "priorities": self.priorities}),
             regions=tuple(self.regions),
@@ -105,8 +118,9 @@ class _Builder:
             mode_travel={mode: table.round(2) for mode, table in tables.items() if mode},
             hospitals=hospitals,
             responses=responses,
+            backdrop=self.map.backdrop if self.map else b"",
         )
-        return FittedService(scenario, self.log, self.measured, self.assumed)
+        return FittedService(scenario, self.log, self.measured, self.assumed, self.map.warnings if self.map else ())
 
     def _say_what_places_rest_on(self, has_regions: bool) -> None:
         if not has_regions and "region" in self.log.labels:
@@ -159,13 +173,23 @@ class _Builder:
         minutes[self.lacks_a_place | (self.pools.codes == LEFT_OUT) | self._hides_a_wait()] = np.nan
         if np.isnan(minutes).all():
             return {"": self._placeholder_travel()}
-        roads = roads_of(self.each, self.pools, Trips(minutes, self.origins, from_base), self.regions)
+        by_road = self.map.minutes if self.map else None
+        if by_road is not None:
+            self._find_origins(by_road, np.where(from_base, minutes, np.nan))
+        roads = roads_of(self.each, self.pools, Trips(minutes, self.origins, from_base), self.regions, by_road)
+        self.pace = roads.on_the_map
         self.vehicles = roads.vehicles
         self.settings["uncertainty"] = {"travel_cv": roads.cv}
         for name, pace in roads.paces.items():
             self.priorities[name]["travel_factor"] = round(pace, 3)
         by_type = ", for each type" * (len(self.pools.members) > 1)
-        if self.origins is None:
+        if self.map and self.pace:
+            start = f", plus {self.pace.start:.1f} minutes" * (self.pace.start >= 0.05)
+            words = f"{self.pace.factor:.2f} times their usual time on the roads of {self.map.file}{start}"
+            self.measured.append(f"how long trips take{by_type}, which is {words}")
+            whose = "each unit's base is" if self.jobs else "the stations are"
+            self.assumed.append(f"that {whose} where the trips best follow the roads from")
+        elif self.origins is None:
             self.measured.append(f"trips to each region{by_type}")
             self.assumed.append("that a trip takes as long from anywhere")
         else:
@@ -174,6 +198,20 @@ class _Builder:
                 "that a unit's base is the region that it serves most and soonest, and trips that were never made"
             )
         return roads.tables
+
+    def _find_origins(self, by_road: Floats, from_base: Floats) -> None:
+        """On a map, the length of a trip tells from where it was made. Each pool of units has its own pace."""
+        if np.isnan(from_base).all():
+            from_base = self.each.between("call", "arrived")
+        minutes = cut_down(from_base)
+        self.stations = stations_by_road(by_road, self.places, minutes, fleet.units_at_the_peaks(self.each))
+        self.origins = self.stations[self.places]
+        if self.bases is not None and fleet.shows_duties(self.jobs):
+            units = self.each.labels["unit"].codes
+            for pool in range(len(self.pools.members)):
+                own = np.where(self.pools.codes == pool, minutes, np.nan)
+                self.bases = bases_by_road(by_road, self.bases, units, self.places, own)
+            self.origins = self.bases[units]
 
     def _hides_a_wait(self) -> Flags:
         """With no time of the order, the trip counts from the call. These entries' units were still busy then."""
@@ -208,6 +246,9 @@ class _Builder:
         return rested
 
     def _placeholder_travel(self) -> Floats:
+        if self.map:
+            self.assumed.append(f"trips at the usual speeds on the roads of {self.map.file}, with no time to park")
+            return self.map.minutes
         if plane_points(self.regions) is None:
             self.assumed.append("15 minutes between regions and 10 within one, which are placeholders")
             return np.asarray(15 - 5 * np.eye(len(self.regions)))
@@ -287,7 +328,7 @@ class _Builder:
         }
 
     def _roster(self, services: tuple[Service, ...]) -> list[Nurse]:
-        roster = RosterFit(self.log, self.pools if self.has_responses else None, self.bases)
+        roster = RosterFit(self.log, self.pools if self.has_responses else None, self.bases, self.stations)
         nurses = roster.nurses(services, self.vehicles, self.summary)
         self.measured += roster.measured
         self.assumed += roster.assumed

@@ -51,6 +51,7 @@ def checked_model(
     else:
         summary["measured"] = records.service.measured
         summary["assumed"] = records.service.assumed
+        summary["warnings"] += records.service.warnings
     summary["agrees"] = None
     if records.log.has("arrived"):
         try:

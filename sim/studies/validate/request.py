@@ -8,6 +8,7 @@ from ....scenarios import Scenario, fit_log
 from ....scenarios.logs.columns import LogColumns
 from ....scenarios.logs.filters import parse_where
 from ....scenarios.logs.fit import Fit, rows_left_out
+from ....scenarios.options import option
 from ...documents import FitDocument
 from ...protocols import Policy
 from ..checking import check_fields
@@ -40,9 +41,9 @@ class LogOptions:
         options = self.columns._asdict() | vars(self) | {"columns": None, "skip_gaps": self.skip_gaps or None}
         return given(**options)
 
-    def read(self, log: str, like: Scenario | None = None) -> Fit:
-        """The log. What these options leave open is read as for the scenario `like`."""
-        return fit_log(log, like=like, **self.by_name() | parse_where(self.where)._asdict())
+    def read(self, log: str, **others: Any) -> Fit:
+        """The log. The `others` are further arguments of `fit_log`."""
+        return fit_log(log, **others, **self.by_name() | parse_where(self.where)._asdict())
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,8 @@ class FitRequest(LogRequest):
         replay: Whether to list the log's own days in place of fitted rates.
         overrides: Settings to change in the model.
         with_model: Whether to make the model, and to check it against the log. The command does so with `--out`.
+        map: An extract of OpenStreetMap, on whose roads the model's trips are made.
+        regions: With that, a table that gives the log's regions their latitudes and longitudes.
     """
 
     verb: ClassVar[str] = "fit"
@@ -83,6 +86,8 @@ class FitRequest(LogRequest):
     replay: bool = False
     overrides: Changes = field(default_factory=dict)
     with_model: bool = field(default=True, metadata=UNPRINTED)
+    map: str | None = None
+    regions: str | None = None
 
     def arguments(self) -> Sequence[str]:
         """The log."""
@@ -91,8 +96,10 @@ class FitRequest(LogRequest):
     def carry_out(self, means: Means) -> Result[FitDocument]:
         """Read the log, and fit it."""
         base = means.open(Source(self.scenario)) if self.scenario else None
-        records = self.reading.read(self.log)
+        records = self.reading.read(self.log, map=self.map, regions=self.regions)
         if not self.with_model:
+            if self.map:
+                means.tell(f"the map is read only as a model is made, with {option('out')}.", "note")
             return Result(fit_document(records))
         recipe = Recipe(base, self.replay, values_of(self.overrides))
         model, summary = checked_model(records, recipe, lambda model: _own_policy(means, model), means.runner)
