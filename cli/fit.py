@@ -44,10 +44,10 @@ def fit(
     scenario: Annotated[str | None, typer.Option(help="Put the demand into a copy of this scenario.")] = None,
     replay: Annotated[bool, typer.Option("--replay", help="List the log's own days instead of fitted rates.")] = False,
     extract: Annotated[
-        Path | None, typer.Option("--map", metavar="EXTRACT", help="Make trips on the roads of this .osm.pbf file.")
+        str | None, typer.Option("--map", metavar="EXTRACT", help="Make trips on the roads of this .osm.pbf file.")
     ] = None,
     regions: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="With --map: where the log's regions lie, if it does not say.")
+        str | None, typer.Option(metavar="FILE", help="With --map: where the log's regions lie, if it does not say.")
     ] = None,
     settings: o.Settings = None,
     out: Annotated[
@@ -68,8 +68,7 @@ def fit(
     if out:
         require_empty(out)
     changes = parse_changes(settings)
-    on_a_map = extract and str(extract), regions and str(regions)
-    request = FitRequest(str(log), flags.reading_of(context), scenario, replay, changes, bool(out), *on_a_map)
+    request = FitRequest(str(log), flags.reading_of(context), scenario, replay, changes, bool(out), extract, regions)
     result = perform(request, Runner(1), show_notice)
     summary = cast("FitDocument", result.summary)
     if out:

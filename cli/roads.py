@@ -59,7 +59,8 @@ def roads(
     is_own_table = bool(listed and own_table and listed.resolve() == own_table.resolve())
     code_page = encoding or (folder.settings.encoding if is_own_table else None)
     speeds = tuple(speed or ())
-    request = RoadsRequest(str(extract), listed and str(listed), grid, area, mode, speeds, speed_factor, code_page)
+    table = str(listed) if listed else None
+    request = RoadsRequest(str(extract), table, grid, area, mode, speeds, speed_factor, code_page)
     runner = Runner(1)
     with progress_bar("regions") as (runner.progress, runner.news):
         result = cast("RoadTimes", perform(request, runner, show_notice))

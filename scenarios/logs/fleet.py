@@ -154,7 +154,11 @@ def _at_once(starts: Floats, busy_minutes: Floats) -> Ints:
 def units_at_the_peaks(log: CallLog) -> int:
     """About how many units the calls of a log keep busy at once, at the most."""
     busy = np.nan_to_num(log.between("call", "cleared"), nan=_USUAL_JOB_MINUTES)
-    return int(np.quantile(_at_once(log.times, busy), _SHARE_THAT_FINDS_A_UNIT, method="higher"))
+    return _enough_for(_at_once(log.times, busy))
+
+
+def _enough_for(at_once: Ints) -> int:
+    return int(np.quantile(at_once, _SHARE_THAT_FINDS_A_UNIT, method="higher")) if len(at_once) else 0
 
 
 def fleet_of_overlaps(
@@ -172,10 +176,7 @@ def fleet_of_overlaps(
     _, day_of, jobs_by_day = np.unique(log.dates[entries], return_inverse=True, return_counts=True)
     # A storm or a night of bonfires is met by other means than the roster.
     thirds[jobs_by_day[day_of] > _ORDINARY * (1 + np.median(jobs_by_day))] = -1
-    needed = [
-        np.quantile(at_once[thirds == third], _SHARE_THAT_FINDS_A_UNIT, method="higher") if third in thirds else 0
-        for third in range(3)
-    ]
+    needed = [_enough_for(at_once[thirds == third]) for third in range(3)]
     counts = np.repeat(np.maximum(needed, least), 8)
     jobs = np.zeros((types.max() + 1, len(regions.names)))
     places = regions.codes[entries]
