@@ -55,6 +55,13 @@ def from_a_log(examples: Path) -> None:
     saved("stress", "stress", "model", *QUICK, "--scale", "1,2")
 
 
+def on_a_map(examples: Path) -> None:
+    """From an extract to travel times, and with a log to a report."""
+    callout("roads", examples / "town.osm", "--grid", 1000, "--out", "grid")
+    callout("fit", examples / "town-calls.csv", "--map", examples / "town.osm", "--out", "town")
+    saved("on-a-map", "run", "town", *QUICK)
+
+
 def same_everywhere() -> None:
     """A workbook, local workers and the extra `cluster` each give the figures of a plain run."""
     study = "--policy", "none+nearest", "--days", 100
@@ -70,4 +77,5 @@ def same_everywhere() -> None:
 if __name__ == "__main__":
     studies(Path(sys.argv[1]))
     from_a_log(Path(sys.argv[1]))
+    on_a_map(Path(sys.argv[1]))
     same_everywhere()

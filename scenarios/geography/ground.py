@@ -48,12 +48,12 @@ def _area(polygons: Iterable[Polygon], frame: Frame) -> Any:
 
 
 def _water(shapes: Shapes, frame: Frame, view: Any) -> Any:
-    """Where a map has land, all else within its bounds is sea."""
+    """Where a map has land, all else within its bounds is sea. One with none in view is of some other place."""
     water = _area(shapes.areas.get("water", ()), frame)
-    if land := shapes.areas.get("land"):
+    if (land := _area(shapes.areas.get("land", ()), frame)).intersects(view):
         known = view if shapes.bounds is None else shapely.box(*PIXELS * frame.place(shapes.bounds).ravel())
         # Rounding leaves slivers along the bounds.
-        water |= known.buffer(-1.0) - _area(land, frame)
+        water |= known.buffer(-1.0) - land
     return water & view
 
 

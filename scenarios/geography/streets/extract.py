@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...errors import refuse
+from ...errors import InputError, refuse
 from ...model import limits
 from ..roads import Floats
 from .globe import Area, Ints
@@ -94,6 +94,8 @@ def read_extract(path: Path, area: Area, news: News) -> Extract:
         store = f"sparse_file_array,{Path(scratch, 'nodes')}" if is_large else "flex_mem"
         try:
             return _Reader(path, file_format, store, area, news).read()
+        except InputError:
+            raise
         except _errors_of_osmium() as error:
             raise refuse(path, f"the map is damaged or cut short ({error})", "Download it again.") from None
 
@@ -101,7 +103,7 @@ def read_extract(path: Path, area: Area, news: News) -> Extract:
 def _errors_of_osmium() -> tuple[type[Exception], ...]:
     import osmium
 
-    return RuntimeError, UnicodeError, OverflowError, osmium.InvalidLocationError
+    return RuntimeError, ValueError, OverflowError, osmium.InvalidLocationError
 
 
 def _format_of(path: Path) -> str:

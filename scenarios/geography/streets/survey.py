@@ -96,8 +96,8 @@ class Survey:
 
     def site(self, places: Floats) -> Siting:
         """Put each place on its nearest road. One that makes sense only with its coordinates swapped is taken so."""
-        metres = self._router.nearest(places)[1]
-        if_swapped = self._router.nearest(places[:, ::-1])[1]
+        metres = self._router.nearest(places).metres
+        if_swapped = self._router.nearest(places[:, ::-1]).metres
         is_off = (metres > FAR_METRES) & ~self._are_within_the_extract(places)
         is_swapped = is_off & (_SWAPPED_IS_NEARER * if_swapped < metres) & (abs(places[:, 0]) <= 90)
         is_swapped &= (if_swapped <= FAR_METRES) | self._are_within_the_extract(places[:, ::-1])
@@ -111,8 +111,8 @@ class Survey:
         """An extract has no sure edge, so this is the ring around all its ways."""
         import shapely
 
-        ends = np.concatenate([way.points[[0, -1]] for way in self.extract.ways])
-        return np.asarray(shapely.intersects_xy(shapely.linestrings(ends).convex_hull, places))
+        points = np.concatenate([way.points for way in self.extract.ways])
+        return np.asarray(shapely.intersects_xy(shapely.linestrings(points).convex_hull, places))
 
     def times(self, siting: Siting, progress: Progress = unheard) -> Times:
         """The trips between places. To one that is far from any road, the rest of the way is a straight line."""

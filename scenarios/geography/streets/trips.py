@@ -13,6 +13,7 @@ Progress = Callable[[int, int], None]
 """Is told how many places are done, and how many there are."""
 _METRES_APART = 30.0
 _SPOTS_COMPARED = 16
+_AS_NEAR = 0.05
 _PLACES_AT_ONCE = 10
 # The streets of a region that has no neighbour reach so far.
 _METRES_OF_A_LONE_REGION = 5_000.0
@@ -28,6 +29,17 @@ class Spots(NamedTuple):
     def only(self, chosen: Any) -> "Spots":
         """Some of them."""
         return Spots(self.links[chosen], self.shares[chosen])
+
+
+class Doors(NamedTuple):
+    """The `spots` that are nearest to some places, their `owners` in order, and each place's `metres` to them.
+
+    A place at a junction has a spot on every street there, as some may lead only in, and others only out.
+    """
+
+    spots: Spots
+    owners: Ints
+    metres: Floats
 
 
 class Trips(NamedTuple):
@@ -69,8 +81,8 @@ class Router:
         links = segments.links[chosen]
         return Spots(links, (segments.before[chosen] + shares * segments.metres[chosen]) / self._network.metres[links])
 
-    def nearest(self, places: Floats) -> tuple[Spots, Floats]:
-        """The nearest spot to each place, and the metres to it."""
+    def nearest(self, places: Floats) -> Doors:
+        """Where each place meets the streets."""
         points = (places * self._scale)[:, None]
         ranks = list(range(1, min(_SPOTS_COMPARED, self._tree.n) + 1))
         near = self._segments[self._tree.query(points[:, 0], ranks)[1]]
@@ -78,17 +90,19 @@ class Router:
         steps = self._points_at(near, np.ones(near.shape)) - starts
         shares = (((points - starts) * steps).sum(axis=2) / (steps**2).sum(axis=2).clip(1e-9)).clip(0, 1)
         metres = np.linalg.norm(self._points_at(near, shares) - points, axis=2)
-        best = np.arange(len(places)), metres.argmin(axis=1)
-        return self._spots_at(near[best], shares[best]), metres[best]
+        is_nearest = metres <= metres.min(axis=1, keepdims=True) + _AS_NEAR
+        owners = np.nonzero(is_nearest)[0]
+        return Doors(self._spots_at(near[is_nearest], shares[is_nearest]), owners, metres.min(axis=1))
 
     def trips(self, places: Floats, progress: Progress) -> Trips:
         """The quickest between the spots that are nearest to these places."""
         from scipy.sparse.csgraph import dijkstra
 
-        spots = self.nearest(places)[0]
+        doors = self.nearest(places)
+        firsts = np.searchsorted(doors.owners, range(len(places)))
         count = len(places)
         arcs = len(self._network.seconds)
-        graph = self._with_ways_out(spots)
+        graph = self._with_ways_out(doors)
         homes = self._homes(places)
         seconds = np.empty((count, count))
         by_ferry = 0
@@ -96,15 +110,17 @@ class Router:
             progress(first, count)
             own = range(first, min(first + _PLACES_AT_ONCE, count))
             for place, to_arcs in zip(own, dijkstra(graph, indices=arcs + np.array(own))):
-                tolled = self._from(spots.only(place), to_arcs, spots)
+                origin = doors.spots.only(doors.owners == place)
+                tolled = np.minimum.reduceat(self._from(origin, to_arcs, doors.spots), firsts)
                 by_ferry += int((tolled > FERRY_TOLL).sum())
                 seconds[place] = tolled % VISITORS_TOLL
-                seconds[place, place] = self._within(spots.only(place), to_arcs, homes[place], seconds[place])
+                seconds[place, place] = self._within(origin, to_arcs, homes[place], seconds[place])
         progress(count, count)
         return Trips(seconds, by_ferry)
 
-    def _with_ways_out(self, spots: Spots) -> Any:
-        """The turns, with a further vertex for each spot. That leads on wherever the two arcs of its link do."""
+    def _with_ways_out(self, doors: Doors) -> Any:
+        """The turns, with a further vertex for each place. That leads on wherever the arcs of its spots do."""
+        spots = doors.spots
         turns = self._network.turns.tocoo()
         arcs = len(self._network.seconds)
         rows = [turns.row]
@@ -113,23 +129,24 @@ class Router:
         for direction, behind in enumerate((spots.shares, 1 - spots.shares)):
             own = 2 * spots.links + direction
             onward = self._network.turns[own].tocoo()
-            rows.append(arcs + onward.row)
+            rows.append(arcs + doors.owners[onward.row])
             columns.append(onward.col)
             seconds.append(onward.data - behind[onward.row] * self._network.seconds[own[onward.row]] + 1e-6)
-        vertices = arcs + len(spots.links)
+        vertices = arcs + len(doors.metres)
         return _least_of_each(np.concatenate(rows), np.concatenate(columns), np.concatenate(seconds), vertices)
 
     def _from(self, origin: Spots, to_arcs: Floats, spots: Spots) -> Floats:
-        """The seconds and tolls from one spot to many, given those to the start of each arc."""
+        """The seconds and tolls from the spots of one place to many others, given those to the start of each arc."""
         least = np.full(len(spots.links), np.inf)
-        ahead = spots.shares - origin.shares
+        ahead = spots.shares - origin.shares[:, None]
         for direction, (behind, gap) in enumerate(((spots.shares, ahead), (1 - spots.shares, -ahead))):
             arcs = 2 * spots.links + direction
             whole = self._network.seconds[arcs]
-            is_straight_on: Flags = (spots.links == origin.links) & (gap >= 0)
+            is_straight_on: Flags = (spots.links == origin.links[:, None]) & (gap >= 0)
             # A closed arc gives NaN where none of it is needed, and `fmin` passes that over.
             with np.errstate(invalid="ignore"):
-                least = np.fmin(least, np.where(is_straight_on, gap * whole, to_arcs[arcs] + behind * whole))
+                by_turns = to_arcs[arcs] + behind * whole
+                least = np.fmin.reduce([least, by_turns, *np.where(is_straight_on, gap * whole, np.inf)])
         return least
 
     def _homes(self, places: Floats) -> list[Spots]:
@@ -155,7 +172,7 @@ class Router:
 
 
 def _least_of_each(rows: Ints, columns: Ints, seconds: Floats, size: int) -> Any:
-    """On a loop, both arcs of a link lead to the same ones. A sparse matrix would add the two times up."""
+    """Two arcs of one place may lead to the same one. A sparse matrix would add the two times up."""
     from scipy.sparse import csr_matrix
 
     order = np.lexsort((seconds, columns, rows))
