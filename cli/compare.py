@@ -27,6 +27,7 @@ def compare(
     scheduler: o.Scheduler = None,
     out: o.Out = None,
     resume: o.Resume = False,
+    full: o.Full = False,
     as_json: o.Json = False,
 ) -> None:
     """Compare policies, or scenarios, on identical days."""

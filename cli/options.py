@@ -35,3 +35,4 @@ Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Send the days 
 Out = Annotated[Path | None, Option(metavar="DIR", help="Save results and a report in this folder.")]
 Resume = Annotated[bool, Option("--resume", help="Go on with a study in --out that was cut short.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document, and nothing else.")]
+Full = Annotated[bool, Option("--full", help="Print the further findings and the main tables too.")]

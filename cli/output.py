@@ -37,14 +37,14 @@ def print_json(document: Mapping[str, object]) -> None:
     sys.stdout.write(to_json(document))
 
 
-def present(summary: Document, as_json: bool, command: Request | str = "") -> None:
+def present(summary: Document, as_json: bool, command: Request | str = "", in_full: bool = False) -> None:
     """Print a study's result, for people or as JSON. `command` is the request or the command that made it."""
     if as_json:
         print_json(summary)
     else:
         from ..reports.output.terminal import show
 
-        show(summary, command)
+        show(summary, command, in_full)
 
 
 @contextmanager

@@ -11,6 +11,7 @@ from . import options as o
 def report(
     context: typer.Context,
     folder: Annotated[Path, typer.Argument(metavar="DIR", help="A folder that --out wrote.")],
+    full: o.Full = False,
     as_json: o.Json = False,
 ) -> None:
     """Draw the reports of saved results again, without simulating."""
@@ -21,7 +22,7 @@ def report(
     from .output import present, warn
 
     page = redraw(folder)
-    present(load_summary(folder), as_json, saved_command(folder))
+    present(load_summary(folder), as_json, saved_command(folder), full)
     if (folder / MANIFEST).exists() and (unfinished := ResultFolder(folder).unfinished):
         flags = f"--out {path_word(str(folder))}"
         if _takes_resume(context, unfinished):

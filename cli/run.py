@@ -20,6 +20,7 @@ def run(
     scheduler: o.Scheduler = None,
     out: o.Out = None,
     resume: o.Resume = False,
+    full: o.Full = False,
     as_json: o.Json = False,
 ) -> None:
     """Simulate days under one policy."""

@@ -38,6 +38,7 @@ def staff(
     scheduler: o.Scheduler = None,
     out: o.Out = None,
     resume: o.Resume = False,
+    full: o.Full = False,
     as_json: o.Json = False,
 ) -> None:
     """Find the cheapest roster that meets a target and the standards, and what more or less would give."""

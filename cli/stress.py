@@ -29,6 +29,7 @@ def stress(
     scheduler: o.Scheduler = None,
     out: o.Out = None,
     resume: o.Resume = False,
+    full: o.Full = False,
     as_json: o.Json = False,
 ) -> None:
     """Raise the call rate or the referrals, and find where each policy breaks."""

@@ -46,6 +46,7 @@ def validate(
     settings: o.Settings = None,
     workers: o.Workers = None,
     out: o.Out = None,
+    full: o.Full = False,
     as_json: o.Json = False,
 ) -> None:
     """Play a log's own calls through a scenario, and set simulated responses beside recorded ones."""

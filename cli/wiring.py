@@ -31,7 +31,7 @@ def show_notice(notice: Notice) -> None:
 
 
 def conduct(context: typer.Context, request: Request, unit: str = "days", can_hurry: bool = False) -> AnyResult:
-    """Carry out a request under the command's --workers, --scheduler, --out, --resume and --json.
+    """Carry out a request under the command's --workers, --scheduler, --out, --resume, --full and --json.
 
     If its study `can_hurry`, the first Ctrl-C asks for that.
     """
@@ -59,7 +59,7 @@ def conduct(context: typer.Context, request: Request, unit: str = "days", can_hu
         if out is None:
             raise
         raise refuse(out, f"the results cannot be saved ({disk_trouble(error)})", f"{DISK_REMEDY} {go_on}") from error
-    present(result.summary, given["as_json"], request)
+    present(result.summary, given["as_json"], request, bool(given.get("full")))
     if report:
         warn(f"\nReport: {report}", "")
     return result

@@ -36,7 +36,7 @@ def checkout(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-@pytest.mark.parametrize("name", ["tutorial.md", "your-data.md", "policies.md"])
+@pytest.mark.parametrize("name", ["tutorial.md", "your-data.md", "maps.md", "policies.md"])
 def test_the_commands_run_and_print_what_is_quoted(name, callout, checkout):
     assert any(shown for _, shown in blocks(page(name)))
     for commands, shown in blocks(page(name)):
@@ -52,7 +52,7 @@ def test_the_commands_run_and_print_what_is_quoted(name, callout, checkout):
         assert [line for line in shown if words(line) not in words(printed)] == [], printed
 
 
-@pytest.mark.parametrize("name", ["tutorial.md", "your-data.md", "policies.md"])
+@pytest.mark.parametrize("name", ["tutorial.md", "your-data.md", "maps.md", "policies.md"])
 def test_the_prose_quotes_no_result_that_goes_unchecked(name):
     quoted = " ".join(line for _, shown in blocks(page(name)) for line in shown)
     prose = re.sub(r"```.*?```", "", page(name), flags=re.DOTALL)

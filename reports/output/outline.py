@@ -36,7 +36,8 @@ class Section(NamedTuple):
 def lead_charts(summary: Document, charts: Sequence[Chart]) -> list[Chart]:
     """The figures that go with the answer."""
     preferred = report_of(summary).lead_charts()
-    return sorted(charts, key=lambda chart: chart.name not in preferred)[:_LEAD_FIGURES]
+    ranks = {name: rank for rank, name in reversed(list(enumerate(preferred)))}
+    return sorted(charts, key=lambda chart: ranks.get(chart.name, len(preferred)))[:_LEAD_FIGURES]
 
 
 def sections(summary: Document, charts: Sequence[Chart], tables: Sequence[Table]) -> Iterator[Section]:

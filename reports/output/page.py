@@ -6,31 +6,20 @@ from pathlib import Path
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from ...sim.documents import Document
-from ...sim.documents.common import Metric
 from ...sim.documents.plans import PlanDocument
 from ...sim.documents.runs import AnyReplay, ReplayDocument
 from ...sim.engine.reasons import REASONS
 from ...sim.studies.requests import Request
 from ..parts.canvas import Chart
-from ..parts.fleet_words import tells_something
-from ..parts.formats import METRICS, interval, number, said_of
+from ..parts.formats import number, said_of
 from ..parts.tabular import Table
-from ..studies import answer, assumptions, charts, next_steps, report_of, tables, terms
+from ..studies import assumptions, charts, next_steps, report_of, tables, terms, terms_of_the_brief
 from ..studies.plan.tables import VISIT_COLUMNS, visit_rows
 from .outline import lead_charts, pictures, sections
 
 # These keep a page under 3 MB whatever the size of the service. The workbook has every row.
 _MOST_ROWS = 400
-_MOST_REPLAY_BYTES = 1_700_000
-_TILES: tuple[Metric, ...] = (
-    "emergency_miss_rate",
-    "appointment_miss_rate",
-    "backlog",
-    "response_mean",
-    "response_p90",
-    "loss",
-    "harm",
-)
+_MOST_BYTES = 2_800_000
 
 
 @cache
@@ -50,13 +39,10 @@ def report_page(summary: Document, replay: AnyReplay | None = None, command: Req
     lead = lead_charts(summary, drawn)
     detail = list(sections(summary, [chart for chart in drawn if chart not in lead], tables(summary)))
     page = _templates().get_template("report.html")
-    return page.render(
-        _first_page(summary, lead, command),
-        sections=detail,
-        replay=_fitted(replay),
-        assumptions=assumptions(summary),
-        summary=summary,
-    )
+    parts = _first_page(summary, lead, command)
+    parts |= {"sections": detail, "assumptions": assumptions(summary), "summary": summary}
+    room = _MOST_BYTES - len(page.render(parts, replay=[]).encode())
+    return page.render(parts, replay=_fitted(replay, room))
 
 
 def notebook_cell(summary: Document) -> str:
@@ -70,33 +56,28 @@ def notebook_cell(summary: Document) -> str:
 
 
 def _first_page(summary: Document, lead: list[Chart], command: Request | str) -> dict[str, object]:
-    metrics = report_of(summary).key_figures()
-    tiles = [
-        (METRICS[name][0], number(metrics[name]["mean"], METRICS[name][1]), interval(metrics[name], METRICS[name][1]))
-        for name in _TILES
-        if tells_something(name, metrics)
-    ]
     return {
         "title": report_of(summary).title(),
         "days": report_of(summary).days(),
-        "answer": answer(summary),
+        "brief": report_of(summary).brief(),
+        "further_findings": report_of(summary).further_findings(),
         "next_steps": next_steps(summary, command),
-        "tiles": tiles,
         "lead": pictures(lead),
+        "terms_of_the_brief": terms_of_the_brief(summary),
         "terms": terms(summary),
         "command": str(command),
         "most_rows": _MOST_ROWS,
     }
 
 
-def _fitted(replay: AnyReplay | None) -> list[dict[str, object]]:
-    """The sides of a replay, with as many days, and then as many sides, as a page has room for."""
+def _fitted(replay: AnyReplay | None, room: int) -> list[dict[str, object]]:
+    """The sides of a replay, with as many days, and then as many sides, as fit in so many bytes."""
     if not replay:
         return []
     sides = replay["sides"] if replay["kind"] == "replays" else [replay]
     days = [n for n in range(len(sides[0]["days"])) if all(side["days"][n]["jobs"] for side in sides)]
     sizes = [[len(str(day).replace(" ", "")) for day in side["days"]] for side in sides]
-    while days and _map_bytes(sides) + sum(own[n] for own in sizes[: len(sides)] for n in days) > _MOST_REPLAY_BYTES:
+    while days and _map_bytes(sides) + sum(own[n] for own in sizes[: len(sides)] for n in days) > room:
         if len(sides) > 2:
             sides = sides[:-1]
         else:

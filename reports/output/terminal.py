@@ -7,11 +7,13 @@ from rich.text import Text
 
 from ...sim.documents import Document
 from ...sim.studies.requests import Request
+from ..parts.brief import Brief, Mood
 from ..parts.formats import count, printable
 from ..parts.tabular import Table
-from ..studies import answer, next_steps, report_of, tables, terms
+from ..studies import next_steps, report_of, tables, terms, terms_of_the_brief
 
 _SHORT = 22
+_STYLES: dict[Mood, str] = {"good": "green", "bad": "red", "unsure": "yellow", "plain": ""}
 
 
 def console(stderr: bool = False) -> Console:
@@ -19,22 +21,58 @@ def console(stderr: bool = False) -> Console:
     return Console(stderr=stderr, markup=False, emoji=False, highlight=False)
 
 
-def show(summary: Document, command: Request | str = "") -> None:
-    """Print a study's title, its answer, what may help, its brief tables and its terms."""
+def show(summary: Document, command: Request | str = "", in_full: bool = False) -> None:
+    """Print a study's title, its brief and what to try next.
+
+    Its further findings, main tables and terms follow if it is wanted `in_full`, or has no brief of its own.
+    """
     out = console()
-    heading = report_of(summary).title()
-    if days := report_of(summary).days():
+    report = report_of(summary)
+    heading = report.title()
+    if days := report.days():
         heading += f", {count(days, 'day')}, seed {summary.get('seed')}"
     out.print(printable(heading), style="bold")
     out.print()
-    for sentence in answer(summary):
-        out.print(printable(sentence))
+    _show_brief(out, report.brief())
+    is_all = in_full or not report.brief_of
+    if is_all and (further := report.further_findings()):
+        out.print("\n" + "\n".join(map(printable, further)))
     if steps := next_steps(summary, command):
-        out.print("\nWhat may help" + ("" if command else " (run in the folder of the results)"), style="bold")
+        out.print("\nWhat to try next" + ("" if command else " (run in the folder of the results)"), style="bold")
     for step in steps:
         out.print(printable(step.may_help))
         for line in step.commands:
             out.print(f"    {printable(line)}", soft_wrap=True)
+    if is_all:
+        _show_detail(out, summary)
+    meanings = terms(summary) if is_all else terms_of_the_brief(summary)
+    lines = [printable(f"{term}: {meaning}") for term, meaning in meanings.items()]
+    if not is_all:
+        lines.append("In brackets: 95% intervals. --full adds further findings and the tables.")
+    if lines:
+        out.print("\n" + "\n".join(lines), style="dim")
+
+
+def _show_brief(out: Console, brief: Brief) -> None:
+    for sentence in brief.cautions:
+        out.print(printable(sentence), style="yellow")
+    for verdict in brief.verdicts:
+        out.print(printable(verdict.sentence), style=_STYLES[verdict.mood])
+    if brief.figures:
+        rows = Grid.grid(padding=(0, 0, 0, 2), pad_edge=True)
+        rows.add_column()
+        rows.add_column(no_wrap=True)
+        for label, value, span, beside in brief.figures:
+            figure = Text.assemble((printable(value), "bold"), (span and f" ({span})", "dim"))
+            rows.add_row(Text(printable(label)), figure, Text(printable(beside)))
+        out.print()
+        out.print(rows)
+        out.print(end="\n" if brief.findings else "")
+    for sentence in brief.findings:
+        out.print(printable(sentence))
+
+
+def _show_detail(out: Console, summary: Document) -> None:
     for table in tables(summary):
         if table.brief:
             out.print()
@@ -47,10 +85,6 @@ def show(summary: Document, command: Request | str = "") -> None:
     if sketch := report_of(summary).sketch(out.width):
         out.print(f"\n{sketch.title}", style="bold")
         out.print("\n".join(sketch.lines), overflow="crop", no_wrap=True)
-    if meanings := terms(summary):
-        out.print()
-    for term, meaning in meanings.items():
-        out.print(printable(f"{term}: {meaning}"), style="dim")
 
 
 def grid(table: Table) -> Grid:

@@ -29,7 +29,7 @@ def workbook(summary: Document, command: Request | str = "") -> bytes:
     """A sheet for the answer, and one for each table."""
     lines = [report_of(summary).title(), *answer(summary)]
     if steps := next_steps(summary, command):
-        lines += ["", "What may help", *(line for step in steps for line in (step.may_help, *step.commands))]
+        lines += ["", "What to try next", *(line for step in steps for line in (step.may_help, *step.commands))]
     lines += ["", *(f"{term}: {meaning}" for term, meaning in terms(summary).items())]
     return workbook_bytes(fitted_sheets(lines, [(table.title, _rows(table)) for table in tables(summary)]))
 

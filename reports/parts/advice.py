@@ -12,12 +12,14 @@ from ...sim.documents.validation import Remedy
 from ...sim.studies.stress.capacity import MOST_LAPSED
 from ...sim.studies.stress.study import REFERRALS
 from ...sim.studies.validate.request import LogRequest
+from .effort import STAFF_SECONDS, days_in_a_minute
 from .formats import listing, said_of
 from .miss_words import FEW_MISSES, KINDS, main_reasons, quoted
 from .remedies import Case, leads
 from .standard_words import standard_name
 
 _MOST_STEPS = 3
+_DAYS_OF_A_SWEEP = 56
 
 
 class _ReleasedStep(NamedTuple):
@@ -69,7 +71,8 @@ def _for_referrals(run: RunDocument, source: Source) -> NextStep:
     lapsed = run["metrics"].get("lapsed_rate", {"mean": None})["mean"] or 0.0
     is_behind = run.get("backlog_grows") or run.get("overloaded") or lapsed > MOST_LAPSED
     values = (0.5, 0.75, 1) if is_behind else (0.8, 1, 1.2, 1.5)
-    request = StressRequest(source, setting=REFERRALS, values=values, policies=(run["policy"],), days=56)
+    days = days_in_a_minute(run["resolved"], [run["policy"]] * len(values), _DAYS_OF_A_SWEEP) or _DAYS_OF_A_SWEEP
+    request = StressRequest(source, setting=REFERRALS, values=values, policies=(run["policy"],), days=days)
     return step_to("To see how many patients the team can carry, vary the referrals.", request)
 
 
@@ -79,8 +82,10 @@ def _for_standards(run: RunDocument, source: Source) -> Iterator[NextStep]:
     if unmet and run["resolved"]["has_demand_model"]:
         missed = run["metrics"]["emergency_miss_rate"]
         points = math.ceil(100 * (missed["high"] or missed["mean"] or 0))
-        request = StaffRequest(source, run["policy"], target=min(99, max(1, points)) / 100)
-        yield step_to(f"To reach {listing(unmet)}: seek the leanest roster that does, and misses no more.", request)
+        request = StaffRequest(source, run["policy"], target=min(99, max(1, points)) / 100, seconds=STAFF_SECONDS)
+        yield step_to(
+            f"To reach {listing(unmet)}: seek the leanest roster that does, and is no worse overall.", request
+        )
 
 
 def against(reason: str, case: Case, when: str = "") -> Iterator[NextStep]:

@@ -31,6 +31,8 @@ NARROW = 4.8
 WIDE = 10.0
 BACKING = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "boxstyle": "round,pad=0.12"}
 """Behind words that stand on a map."""
+_DOTS_AN_INCH = 200, 130, 90
+_MOST_BYTES = 350_000
 _SIDES = ((1, 0), (-1, 0), (0, 1), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 _STYLE: Any = {
     "font.size": 10,
@@ -181,8 +183,11 @@ def label_points(
 
 
 def picture(figure: Figure) -> bytes:
-    """The figure as SVG, the same to the byte each time."""
-    content = io.BytesIO()
-    with styled():
-        figure.savefig(content, format="svg", dpi=200, metadata={"Date": None, "Creator": None})
+    """The figure as SVG, the same to the byte each time. Any part in pixels is made coarser until it is small."""
+    for dots_an_inch in _DOTS_AN_INCH:
+        content = io.BytesIO()
+        with styled():
+            figure.savefig(content, format="svg", dpi=dots_an_inch, metadata={"Date": None, "Creator": None})
+        if content.tell() <= _MOST_BYTES:
+            break
     return content.getvalue()

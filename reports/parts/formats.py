@@ -8,10 +8,10 @@ from ...sim.documents.common import Estimate, Metric
 
 NONE = "–"
 METRICS: dict[Metric, tuple[str, str]] = {
-    "emergency_miss_rate": ("Emergencies missed", "share"),
+    "emergency_miss_rate": ("Emergencies late or unserved", "share"),
     "emergency_late_rate": ("Emergencies served late", "share"),
     "emergency_unserved_rate": ("Emergencies never served", "share"),
-    "appointment_miss_rate": ("Appointments missed", "share"),
+    "appointment_miss_rate": ("Appointments late or unserved", "share"),
     "appointment_late_rate": ("Appointments served late", "share"),
     "appointment_unserved_rate": ("Appointments never served", "share"),
     "response_mean": ("Mean response, min", "tenths"),

@@ -29,16 +29,18 @@ _MARGIN = 0.08
 _MOST_NAMES = 25
 _NAMES_AMONG_MANY = 8
 _NAMES_APART = 0.1
+_KEYS_A_ROW = 3
 # So many marks, or paths of so many characters, go into the page as pixels, to keep it small.
 _MANY = 300
 _LONG_PATHS = 25_000
 _LONGEST_SCALE = 0.25
 
 
-def map_in(replay: AnyReplay | None) -> ReplayDocument | None:
-    """That of a study, or of the best side of a comparison. One region makes none."""
-    own = replay["sides"][0] if replay and replay["kind"] == "replays" else replay
-    return own if own and len(own["regions"]) > 1 else None
+def map_in(replay: AnyReplay | None, side: str = "") -> ReplayDocument | None:
+    """That of a study, or of the side of a comparison that has this label. One region makes none."""
+    if replay and replay["kind"] == "replays":
+        return map_in(next((each for each in replay["sides"] if each["label"] == side), None))
+    return replay if replay and len(replay["regions"]) > 1 else None
 
 
 def key_of(label: str, marker: str = "o", **style: Any) -> Line2D:
@@ -62,6 +64,7 @@ class Map:
         self._outlines = self._ground.get("outlines") or [""] * len(self._regions)
         self._is_pixels = sum(map(len, [*self._ground["layers"].values(), *self._outlines])) > _LONG_PATHS
         self._is_placed = np.array(["placeless" not in region for region in self._regions])
+        self._shows_outlines = False
         self._sites = np.zeros(len(self._regions), bool)
         self.points = np.array([(region["x"], region["y"]) for region in self._regions])
         self.keys: list[Any] = []
@@ -89,10 +92,11 @@ class Map:
     def note(self) -> str:
         """What a reader must know of how it was drawn."""
         is_a_sketch = not self._replay["from_coordinates"]
+        shows_our_outlines = self._shows_outlines and self._ground.get("are_drawn_by_us")
         notes = {
             "With no coordinates, places are laid out from travel times: it is a sketch.": is_a_sketch,
             "Lines join neighbouring regions, and are not the roads.": self._replay.get("roads"),
-            "Each region is given the land that is nearest to its point.": self._ground.get("are_drawn_by_us"),
+            "Each region is given the land that is nearest to its point.": shows_our_outlines,
         }
         return " ".join(note for note, applies in notes.items() if applies)
 
@@ -102,8 +106,9 @@ class Map:
         self.axes.scatter(x, y, sizes, linewidths=linewidths, rasterized=len(x) > _MANY, **{"zorder": 2, **style})
 
     def show_regions(self) -> None:
-        """Each by its outline, or else by a small dot."""
-        self._fill([number for number, outline in enumerate(self._outlines) if outline], "none", "#00000022")
+        """Each by its outline, or else by a small dot. Outlines that are only our own would pass for roads."""
+        if not (self._ground.get("are_drawn_by_us") and "main_roads" in self._ground["layers"]):
+            self._fill([number for number, outline in enumerate(self._outlines) if outline], "none", "#00000022")
         self.dots(self._is_placed & [not outline for outline in self._outlines], 5, color=GREY)
 
     def shade(self, chosen: Any, colour: str, label: str, weights: Any = None) -> None:
@@ -125,6 +130,7 @@ class Map:
         return not all(outline for outline, is_placed in zip(self._outlines, self._is_placed) if is_placed)
 
     def _fill(self, numbers: Sequence[int], colour: str, edge: str) -> None:
+        self._shows_outlines |= bool(numbers)
         paths = [_path_of(self._outlines[number]) for number in numbers]
         style: dict[str, Any] = {"facecolors": colour, "edgecolors": edge, "linewidths": 0.3, "zorder": 0.5}
         shapes = PathCollection(paths, transform=self.axes.transData, rasterized=self._is_pixels, **style)
@@ -156,8 +162,8 @@ class Map:
     def finish(self, weights: Any) -> Figure:
         """Add the hospitals, the legend, the scale and the names. The weightiest regions are named first."""
         self._show_hospitals()
-        self._figure.set_figheight(self._figure.get_figheight() + 0.2 * (len(self.keys) // 4))
-        canvas.legend_of(self._figure, self.keys, 3 if len(self.keys) in (5, 6) else 4)
+        self._figure.set_figheight(self._figure.get_figheight() + 0.2 * ((len(self.keys) - 1) // _KEYS_A_ROW))
+        canvas.legend_of(self._figure, self.keys, _KEYS_A_ROW)
         in_the_way = [*self._scale(), *self._credit()]
         order = [number for number in np.argsort(-weights, kind="stable").tolist() if self._is_placed[number]]
         named = order if len(order) <= _MOST_NAMES else self._spread_out([n for n in order if weights[n]])

@@ -68,5 +68,5 @@ def _reach(drawn: Map, rows: list[GroupRow], kind: Kind) -> Figure:
     drawn.show_bases()
     if (beyond := drawn.marked("beyond")).any() and kind is KINDS[0]:
         drawn.dots(beyond, 12 if drawn.is_crowded else 30, 0.7, marker="x", color="black")
-        drawn.keys.append(key_of("Too far from all", "x", color="black", markeredgewidth=0.7))
+        drawn.keys.append(key_of("Too far from bases", "x", color="black", markeredgewidth=0.7))
     return drawn.finish(missed + jobs / (1 + jobs.max()))

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from ...scenarios.checks.questions import cannot_say
-from ...sim.documents.common import Metrics, Study
-from ...sim.documents.runs import GroupRow, Misses, ReasonRow, RunDocument
+from ...sim.documents.common import Metric, Metrics, Study
+from ...sim.documents.runs import GroupRow, MeasuredMisses, ReasonRow, RunDocument
 from ...sim.engine.reasons import REASONS
-from .formats import listing, number, said_of
+from .formats import METRICS, listing, number, said_of
 from .standouts import Kind, pooled_rate, standouts
 
 FEW_MISSES = 10
@@ -24,6 +24,7 @@ KINDS = (
         noun="emergency calls",
         late="emergency_late_rate",
         unserved="emergency_unserved_rate",
+        short_noun="calls",
     ),
     Kind(
         jobs="appointments",
@@ -32,6 +33,7 @@ KINDS = (
         noun="appointments",
         late="appointment_late_rate",
         unserved="appointment_unserved_rate",
+        short_noun="visits",
     ),
 )
 KIND_OF_RATE = {kind.rate: kind for kind in KINDS}
@@ -45,20 +47,38 @@ def fate(*sides: Metrics, kinds: Sequence[Kind] = KINDS) -> str:
     return _NOT_IN_TIME if any(unserved for _, unserved in parts) else _LATE
 
 
-def rates(metrics: Metrics) -> str:
-    """Such as "2.0% of emergency calls (late, but served) and 0.0% of appointments"."""
-    known = [kind for kind in KINDS if metrics[kind.rate]["mean"] is not None]
-    shares = [f"{number(metrics[kind.rate]['mean'], 'share')} of {kind.noun}{split(metrics, kind)}" for kind in known]
-    return listing(shares) or "nothing"
+def label_of(name: Metric, sides: Sequence[Metrics]) -> str:
+    """That of a figure which these sides have. A miss rate is named by its `fate`."""
+    kinds = [kind for kind in KINDS if kind.rate == name]
+    return f"{kinds[0].short_noun.capitalize()} {fate(*sides, kinds=kinds)}" if kinds else METRICS[name][0]
+
+
+def failing(noun: str, word: str) -> str:
+    """Such as "late emergency calls", for that `fate`."""
+    return f"{noun} that are {word}" if word == _NOT_IN_TIME else f"{word} {noun}"
+
+
+def falls_short(metrics: Metrics, kind: Kind, share: str = "") -> str:
+    """Such as "is late for 2.0% of emergency calls". The `share` is by default the rate alone."""
+    jobs = f"{share or number(metrics[kind.rate]['mean'], 'share')} of {kind.noun}"
+    word = fate(metrics, kinds=[kind])
+    verbs = {MISSED: f"misses {jobs}", _LATE: f"is late for {jobs}", _NOT_IN_TIME: f"fails to reach {jobs} in time"}
+    return verbs[word] + split(metrics, kind)
+
+
+def shortfalls(metrics: Metrics) -> str:
+    """Such as "is late for 2.0% of emergency calls and misses 0.0% of appointments"."""
+    clauses = [falls_short(metrics, kind) for kind in KINDS if metrics[kind.rate]["mean"] is not None]
+    if all(clause.startswith("misses ") for clause in clauses):
+        return "misses " + (listing([clause.removeprefix("misses ") for clause in clauses]) or "nothing")
+    return listing(clauses)
 
 
 def split(metrics: Metrics, kind: Kind) -> str:
-    """The two parts of a miss rate, to follow it, as " (1.0% late and 2.0% never served)". Empty if it has none."""
+    """The parts of a miss rate, to follow it, as " (1.0% late and 2.0% never served)". Empty if none is unserved."""
     late, unserved = _parts(metrics, kind)
     if late and unserved:
         return f" ({number(late, 'share')} late and {number(unserved, 'share')} never served)"
-    if late:
-        return " (late, but served)"
     return " (never served)" if unserved else ""
 
 
@@ -68,7 +88,7 @@ def late_or_never(metrics: Metrics, kind: Kind) -> Iterator[str]:
     if late and unserved:
         yield f"That is {number(late, 'share')} served late, and {number(unserved, 'share')} never served."
     elif late:
-        yield "All of those are served, but late."
+        yield "All of those are served."
     elif unserved:
         yield "Those are never served."
 
@@ -101,7 +121,7 @@ def quoted(reason: str, noun: str) -> str:
     return f"“{said_of(noun, REASONS[reason])}”"
 
 
-def why_where_when(misses: Misses, whose: str = "", noun: str = "nurse") -> Iterator[str]:
+def why_where_when(misses: MeasuredMisses, whose: str = "", noun: str = "nurse") -> Iterator[str]:
     """Why each kind of job is missed, and where and when the first is. `whose` is such as " today"."""
     kinds = [kind for kind in KINDS if main_reasons(misses["reasons"], kind)]
     for kind in kinds:
@@ -109,18 +129,19 @@ def why_where_when(misses: Misses, whose: str = "", noun: str = "nurse") -> Iter
         causes = listing([f"{quoted(reason, noun)} ({share:.0%})" for reason, share in main.items()])
         plural, verb = ("s", "are") if len(main) > 1 else ("", "is")
         total = sum(row[kind.jobs] for row in misses["reasons"])
-        yield f"The main reason{plural} for missed {kind.noun}{whose} {verb} {causes}{_if_few(total)}."
+        word = fate(misses["metrics"], kinds=[kind])
+        yield f"The main reason{plural} for {failing(kind.noun, word)}{whose} {verb} {causes}{_if_few(total, word)}."
     for kind in kinds[:1]:
         yield from _where_and_when(misses, kind)
 
 
-def _if_few(misses: int) -> str:
+def _if_few(misses: int, word: str) -> str:
     if misses >= FEW_MISSES:
         return ""
-    return f", but only {misses} {'was' if misses == 1 else 'were'} missed in all"
+    return f", but only {misses} {'was' if misses == 1 else 'were'} {word} in all"
 
 
-def _where_and_when(misses: Misses, kind: Kind) -> Iterator[str]:
+def _where_and_when(misses: MeasuredMisses, kind: Kind) -> Iterator[str]:
     hours, regions = ([row for row in misses["by"][by] if row[kind.jobs]] for by in ("hour", "region"))
     if all(row[kind.rate]["low"] is None for row in hours):
         yield "These days are too few to tell whether any hour or place is worse than another."
@@ -129,16 +150,17 @@ def _where_and_when(misses: Misses, kind: Kind) -> Iterator[str]:
     bad_regions = standouts(regions, kind)
     spells = {f"from {run[0]['hour']} to {_end_of(run[-1])}": run for run in _unbroken_runs(bad_hours)}
     places = {f"in {_place(row)}": [row] for row in bad_regions}
+    opening = f"{kind.noun.capitalize()} are {fate(misses['metrics'], kinds=[kind])} more often"
     if spells:
-        yield _more_often(spells, hours, kind, "at {} more times", "At other times")
+        yield f"{opening} {_worst_of(spells, hours, kind, 'at {} more times', 'At other times')}"
     if places:
-        yield _more_often(places, regions, kind, "in {} more places", "Elsewhere")
+        yield f"{opening} {_worst_of(places, regions, kind, 'in {} more places', 'Elsewhere')}"
     even = ["hour"] * (len(hours) > 1 and not spells) + ["place"] * (len(regions) > 1 and not places)
     if even:
         yield f"No {' or '.join(even)} stands out beyond chance."
 
 
-def _more_often(groups: dict[str, list[GroupRow]], rows: list[GroupRow], kind: Kind, more: str, rest: str) -> str:
+def _worst_of(groups: dict[str, list[GroupRow]], rows: list[GroupRow], kind: Kind, more: str, rest: str) -> str:
     """One group beyond the usual few is as short to name as to count."""
     others = [row for row in rows if not any(row in group for group in groups.values())]
     worst = sorted(groups, key=lambda name: -pooled_rate(groups[name], kind))
@@ -146,7 +168,7 @@ def _more_often(groups: dict[str, list[GroupRow]], rows: list[GroupRow], kind: K
     if len(named) > _MOST_NAMED + 1:
         named[_MOST_NAMED:] = [more.format(len(named) - _MOST_NAMED)]
     usual = number(pooled_rate(others, kind), "share")
-    return f"{kind.noun.capitalize()} are missed more often {listing(named)}. {rest} the rate is {usual}."
+    return f"{listing(named)}. {rest} the rate is {usual}."
 
 
 def _unbroken_runs(hours: list[GroupRow]) -> list[list[GroupRow]]:

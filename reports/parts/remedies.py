@@ -1,12 +1,13 @@
 """For each reason for a miss: what may help, where it applies, and the commands that test it."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...scenarios.shell import path_word
 from ...sim import CompareRequest, Request, Source, StaffRequest
 from ...sim.documents.common import Metrics, Resolved, Strain
 from ...sim.engine.reasons import Reason
+from .effort import DAYS_OF_A_COMPARISON, STAFF_SECONDS, days_in_a_minute
 from .formats import number
 from .miss_words import KINDS
 from .overload_words import exceeds_the_roster
@@ -66,17 +67,24 @@ def _staff(case: Case, words: str, opening_hours: str | None = None) -> _Leads:
     rate = case.metrics[case.kind.rate]["mean"]
     if rate and has_calls == (case.kind is KINDS[0]):
         target = min(_LOOSEST_TARGET, float(f"{rate / 2:.1g}"))
-        aim = f"This seeks the leanest roster that misses {number(target, 'share')} of {case.kind.noun}."
-        yield Lead(f"{words} {aim}", StaffRequest(case.source, case.policy, target, opening_hours=opening_hours))
+        aim = f"This seeks the leanest roster with {number(1 - target, 'share')} of {case.kind.noun} in time."
+        request = StaffRequest(case.source, case.policy, target, opening_hours=opening_hours, seconds=STAFF_SECONDS)
+        yield Lead(f"{words} {aim}", request)
+
+
+def _comparison(case: Case, *policies: str, **changes: Any) -> CompareRequest:
+    """Of two sides: two policies, or one policy with and without some changes."""
+    days = days_in_a_minute(case.resolved, (policies * 2)[:2], DAYS_OF_A_COMPARISON)
+    return CompareRequest(case.source, policies=policies, days=days, **changes)
 
 
 def _what_if(case: Case, words: str, setting: str, value: object) -> _Leads:
-    yield Lead(words, CompareRequest(case.source, policies=(case.policy,), what_if={setting: value}))
+    yield Lead(words, _comparison(case, case.policy, what_if={setting: value}))
 
 
 def _edit(words: str) -> Callable[[Case], _Leads]:
     def remedy(case: Case) -> _Leads:
-        both = CompareRequest(case.source, others=("trial",), policies=(case.policy,))
+        both = _comparison(case, case.policy, others=("trial",))
         copy = f"callout init trial --from {path_word(case.source.name)}"
         yield Lead(f"{words} Make a copy, edit it, and compare the two.", both, copy)
 
@@ -131,7 +139,7 @@ def _better_policy(case: Case) -> _Leads:
     else:
         return
     if parts_of(better).dispatcher != dispatcher:
-        yield Lead(words, CompareRequest(case.source, policies=(case.policy, better)))
+        yield Lead(words, _comparison(case, case.policy, better))
 
 
 def _more_hours(case: Case) -> _Leads:

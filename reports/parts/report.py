@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, NamedTuple, cast
 from typing_extensions import override
 
 from ...scenarios.files.drafts import Content
-from ...sim.documents.common import Metrics
 from ...sim.documents.runs import AnyReplay, RunDocument
 from ...sim.studies.requests import Request
 from ...sim.studies.results import Summary
 from .advice import NextStep
+from .brief import Brief, Verdict
 from .tabular import Table
 from .terms import terms_of_misses
 
@@ -37,12 +37,14 @@ class Report(Generic[Summary]):
 
     Attributes:
         heading: Its title, with keys of the summary in braces.
-        answer_of: Gives the sentences that come first.
+        brief_of: Gives the answer for a reader with one minute, if the study has such a one.
+        answer_of: Gives the other sentences.
         tables_of: Gives its tables, of which any may be empty.
         topics: The sections of the page. With none, each table has its own.
     """
 
     heading: ClassVar[str]
+    brief_of: ClassVar["staticmethod[[Any], Brief] | None"] = None
     answer_of: ClassVar["staticmethod[[Any], Iterable[str]]"]
     tables_of: ClassVar["staticmethod[[Any], Iterable[Table]]"]
     topics: ClassVar[Sequence[Topic]] = ()
@@ -54,17 +56,24 @@ class Report(Generic[Summary]):
         """The heading, filled in."""
         return self.heading.format_map(self.summary)
 
+    def brief(self) -> Brief:
+        """What comes first. A study that has no brief of its own says all there."""
+        if self.brief_of:
+            return self.brief_of(self.summary)
+        first, *others = self.answer_of(self.summary)
+        return Brief(verdicts=[Verdict(first)], findings=others)
+
+    def further_findings(self) -> list[str]:
+        """The sentences that the brief leaves out."""
+        return list(self.answer_of(self.summary)) if self.brief_of else []
+
     def charts(self, replay: AnyReplay | None) -> "Iterable[Chart]":
         """Its figures. Import them here and no sooner, as Matplotlib is slow to load."""
         return ()
 
     def lead_charts(self) -> Sequence[str]:
-        """The names of the charts that go with the answer. By default the first ones do."""
+        """The names of the charts that go with the answer, best first. Any room is filled with the first others."""
         return ()
-
-    def key_figures(self) -> Metrics:
-        """The figures from which the tiles of the page are picked."""
-        return {}
 
     def sketch(self, width: int) -> Sketch | None:
         """What the terminal draws, within so many characters."""

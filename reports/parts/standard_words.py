@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ...sim.documents.runs import StandardRow
+from .brief import Mood, Verdict
 from .formats import count, with_interval
 
 VERDICTS = {
@@ -11,6 +12,7 @@ VERDICTS = {
     "too_close": "too close to call",
     "unknown": "not known",
 }
+_MOODS: dict[str, Mood] = {"met": "good", "not_met": "bad"}
 
 
 def calls_of(priority: str) -> str:
@@ -32,22 +34,27 @@ def standard_name(row: StandardRow) -> str:
     return f"{name} by the {'last' if row.get('full') else 'first'} {row.get('unit_type', 'unit')}"
 
 
-def standard_sentences(rows: Sequence[StandardRow], whose: str = "") -> Iterator[str]:
+def standard_verdicts(rows: Sequence[StandardRow], whose: str = "") -> Iterator[Verdict]:
     """Whether each is met, how surely, and how often. `whose` is such as " under none+queue"."""
     for row in rows:
         opening = f"The standard of {standard_name(row)}{whose}"
         if row["within"]["mean"] is None:
-            yield f"{opening} cannot be judged, as no such call came."
+            yield Verdict(f"{opening} cannot be judged, as no such call came.", "unsure")
             continue
         verdict = (
             "cannot be judged with no interval" if row["verdict"] == "unknown" else f"is {VERDICTS[row['verdict']]}"
         )
         weeks = f" and in {row['weeks_met']:,} of {count(row['weeks'], 'week')}" if row["weeks"] else ""
-        yield (
+        sentence = (
             f"{opening} {verdict}: {with_interval(row['within'], 'share')} are "
             f"reached in that time. It holds on {row['days_met']:,} of {count(row['days'], 'day')}{weeks}."
         )
-    yield from standard_caveats(rows)
+        yield Verdict(sentence, mood_of(row))
+
+
+def mood_of(row: StandardRow) -> Mood:
+    """That of a standard's verdict."""
+    return _MOODS.get(row["verdict"], "unsure")
 
 
 def standard_caveats(rows: Sequence[StandardRow]) -> Iterator[str]:

@@ -22,6 +22,7 @@ class Kind(NamedTuple):
     noun: str
     late: MissPart
     unserved: MissPart
+    short_noun: str
 
 
 def pooled_rate(rows: Sequence[GroupRow], kind: Kind) -> float:

@@ -10,7 +10,7 @@ from ..parts.assumptions import lines_of_scenario, noun_of, scenarios_of
 from ..parts.formats import count
 from ..parts.report import Report
 from ..parts.tabular import Table
-from ..parts.terms import terms_of_policies
+from ..parts.terms import PLAIN, terms_of_policies
 from .compare.report import CompareReport
 from .dispatch.report import DispatchReport
 from .experiment.report import ExperimentReport
@@ -49,7 +49,7 @@ def report_of(summary: Document) -> Report[Any]:
 
 
 def answer(summary: Document) -> list[str]:
-    """The sentences that open a report.
+    """The sentences of a report: those of its first page, and then its further findings.
 
     Args:
         summary: That of any study's result, or from `load_summary`.
@@ -65,7 +65,8 @@ def answer(summary: Document) -> list[str]:
         >>> "of emergency calls are missed" in answer(result.summary)[0]
         True
     """
-    return list(report_of(summary).answer_of(summary))
+    report = report_of(summary)
+    return [*report.brief().sentences, *report.further_findings()]
 
 
 def next_steps(summary: Document, command: Request | str = "") -> list[NextStep]:
@@ -101,6 +102,13 @@ def terms(summary: Document) -> dict[str, str]:
     """The words that a report uses and its reader may not know, with a sentence for each."""
     report = report_of(summary)
     return {**report.terms(), **terms_of_policies(report.policies(), noun_of(summary))}
+
+
+def terms_of_the_brief(summary: Document) -> dict[str, str]:
+    """Those that its sentences use, and that have no plain meaning."""
+    report = report_of(summary)
+    words = " ".join(report.brief().sentences).lower()
+    return {term: meaning for term, meaning in terms(summary).items() if term not in PLAIN and term.lower() in words}
 
 
 def assumptions(summary: Document) -> list[str]:

@@ -62,6 +62,14 @@ def show_time(minutes: float) -> str:
     return write_time(round(minutes) % DAY)
 
 
+def show_hours(start: float, end: float) -> str:
+    """Such as "07:00-15:00". One that ends at midnight ends at 24:00, and one of a day or more says how long it is."""
+    hours = f"{show_time(start)}-{show_time(end).replace('00:00', '24:00')}"
+    minutes = round(end - start)
+    is_unclear = minutes > DAY or (minutes == DAY and hours != "00:00-24:00")
+    return f"{hours} ({minutes / 60:.4g} h)" if is_unclear else hours
+
+
 def place_window(start: float, end: float, day_starts: float) -> Window:
     """Put a span of clock times on the working day, which may run past midnight."""
     if end < start:

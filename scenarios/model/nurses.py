@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
-from .clock import EPSILON, show_time
+from .clock import EPSILON, show_hours
 from .days import Days
 
 
@@ -57,7 +57,7 @@ class Duty(NamedTuple):
 
     def __str__(self) -> str:
         """Such as "07:00-15:00", or "Mon-Fri 07:00-15:00"."""
-        return f"{self.days or ''} {show_time(self.start)}-{show_time(self.end)}".lstrip()
+        return f"{self.days or ''} {show_hours(self.start, self.end)}".lstrip()
 
     def moved(self, minutes: float) -> "Duty":
         """The same duty and breaks, so many minutes later."""

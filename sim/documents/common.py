@@ -121,6 +121,8 @@ class Resolved(TypedDict):
     rows_have_transport_shares: NotRequired[bool]
     has_bays: NotRequired[bool]
     takes_turns: NotRequired[bool]
+    roster_hours: NotRequired[float]
+    jobs_a_day: NotRequired[float]
 
 
 class Study(Stamp):

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ...scenarios import Scenario
 from ...scenarios.geography.roads import Floats
-from ...scenarios.model.clock import DAY, show_time
+from ...scenarios.model.clock import DAY, show_hours, show_time
 from ...scenarios.model.days import WEEKDAYS
 from ..documents.runs import Breakdown
 
@@ -24,7 +24,7 @@ class Groups:
         self.labels: dict[Breakdown, list[str]] = {
             "region": [region.id for region in scenario.regions],
             "hour": [show_time(hour * 60) for hour in range(24)],
-            "shift": ["no shift", *(f"{show_time(start)}-{show_time(end)}" for start, end in self.shifts)],
+            "shift": ["no shift", *(show_hours(start, end) for start, end in self.shifts)],
             "priority": priorities,
             "weekday": list(WEEKDAYS),
         }

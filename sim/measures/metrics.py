@@ -228,6 +228,8 @@ def resolved(scenario: Scenario) -> Resolved:
             scenario.cycle > 1 or scenario.settings.emergencies.weekdays or scenario.periods.logged_days
         ),
         "has_demand_model": scenario.demand.arrivals.exists,
+        "roster_hours": round(scenario.workload.rostered_minutes / 60, 4),
+        "jobs_a_day": round(scenario.workload.jobs, 4),
         "breaks_end_shifts": any(duty.closing_break for nurse in scenario.nurses for duty in nurse.duties),
         "longest_service": max((service.minutes for service in scenario.services), default=0.0),
         "has_visit_weights": bool(scenario.visit_weights - {scenario.settings.appointment_weight}),

@@ -116,7 +116,7 @@ def test_a_policy_that_prints_does_not_spoil_json(tmp_path):
 def test_a_narrow_terminal_cuts_no_figure(callout, monkeypatch):
     monkeypatch.setenv("COLUMNS", "50")
     loss = callout("stress", *QUICK, "--scale", "2", "--json").json["curves"][0]["points"][0]["metrics"]["loss"]
-    assert f"({loss['low']:.2f}-{loss['high']:.2f})" in callout("stress", *QUICK, "--scale", "2").out
+    assert f"({loss['low']:.2f}-{loss['high']:.2f})" in callout("stress", *QUICK, "--scale", "2", "--full").out
 
 
 def test_the_terminal_shows_users_text_as_it_is(callout, folder):

@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 from base64 import b64decode
+from itertools import combinations
 from xml.etree import ElementTree
 
 import pytest
@@ -57,7 +58,7 @@ def test_a_run_shows_the_numbers_of_its_summary(report, tmp_path):
         ("emergency_miss_rate", ".1%"),
         ("appointment_miss_rate", ".1%"),
         ("response_p90", ".1f"),
-        ("loss", ".2f"),
+        ("response_mean", ".1f"),
     ):
         assert all(format(value, form) in tiles for value in metrics[name].values())
     assert "_" not in page.inner_text("main")
@@ -178,14 +179,40 @@ def test_the_contents_lead_to_each_part_and_nothing_hides_in_a_box(report):
         assert last["x"] + last["width"] == pytest.approx(whole["x"] + whole["width"], abs=1)
 
 
-def test_the_first_page_prints_as_one_with_the_answer_advice_and_figures(report):
-    page, _ = report("run", *QUICK)
-    assert "callout staff attica --policy sched7+nearest" in page.inner_text("#summary #help")
-    assert page.locator("#summary figure").count() == 2
-    # A4 with margins of a centimetre.
-    page.set_viewport_size({"width": 718, "height": 1047})
+FLEET = ("ambulance", "--policy", "none+queue", "--set", "costs.per_hour=90")
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("run", *QUICK),
+        ("run", *FLEET, "--days", 7),
+        ("compare", *FLEET, "--policy", "none+nearest", "--policy", "none+dmexclp", "--days", 7),
+        ("stress", *FLEET, "--scale", "1,2", "--days", 7),
+        ("staff", *FLEET, "--days", 2, "--max-added", 1),
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_the_first_page_prints_as_one_with_the_answer_a_map_and_a_chart(report, arguments):
+    page, _ = report(*arguments)
+    assert 3 <= page.locator("#summary .tiles div").count() <= 5
+    map_title, _ = page.locator("#summary figcaption").all_inner_texts()
+    assert map_title.startswith(("Where", "The bases"))
+    # US Letter, which is shorter than A4, within the page's own margins.
+    page.set_viewport_size({"width": 703, "height": 965})
     page.emulate_media(media="print")
-    assert page.locator("#summary").bounding_box()["height"] < 1020
+    assert page.locator("#summary").bounding_box()["height"] < 965
+
+
+def test_the_replay_has_the_coast_a_scale_and_a_credit_that_no_name_covers(report):
+    page, _ = report("compare", *FLEET, "--policy", "none+nearest", "--days", 7)
+    for stage in ("#replay-map", "#other-map"):
+        assert page.locator(f"{stage} .water").bounding_box()["width"] > 300
+        words = page.locator(f"{stage} .place, {stage} .credit")
+        assert {"10 km", "Map: Natural Earth, public domain"} <= set(words.all_text_contents())
+        boxes = words.evaluate_all("words => words.map(w => w.getBBox()).map(b => [b.x, b.y, b.width, b.height])")
+        for (x, y, width, height), (left, top, wide, tall) in combinations(boxes, 2):
+            assert x + width <= left or left + wide <= x or y + height <= top or top + tall <= y
 
 
 def test_a_table_sorts_by_its_figures_both_ways_and_back(report):
@@ -198,12 +225,14 @@ def test_a_table_sorts_by_its_figures_both_ways_and_back(report):
         table.get_by_role("button", name=heading).press("Enter")
         return table.locator("td:first-child").all_inner_texts()
 
-    assert [rates[name] for name in names_after("Emergencies missed")] == sorted(rates.values(), reverse=True)
-    assert [rates[name] for name in names_after("Emergencies missed")] == sorted(rates.values())
-    assert names_after("Emergencies missed") == list(rates)
+    assert [rates[name] for name in names_after("Emergencies late or unserved")] == sorted(rates.values(), reverse=True)
+    assert [rates[name] for name in names_after("Emergencies late or unserved")] == sorted(rates.values())
+    assert names_after("Emergencies late or unserved") == list(rates)
     assert names_after("Region") == sorted(rates)
     # Regions with no appointments have no rate, and come last either way.
-    assert set(names_after("Appointments missed")[:4]) == set(names_after("Appointments missed")[:4])
+    assert set(names_after("Appointments late or unserved")[:4]) == set(
+        names_after("Appointments late or unserved")[:4]
+    )
 
 
 def test_the_replay_has_roads_and_names_that_no_standing_nurse_covers(report):

@@ -39,7 +39,7 @@ def test_a_lead_names_the_setting_that_causes_the_miss_and_mends_it(village, tom
 def test_staff_is_advised_to_lift_the_limit_that_stopped_it(village):
     found = staff(village(HOURLY), QUEUE, 0.05, days=10, max_added=0, runner=Runner(1))
     (step,) = next_steps(found.summary)
-    assert step.commands[0].endswith("--max-added 4")
+    assert step.commands[0].endswith("--max-added 4 --seconds 120")
 
 
 def test_a_standard_that_is_shorter_than_any_trip_is_called_hopeless(village):

@@ -44,7 +44,7 @@ def test_the_workbook_holds_the_summarys_numbers(attica, tmp_path):
     result = play(attica, days=5)
     save(result, tmp_path)
     row = [cell.value for cell in openpyxl.load_workbook(tmp_path / "report.xlsx")["Figures"][2]]
-    assert row == ["Emergencies missed", *result.summary["metrics"]["emergency_miss_rate"].values()]
+    assert row == ["Emergencies late or unserved", *result.summary["metrics"]["emergency_miss_rate"].values()]
 
 
 def test_figures_with_nothing_to_show_are_left_out(attica, village):
@@ -58,7 +58,7 @@ def test_figures_with_nothing_to_show_are_left_out(attica, village):
         "workload",
         "timeline",
     }
-    assert set(figures(play(village(appointments=["V1,A,jab,09:00,10:00"])))) == {"workload", "timeline"}
+    assert set(figures(play(village(appointments=["V1,A,jab,09:00,10:00"])))) == {"reach", "workload", "timeline"}
     assert figures(play(village())) == {}
 
 

@@ -60,9 +60,9 @@ def stressed(attica):
 
 def test_stress_tells_what_is_there_at_any_load_and_what_gives_way(stressed):
     said = answer(stressed)
-    assert "what gives way under load is appointments" in said[0]
+    assert "what gives way under load is appointments" in said[1]
     assert re.search(
-        r"At every rate tried, .* of emergency calls are missed for one reason, “the shift ends first”", said[1]
+        r"At every rate tried, .* of emergency calls are missed for one reason, “the shift ends first”", said[2]
     )
     assert "For appointments, “displaced by an emergency” grows most" in text(stressed)
 

@@ -30,7 +30,8 @@ function drawGround(map, side) {
   const ground = side.ground ?? { layers: {} };
   const beneath = draw(map, "g", { class: "ground", transform: `translate(${origin}) scale(${scale / PIXELS} ${-scale / PIXELS})` });
   for (const [name, d] of Object.entries(ground.layers)) draw(beneath, "path", { class: name, d });
-  if (ground.outlines) draw(beneath, "path", { class: "outlines", d: ground.outlines.join("") });
+  // Outlines that are only our own would pass for roads.
+  if (ground.outlines && !(ground.are_drawn_by_us && ground.layers.main_roads)) draw(beneath, "path", { class: "outlines", d: ground.outlines.join("") });
   draw(map, "path", { class: "roads", d: (side.roads ?? []).map(([a, b]) => `M${points[a]}L${points[b]}`).join("") });
   side.regions.forEach((region, n) => {
     const [x, y] = points[n];

@@ -12,7 +12,7 @@ from ...parts.advice import NextStep, advice_of_a_run
 from ...parts.commands import source_of
 from ...parts.report import ReportOfMisses
 from .tables import tables
-from .words import answer, ranked
+from .words import answer, brief, ranked
 
 if TYPE_CHECKING:
     from ...parts.canvas import Chart
@@ -22,6 +22,7 @@ class CompareReport(ReportOfMisses[CompareDocument]):
     """Which side is best, and by how much."""
 
     heading = "{scenario}: a comparison"
+    brief_of = staticmethod(brief)
     answer_of = staticmethod(answer)
     tables_of = staticmethod(tables)
 
@@ -29,7 +30,11 @@ class CompareReport(ReportOfMisses[CompareDocument]):
     def charts(self, replay: AnyReplay | None) -> "Iterable[Chart]":
         from .charts import charts
 
-        return charts(self.summary)
+        return charts(self.summary, replay)
+
+    @override
+    def lead_charts(self) -> Sequence[str]:
+        return ("reach", "hours")
 
     @override
     def advice(self, asked: Request | str) -> Iterable[NextStep]:

@@ -3,19 +3,22 @@
 from collections.abc import Iterator
 
 from ....sim.documents.common import Estimate, Metric
+from ....sim.documents.runs import StandardRow
 from ....sim.documents.studies import CompareDocument, ComparedRun, Difference, Hindsight
 from ....sim.studies.verdicts import CANNOT_TELL
 from ...parts.assumptions import noun_of
+from ...parts.brief import Brief, KeyFigure, Other, Verdict, cost_figure, hours_figure, service_figures
 from ...parts.cost_words import cost_of_a_day, has_cost, money
 from ...parts.fleet_words import tells_something
 from ...parts.formats import METRICS, count, listing, number, with_interval
-from ...parts.miss_words import blind_spots, rates, unserved_share, why_where_when
+from ...parts.miss_words import blind_spots, shortfalls, unserved_share, why_where_when
 from ...parts.overload_words import overload
-from ...parts.standard_words import standard_sentences
+from ...parts.standard_words import VERDICTS, mood_of, standard_caveats, standard_name
 
 # Mean responses are of unlike sets of calls if the shares that are served differ by this much.
 _FAR_FEWER_SERVED = 0.02
 _MOST_SIDES_NAMED = 6
+_SIDES_OF_THE_BRIEF = 3
 
 
 def _deciding_figure(summary: CompareDocument) -> Metric:
@@ -32,33 +35,83 @@ def ranked(summary: CompareDocument) -> list[ComparedRun]:
     )
 
 
-def answer(summary: CompareDocument) -> Iterator[str]:
-    """Which side is best, and by how much the others are surely worse."""
-    runs = summary["policies"]
-    metric = _deciding_figure(summary)
+def brief(summary: CompareDocument) -> Brief:
+    """Which side is best, how the next few stand to it, and which keep each standard."""
     best, *rest = ranked(summary)
+    is_clear = all(_gap(summary, best, run)["better"] == best["label"] for run in rest)
+    the_best = _the_best(best, rest, _deciding_figure(summary)), *cost_of_a_day(best["metrics"], best["resolved"])
+    verdicts = [Verdict(" ".join(the_best), "plain" if is_clear else "unsure")]
+    verdicts += [Verdict(_beside(summary, best, run)) for run in rest[:_SIDES_OF_THE_BRIEF]]
+    return Brief(
+        cautions=list(dict.fromkeys(_cautions(summary))),
+        verdicts=[*verdicts, *_standards([best, *rest[:_SIDES_OF_THE_BRIEF]])],
+        figures=_figures(summary, best, rest[:1]),
+        findings=list(why_where_when(best, f" under {best['label']}", noun_of(summary))),
+    )
+
+
+def answer(summary: CompareDocument) -> Iterator[str]:
+    """The further sides, the last units, and hindsight."""
+    best, *rest = ranked(summary)
+    yield from (_beside(summary, best, run) for run in rest[_SIDES_OF_THE_BRIEF:_MOST_SIDES_NAMED])
+    yield from _further_units(summary["policies"])
+    yield from map(_hindsight, summary.get("hindsight", ()))
+
+
+def _cautions(summary: CompareDocument) -> Iterator[str]:
+    runs = summary["policies"]
     yield from blind_spots(summary)
     yield from summary.get("notes", ())
-    yield " ".join([_the_best(best, rest, metric), *cost_of_a_day(best["metrics"], best["resolved"])])
     for run in runs:
         yield from overload(run, run["resolved"], run["label"])
-    gaps = {frozenset((d["first"], d["second"])): d for d in summary["differences"] if d["metric"] == metric}
-    for run in rest[:_MOST_SIDES_NAMED]:
-        service = _against(best, run, gaps[frozenset((best["label"], run["label"]))])
-        yield " ".join([service, *_cost(summary, best, run)])
     yield from _costs_not_compared(summary)
     yield from _quick_for_serving_fewer(runs)
-    yield from _further_units(runs)
-    yield from standard_sentences(best.get("standards", ()), f", under {best['label']},")
-    yield from why_where_when(best, f" under {best['label']}", noun_of(summary))
-    yield from map(_hindsight, summary.get("hindsight", ()))
     if (precision := summary.get("precision")) and not precision["met"]:
         remedy = "It takes a longer log of calls." if precision.get("log_is_spent") else "Raise --max-days."
         if any(run.get("queue_grows") for run in runs):
             remedy = "No number of days reaches it while a queue keeps growing."
         days = count(summary["days"], "day")
         yield f"The precision of {precision['asked']:g} was not reached within {days}. {remedy}"
-    yield from dict.fromkeys(note for run in runs for note in run["notes"])
+    for run in runs:
+        yield from standard_caveats(run.get("standards", ()))
+        yield from run["notes"]
+
+
+def _figures(summary: CompareDocument, best: ComparedRun, second: list[ComparedRun]) -> list[KeyFigure]:
+    """The best side's, each beside the second's. Costs in different currencies are not set side by side."""
+    other = next((Other(run["metrics"], f"under {run['label']}") for run in second), None)
+    is_compared = any(gap["metric"] == "cost" for gap in summary["differences"])
+    cost = cost_figure(best["metrics"], best["resolved"], other if is_compared else None)
+    if other and cost and not has_cost(best["metrics"]):
+        hours = hours_figure(second[0]["resolved"]["roster_hours"], "").value
+        cost = [cost[0]._replace(beside=f"{hours} {other.whose}")]
+    return [*service_figures(best["metrics"], best["resolved"], other=other), *cost]
+
+
+def _standards(runs: list[ComparedRun]) -> Iterator[Verdict]:
+    """Each standard under every side that has it. Its mood is that of the first."""
+    by_name: dict[str, dict[str, StandardRow]] = {}
+    for run in runs:
+        for row in run.get("standards", ()):
+            by_name.setdefault(standard_name(row), {})[run["label"]] = row
+    for name, rows in by_name.items():
+        sides = [
+            f"{VERDICTS[row['verdict']]} under {label}, at {with_interval(row['within'], 'share')}"
+            for label, row in rows.items()
+        ]
+        yield Verdict(f"The standard of {name} is {'; '.join(sides)}.", mood_of(next(iter(rows.values()))))
+
+
+def _gap(summary: CompareDocument, best: ComparedRun, other: ComparedRun) -> Difference:
+    """Between two sides, in the figure that decides."""
+    metric = _deciding_figure(summary)
+    pair = {best["label"], other["label"]}
+    gaps = (gap for gap in summary["differences"] if gap["metric"] == metric)
+    return next(gap for gap in gaps if {gap["first"], gap["second"]} == pair)
+
+
+def _beside(summary: CompareDocument, best: ComparedRun, other: ComparedRun) -> str:
+    return " ".join([_against(best, other, _gap(summary, best, other)), *_cost(summary, best, other)])
 
 
 def _the_best(best: ComparedRun, rest: list[ComparedRun], metric: Metric) -> str:
@@ -67,26 +120,26 @@ def _the_best(best: ComparedRun, rest: list[ComparedRun], metric: Metric) -> str
     if keeps_up and any(run.get("queue_grows") for run in rest):
         has = f"keeps up with its calls, and has a {metric} of"
     least = with_interval(best["metrics"][metric], METRICS[metric][1])
-    return f"{best['label']} {has} {least} a day. It misses {rates(best['metrics'])}."
+    return f"{best['label']} {has} {least} a day. It {shortfalls(best['metrics'])}."
 
 
 def _against(best: ComparedRun, other: ComparedRun, gap: Difference) -> str:
     """How another side stands to the best, in the figure that decides."""
     name = other["label"]
     days = count(other["days"], "day")
-    misses = rates(other["metrics"])
+    misses = shortfalls(other["metrics"])
     if other.get("queue_grows") and not best.get("queue_grows"):
         if gap["better"] == best["label"] or "overloaded" not in other:
-            return f"{best['label']} is better than {name}, which is overloaded. So far that misses {misses}."
+            return f"{best['label']} is better than {name}, which is overloaded. So far that {misses}."
         return f"{name} has lost less so far, but its backlog is not yet counted, so the two cannot be ranked."
     if gap["better"]:
         size = with_interval(_size(gap), METRICS[gap["metric"]][1])
-        return f"{name} is worse by {size} a day, and misses {misses}."
+        return f"{name} is worse by {size} a day, and {misses}."
     if other.get("queue_grows"):
         return f"Neither {best['label']} nor {name} keeps up, and {days} do not show which falls behind faster."
     if gap["verdict"] == CANNOT_TELL:
         return f"Against {name} it shows no clear difference, but {CANNOT_TELL}: the real one may be large."
-    also = f" That misses {misses}." if misses != rates(best["metrics"]) else ""
+    also = f" That {misses}." if misses != shortfalls(best["metrics"]) else ""
     if gap["low"] == gap["high"] == 0:
         return f"{name} has just the same {gap['metric']}.{also}"
     return f"Against {name} it is too close to call after {days}.{also}"

@@ -16,6 +16,7 @@ from ...parts.common_charts import SPANS, Bar, response_parts, timeline
 from ...parts.formats import count, said_of
 from ...parts.maps import map_in
 from ...parts.miss_maps import count_map, reach_map
+from ...parts.miss_words import fate
 from ...parts.standard_words import is_by_the_first
 from .backlog_charts import backlog_charts
 from .time_charts import both_kinds, time_charts
@@ -27,7 +28,7 @@ def charts(summary: RunDocument, replay: ReplayDocument | None) -> Iterator[Char
     """The figures of a run. The maps and the typical day need its `replay`."""
     noun = noun_of(summary)
     if summary["reasons"]:
-        yield Chart("reasons", "Why jobs are missed", _reasons(summary))
+        yield Chart("reasons", f"Why jobs are {fate(summary['metrics'])}", _reasons(summary))
     if summary["reached_within"] and summary["reached_within"]["share"][-1]:
         yield Chart(
             "response", "Share of all calls reached within a time", _response(summary, summary["reached_within"])
@@ -97,7 +98,7 @@ def _reasons(summary: RunDocument) -> Figure:
     )
     axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     spare = max(0, 3 - len(rows)) / 2
-    axes.set(xlabel="Missed a day", ylim=(len(rows) - 0.4 + spare, -0.6 - spare))
+    axes.set(xlabel=f"{fate(summary['metrics']).capitalize()}, a day", ylim=(len(rows) - 0.4 + spare, -0.6 - spare))
     return figure
 
 

@@ -7,7 +7,6 @@ from typing_extensions import override
 
 from ....scenarios.files.drafts import Content
 from ....scenarios.files.writing import csv_bytes
-from ....sim.documents.common import Metrics
 from ....sim.documents.runs import AnyReplay, RunDocument
 from ....sim.studies.requests import Request
 from ....sim.studies.results import flat
@@ -17,7 +16,7 @@ from ...parts.commands import source_of
 from ...parts.report import ReportOfMisses
 from .tables import tables
 from .topics import TOPICS
-from .words import answer
+from .words import answer, brief
 
 if TYPE_CHECKING:
     from ...parts.canvas import Chart
@@ -27,6 +26,7 @@ class RunReport(ReportOfMisses[RunDocument]):
     """How many jobs are missed, why, where and when."""
 
     heading = "{scenario} under {policy}"
+    brief_of = staticmethod(brief)
     answer_of = staticmethod(answer)
     tables_of = staticmethod(tables)
     topics = TOPICS
@@ -39,15 +39,8 @@ class RunReport(ReportOfMisses[RunDocument]):
 
     @override
     def lead_charts(self) -> Sequence[str]:
-        if (backlog := self.summary.get("backlog")) and any(backlog["by_day"]):
-            return ("backlog", "delays")
-        if self.summary.get("standards"):
-            return ("response", "reasons")
-        return ("reasons", "hours")
-
-    @override
-    def key_figures(self) -> Metrics:
-        return self.summary["metrics"]
+        has_a_backlog = (backlog := self.summary.get("backlog")) and any(backlog["by_day"])
+        return ("reach", "backlog" if has_a_backlog else "hours", "reasons", "response")
 
     @override
     def advice(self, asked: Request | str) -> Iterable[NextStep]:

@@ -15,6 +15,7 @@ from ...parts import canvas
 from ...parts.assumptions import noun_of
 from ...parts.canvas import BLUE, GREEN, GREY, RED, Chart, new_axes
 from ...parts.formats import said_of
+from ...parts.miss_words import fate
 
 
 def both_kinds(missed: list[tuple[int, int]], days: int) -> list[tuple[str, str, list[float]]]:
@@ -31,10 +32,10 @@ def time_charts(summary: RunDocument) -> Iterator[Chart]:
     clock = summary.get("clock")
     if summary["reasons"]:
         note = ""
-        if clock and clock["call_minutes"]:
+        if clock and _ends_of_work_show(summary):
             usual = f"the {clock['call_minutes']:g} minutes that a usual one takes"
             note = f"A {noun} has time for a call if work does not stop within {usual}, travel included."
-        yield Chart("hours", "When jobs are missed, and who is on duty", _hours(summary), note)
+        yield Chart("hours", f"When jobs are {fate(summary['metrics'])}, and who is on duty", _hours(summary), note)
     if clock and any(row["emergencies"] for row in summary["by"]["hour"]):
         note = f"A {noun} is free if on duty and not on a job or a break. These are means, and single days are rougher."
         yield Chart("demand", f"Calls against free {noun}s", _demand(summary), note)
@@ -51,6 +52,12 @@ def time_charts(summary: RunDocument) -> Iterator[Chart]:
             )
         if summary["reasons"]:
             yield Chart("weekdays", "Share of jobs missed on each weekday, with 95% intervals", _weekdays(summary))
+
+
+def _ends_of_work_show(summary: RunDocument) -> bool:
+    """Whether at any time there are staff on duty who have no time for a call."""
+    clock = summary["clock"]
+    return bool(clock["call_minutes"]) and not np.allclose(clock["with_time"], clock["on_duty"], atol=0.05)
 
 
 def _by_hour(summary: RunDocument) -> tuple[list[int], list[GroupRow]]:
@@ -85,14 +92,16 @@ def _hours(summary: RunDocument) -> Figure:
     figure, axes = new_axes()
     handles = canvas.stacked(axes, both_kinds(missed, summary["days"]), across=False)
     booked = ", or when the window opens" if summary["resolved"].get("has_appointments", True) else ""
-    axes.set(xlabel=f"Hour of the call{booked}", ylabel="Missed a day")
+    axes.set(xlabel=f"Hour of the call{booked}", ylabel=f"{fate(summary['metrics']).capitalize()}, a day")
     staff = _staff_axes(axes, hours, said_of(noun_of(summary), "Nurses"))
     clock = summary.get("clock")
     rostered = [0.0] * 24
     for hour, row in zip(hours, rows):
         rostered[hour] = row.get("on_duty", 0.0)
-    handles.append(_by_quarter(staff, hours, rostered, color=GREY, linestyle=":", linewidth=1.5, label="On the roster"))
-    if clock and clock["call_minutes"]:
+    handles.append(
+        _by_quarter(staff, hours, rostered, color="#333333", linestyle=":", linewidth=1.5, label="On the roster")
+    )
+    if clock and _ends_of_work_show(summary):
         handles.append(_by_quarter(staff, hours, clock["with_time"], color="black", label="With time for a call"))
     staff.set_ylim(0, 1.1 * max(*rostered, *(clock["with_time"] if clock else ()), 1))
     canvas.legend_of(figure, handles, 2)

@@ -5,32 +5,54 @@ from collections.abc import Iterator
 from ....sim.documents.common import RESPONSE_PARTS
 from ....sim.documents.runs import RunDocument
 from ...parts.assumptions import noun_of
+from ...parts.brief import Brief, Verdict, cost_figure, service_figures
 from ...parts.cost_words import cost_of_a_day
 from ...parts.fleet_words import fleet_sentences, tells_something
 from ...parts.formats import interval, listing, number, with_interval
-from ...parts.miss_words import KINDS, blind_spots, late_or_never, unserved_share, why_where_when
+from ...parts.miss_words import KINDS, blind_spots, fate, late_or_never, unserved_share, why_where_when
 from ...parts.overload_words import overload
-from ...parts.standard_words import calls_of, is_by_the_first, standard_sentences
+from ...parts.standard_words import calls_of, is_by_the_first, standard_caveats, standard_verdicts
 from .backlog import backlog_sentences
 
 
-def answer(summary: RunDocument) -> Iterator[str]:
-    """How many jobs are missed and how surely, how long callers wait, and why."""
+def brief(summary: RunDocument) -> Brief:
+    """Whether each standard is met, or with none how many jobs go wrong, and why, where and when."""
     metrics = summary["metrics"]
-    yield from blind_spots(summary)
-    yield from overload(summary, summary["resolved"], "The service")
-    for kind in sorted(KINDS, key=lambda kind: metrics[kind.rate]["mean"] is None):
+    resolved = summary["resolved"]
+    standards = summary.get("standards", ())
+    cautions = [*blind_spots(summary), *overload(summary, resolved, "The service"), *standard_caveats(standards)]
+    if summary["days"] == 1:
+        cautions.append("This is a single day, so nothing can be said about how sure the figures are.")
+    return Brief(
+        cautions=[*cautions, *summary["notes"]],
+        verdicts=list(standard_verdicts(standards)) or list(map(Verdict, _rates(summary))),
+        figures=[*service_figures(metrics, resolved), *cost_figure(metrics, resolved)],
+        findings=list(why_where_when(summary, noun=noun_of(summary))),
+    )
+
+
+def _rates(summary: RunDocument) -> Iterator[str]:
+    metrics = summary["metrics"]
+    kinds = [kind for kind in KINDS if metrics[kind.rate]["mean"] is not None]
+    for kind in kinds:
         rate = metrics[kind.rate]
-        if rate["mean"] is None:
-            if kind.jobs == "emergencies" or noun_of(summary) == "nurse":
-                yield f"There are no {kind.noun}."
-            continue
         amounts = f"{metrics[kind.missed]['mean']:,.1f} of {metrics[kind.jobs]['mean']:,.1f} a day"
         how_sure = f" With 95% confidence the rate is {interval(rate, 'share')}." if rate["low"] != rate["high"] else ""
-        missed = f"{number(rate['mean'], 'share')} of {kind.noun} are missed: {amounts}.{how_sure}"
-        yield " ".join([missed, *late_or_never(metrics, kind)])
+        share = f"{number(rate['mean'], 'share')} of {kind.noun} are {fate(metrics, kinds=[kind])}"
+        yield " ".join([f"{share}: {amounts}.{how_sure}", *late_or_never(metrics, kind)])
+    if not kinds:
+        yield "There are no jobs."
+
+
+def answer(summary: RunDocument) -> Iterator[str]:
+    """What else there is to say: of the backlog, of how long callers wait, of the fleet and of the cost."""
+    metrics = summary["metrics"]
+    if summary.get("standards"):
+        yield from _rates(summary)
+    for kind in (kind for kind in KINDS if metrics[kind.rate]["mean"] is None):
+        if kind.jobs == "emergencies" or noun_of(summary) == "nurse":
+            yield f"There are no {kind.noun}."
     yield from backlog_sentences(summary)
-    yield from standard_sentences(summary.get("standards", ()))
     if metrics["response_mean"]["mean"] is not None:
         yield _waits(summary)
     if "no_unit_free" in metrics:
@@ -40,15 +62,11 @@ def answer(summary: RunDocument) -> Iterator[str]:
     if metrics["harm"]["mean"] is not None:
         harm = with_interval(metrics["harm"], "whole")
         yield f"Harm, severity times minutes until an incident is dealt with, is {harm} a day."
-    yield from why_where_when(summary, noun=noun_of(summary))
     if "continuity" in metrics and (same := metrics["continuity"]["mean"]) is not None:
         yield (
             f"Continuity of care is {with_interval(metrics['continuity'], 'hundredths')}: "
             f"two visits to one patient are by the same nurse {same:.0%} of the time."
         )
-    if summary["days"] == 1:
-        yield "This is a single day, so nothing can be said about how sure the figures are."
-    yield from summary["notes"]
 
 
 def _waits(summary: RunDocument) -> str:

@@ -8,16 +8,18 @@ from ....sim.documents.studies import StaffDocument
 from ....sim.engine.reasons import Reason
 from ....sim.measures.standards import is_kept
 from ...parts.advice import NextStep, step_to
+from ...parts.effort import DAYS_OF_A_COMPARISON, STAFF_SECONDS, days_in_a_minute
 
 _OF_OPENING_HOURS = (Reason.NOBODY_ON_DUTY, Reason.SHIFT_ENDS)
 _MORE_STATIONS = 3
+_USUAL_SIDES = 4
 
 
 def advice(summary: StaffDocument, source: Source) -> Iterator[NextStep]:
     """What may have kept the search from its aim, or may reach that for less."""
     again = _asked_again(summary, source)
     if "search" in summary and summary["search"]["cut_short"]:
-        in_full = replace(again, budget=summary["budget"])
+        in_full = replace(again, budget=summary["budget"], seconds=None)
         yield step_to("The search was cut short. Give it all the time that it needs.", in_full)
     elif not summary["met"] and summary.get("budget"):
         yield step_to("The budget falls short. Find the cheapest roster that is enough.", again)
@@ -27,11 +29,13 @@ def advice(summary: StaffDocument, source: Source) -> Iterator[NextStep]:
     is_a_matter_of_distance = [row["reason"] for row in now.get("reasons", ())[:1]] == [Reason.TOO_FAR]
     if not (all(map(is_kept, now.get("standards", ()))) or is_a_matter_of_distance):
         words = "No dispatcher aims at a standard, and another may keep it with today's roster. Compare them first."
-        yield step_to(words, CompareRequest(source))
+        days = days_in_a_minute(summary["resolved"], [summary["policy"]] * _USUAL_SIDES, DAYS_OF_A_COMPARISON)
+        yield step_to(words, CompareRequest(source, days=days))
 
 
 def _asked_again(summary: StaffDocument, source: Source) -> StaffRequest:
     request = StaffRequest(source, summary["policy"], summary["target"], open=summary.get("open", 0))
+    request = replace(request, seconds=STAFF_SECONDS)
     hours = summary["opening_hours"].get("asked") if "opening_hours" in summary else None
     return replace(request, opening_hours=hours, max_added=summary.get("max_added", request.max_added))
 

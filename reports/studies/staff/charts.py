@@ -17,8 +17,8 @@ from ...parts.assumptions import noun_of
 from ...parts.canvas import BLUE, GREEN, GREY, ORANGE, RED, Chart, new_axes
 from ...parts.common_charts import dots, timeline
 from ...parts.cost_words import currency_of
-from ...parts.formats import METRICS
 from ...parts.maps import Map, key_of, map_in
+from ...parts.miss_words import label_of
 from ...parts.standard_words import standard_name
 from .frontier import is_in_money
 from .tables import rosters
@@ -49,7 +49,7 @@ def _frontiers(summary: StaffDocument) -> Iterator[Chart]:
     if "frontier" not in summary:
         return
     shown: list[RosterReport] = [summary["current"], summary["best"], *summary["frontier"]]
-    label = METRICS[summary["metric"]][0]
+    label = label_of(summary["metric"], [row["metrics"] for row in shown])
     figure = _frontier(
         summary, [row["metrics"][summary["metric"]] for row in shown], label, ("Target", summary["target"])
     )

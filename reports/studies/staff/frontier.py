@@ -7,7 +7,7 @@ from ....sim.studies.results import with_figures
 from ...parts.common_tables import metric_columns
 from ...parts.cost_words import currency_of
 from ...parts.formats import count, number
-from ...parts.miss_words import KIND_OF_RATE
+from ...parts.miss_words import KIND_OF_RATE, fate
 from ...parts.standard_words import standard_name
 from ...parts.tabular import Table, table_of
 
@@ -43,7 +43,9 @@ def _step(summary: StaffDocument, row: FrontierRoster, way: str) -> str:
     best = summary["best"]
     metric = summary["metric"]
     apart = abs(row["cost"] - best["cost"])
-    figures = [f"{number(row['metrics'][metric]['mean'], 'share')} of {KIND_OF_RATE[metric].noun} are missed"]
+    kind = KIND_OF_RATE[metric]
+    word = fate(row["metrics"], kinds=[kind])
+    figures = [f"{number(row['metrics'][metric]['mean'], 'share')} of {kind.noun} are {word}"]
     if row["standards"]:
         shares = [number(each["within"]["mean"], "share") for each in row["standards"]]
         figures.append(f"the {'standard is' if len(shares) == 1 else 'standards are'} at {', '.join(shares)}")

@@ -26,10 +26,14 @@ def _what_gives(summary: StressDocument, limit: Limit) -> str:
     return f"over {number(summary['target'], 'share')} of {KIND_OF_RATE[summary['metric']].noun} are missed"
 
 
-def capacity_sentences(summary: StressDocument) -> Iterator[str]:
-    """For each policy, the first limit that the caseload meets."""
-    for capacity, curve in zip(summary.get("capacity", ()), summary["curves"]):
-        yield from _of_one_policy(summary, capacity, curve)
+def capacity_sentences(summary: StressDocument, curve: Curve) -> list[str]:
+    """The first limit that the caseload meets under one policy, and then the others."""
+    own = [capacity for capacity, each in zip(summary.get("capacity", ()), summary["curves"]) if each is curve]
+    return [sentence for capacity in own for sentence in _of_one_policy(summary, capacity, curve)]
+
+
+def what_cleared_means(summary: StressDocument) -> Iterator[str]:
+    """Where a backlog is one of the limits."""
     if any(limit["limit"] == "backlog" for each in summary.get("capacity", ()) for limit in each["limits"]):
         yield (
             "A backlog counts as cleared while it does not rise from week to week, and at most "

@@ -9,18 +9,21 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from ....sim.documents.common import MISS_RATES, Metric
+from ....sim.documents.runs import AnyReplay
 from ....sim.documents.studies import StressDocument
 from ....sim.engine.reasons import REASONS
 from ...parts import canvas
 from ...parts.assumptions import noun_of
 from ...parts.canvas import GREY, SERIES, Chart, new_axes
-from ...parts.formats import METRICS, number, said_of
-from ...parts.miss_words import KINDS
+from ...parts.formats import number, said_of
+from ...parts.maps import map_in
+from ...parts.miss_maps import reach_map
+from ...parts.miss_words import KINDS, label_of
 from .tables import setting_name
-from .words import best_curve, is_pinned_down, rates_by_reason
+from .words import best_curve, fate_of, is_pinned_down, misses_at, rates_by_reason, value_in_words, worst_end
 
 
-def charts(summary: StressDocument) -> Iterator[Chart]:
+def charts(summary: StressDocument, replay: AnyReplay | None) -> Iterator[Chart]:
     """Each miss rate and the loss over the values tried, and then why the best policy misses jobs at each."""
     numeric = bool(summary["breaking_points"])
     places = summary["values"] if numeric else [canvas.short(str(value), 12) for value in summary["values"]]
@@ -45,19 +48,25 @@ def charts(summary: StressDocument) -> Iterator[Chart]:
                     np.array(breaks), [summary["target"]] * len(breaks), "ko", markersize=9, fillstyle="none"
                 )
                 labels.append("Breaking point")
-        axes.set(ylim=(0, None), xlabel=setting_name(summary), ylabel=METRICS[metric][0])
+        label = label_of(metric, [point["metrics"] for curve in summary["curves"] for point in curve["points"]])
+        axes.set(ylim=(0, None), xlabel=setting_name(summary), ylabel=label)
         if metric in MISS_RATES:
             canvas.as_percent(axes.yaxis)
         axes.grid(axis="y")
         canvas.series_legend(figure, handles, labels)
-        yield Chart(metric, f"{METRICS[metric][0]}, with 95% intervals", figure)
+        yield Chart(metric, f"{label}, with 95% intervals", figure)
     curve = best_curve(summary)
+    if ground := map_in(replay):
+        worst = worst_end(curve)
+        whose = f"Under {curve['policy']}, at {value_in_words(summary, worst['value'])}."
+        yield from reach_map(misses_at(worst), ground, whose)
     if len(places) > 1:
         for kind in KINDS:
             shares = [rates_by_reason(point, kind) for point in curve["points"]]
             if "reasons" in curve["points"][0] and any(shares):
                 figure = _reasons_by_value(summary, shares)
-                yield Chart(f"reasons_{kind.jobs}", f"Why {kind.noun} are missed", figure, f"Under {curve['policy']}.")
+                title = f"Why {kind.noun} are {fate_of(curve, kind)}"
+                yield Chart(f"reasons_{kind.jobs}", title, figure, f"Under {curve['policy']}.")
 
 
 def _reasons_by_value(summary: StressDocument, shares: list[dict[str, float]]) -> Figure:

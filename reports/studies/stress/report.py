@@ -13,7 +13,7 @@ from ...parts.commands import adds_surges, source_of
 from ...parts.report import ReportOfMisses
 from .advice import advice
 from .tables import tables
-from .words import answer
+from .words import answer, brief
 
 if TYPE_CHECKING:
     from ...parts.canvas import Chart
@@ -23,6 +23,7 @@ class StressReport(ReportOfMisses[StressDocument]):
     """What gives way under load, and when."""
 
     heading = "{scenario}: a stress test"
+    brief_of = staticmethod(brief)
     answer_of = staticmethod(answer)
     tables_of = staticmethod(tables)
 
@@ -30,7 +31,11 @@ class StressReport(ReportOfMisses[StressDocument]):
     def charts(self, replay: AnyReplay | None) -> "Iterable[Chart]":
         from .charts import charts
 
-        return charts(self.summary)
+        return charts(self.summary, replay)
+
+    @override
+    def lead_charts(self) -> Sequence[str]:
+        return ("reach", "backlog", self.summary["metric"])
 
     @override
     def advice(self, asked: Request | str) -> Iterable[NextStep]:

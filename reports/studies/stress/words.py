@@ -3,16 +3,41 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from ....sim.documents.common import Estimate
+from ....sim.documents.runs import MeasuredMisses
 from ....sim.documents.studies import BreakingPoint, Curve, StressDocument, StressPoint
 from ....sim.studies.stress.crossings import outruns
 from ....sim.studies.stress.study import REFERRALS, SCALE
 from ...parts.assumptions import noun_of
+from ...parts.brief import (
+    MOST_FIGURES,
+    Brief,
+    KeyFigure,
+    Mood,
+    Verdict,
+    cost_figure,
+    figure_of,
+    key_figure,
+    service_figures,
+)
+from ...parts.cost_words import has_cost
+from ...parts.fleet_words import tells_something
 from ...parts.formats import count, listing, number, with_interval
-from ...parts.miss_words import KIND_OF_RATE, KINDS, blind_spots, quoted, rates, split, why_where_when
+from ...parts.miss_words import (
+    KIND_OF_RATE,
+    KINDS,
+    blind_spots,
+    failing,
+    fate,
+    quoted,
+    shortfalls,
+    split,
+    why_where_when,
+)
 from ...parts.overload_words import NO_FREE_TIME, exceeds_the_roster, need
-from ...parts.standard_words import VERDICTS, standard_caveats, standard_name
+from ...parts.standard_words import VERDICTS, mood_of, standard_caveats, standard_name
 from ...parts.standouts import Kind
-from .capacity import capacity_sentences
+from .capacity import capacity_sentences, what_cleared_means
 
 # A reason is there at any load if it is behind this many misses at the lightest, and this share of its worst rate.
 _LEAST_MISSES = 20
@@ -32,42 +57,89 @@ class Ranges(NamedTuple):
     is_one_sided: bool = False
 
 
-def answer(summary: StressDocument) -> Iterator[str]:
-    """How each kind of miss answers to the setting under the best policy, and where each policy breaks."""
-    yield from blind_spots(summary)
-    yield from capacity_sentences(summary)
-    yield from summary.get("notes", ())
-    yield from _surges(summary)
-    yield from _overloads(summary)
+def brief(summary: StressDocument) -> Brief:
+    """Where the best policy breaks, at which values it keeps each standard, and what gives way."""
     best = best_curve(summary)
+    cautions = [*blind_spots(summary), *summary.get("notes", ()), *_surges(summary), *_overloads(summary)]
+    cautions += dict.fromkeys(line for point in best["points"] for line in standard_caveats(point.get("standards", ())))
+    verdicts = [Verdict(sentence) for sentence in capacity_sentences(summary, best)[:1]]
+    verdicts += [_breaking_verdict(summary, point, best) for point in _points_of(summary, best)]
+    story = list(_story(summary, with_calls(summary, best)))
     if len(summary["curves"]) > 1:
         last = best["points"][-1]
-        yield f"At {_at(summary, last['value'])}, {best['policy']} loses least. It misses {rates(last['metrics'])}."
-    yield from _story(summary, with_calls(summary, best))
-    for point, curve in zip(summary["breaking_points"], summary["curves"]):
-        yield _breaking_point(summary, point, curve)
-    yield from _standards(summary, best)
+        where = value_in_words(summary, last["value"])
+        story.insert(0, f"At {where}, {best['policy']} loses least. It {shortfalls(last['metrics'])}.")
+    if not verdicts and story:
+        verdicts.append(Verdict(story.pop(0)))
+    return Brief(cautions, [*verdicts, *_standards(summary, best)], _figures(summary, with_calls(summary, best)), story)
+
+
+def answer(summary: StressDocument) -> Iterator[str]:
+    """The further limits on the caseload, and where the other policies break."""
+    best = best_curve(summary)
+    for curve in summary["curves"]:
+        yield from capacity_sentences(summary, curve)[curve is best :]
+        if curve is not best:
+            yield from (_breaking_point(summary, point, curve) for point in _points_of(summary, curve))
+    yield from what_cleared_means(summary)
+
+
+def _points_of(summary: StressDocument, curve: Curve) -> list[BreakingPoint]:
+    """Its one breaking point, or none if the values are no numbers."""
+    return [point for point, each in zip(summary["breaking_points"], summary["curves"]) if each is curve]
+
+
+def _breaking_verdict(summary: StressDocument, point: BreakingPoint, curve: Curve) -> Verdict:
+    """It is good or bad news only if every value tried is clearly on one side."""
+    ranges = clear_ranges(summary, point, curve)
+    mood: Mood = "plain" if ranges.within or ranges.over else "unsure"
+    if ranges.is_one_sided:
+        mood = "good" if ranges.within else "bad"
+    return Verdict(_breaking_point(summary, point, curve), mood)
+
+
+def _figures(summary: StressDocument, curve: Curve) -> list[KeyFigure]:
+    """The figure that has the target, at today's value or the first, and at the last. Then the cost."""
+    resolved = summary["resolved"]
+    points = curve["points"]
+    is_a_multiple = summary["setting"] in (SCALE, REFERRALS)
+    first = next((point for point in points[:-1] if is_a_multiple and point["value"] == 1), points[0])
+
+    def at(point: StressPoint, figure: KeyFigure) -> KeyFigure:
+        return figure._replace(beside=f"at {value_in_words(summary, point['value'])}")
+
+    figures = []
+    for point in filter(is_pinned_down, _points_of(summary, best_curve(summary))):
+        crossing = Estimate(mean=point["value"], low=point["low"], high=point["high"])
+        figure = key_figure("Meets the target at", crossing, "hundredths")
+        figures.append(figure._replace(beside="times today's" if is_a_multiple else f"of {summary['setting']}"))
+    if first is not points[-1] and tells_something(summary["metric"], first["metrics"]):
+        figures.append(at(first, figure_of(summary["metric"], first["metrics"], resolved)))
+    room = MOST_FIGURES - 1 - len(figures)
+    figures += [at(points[-1], figure) for figure in service_figures(points[-1]["metrics"], resolved, room)]
+    cost = cost_figure(first["metrics"], resolved)
+    return figures + [at(first, figure) if has_cost(first["metrics"]) else figure for figure in cost]
 
 
 def _overloads(summary: StressDocument) -> Iterator[str]:
     """The values at which no policy could keep up, and those at which each policy's queue grows."""
     if too_much := [point for point in summary["curves"][0]["points"] if exceeds_the_roster(point)]:
         lightest = min(too_much, key=lambda point: point["load"])
-        where = listing([_at(summary, point["value"]) for point in too_much])
+        where = listing([value_in_words(summary, point["value"]) for point in too_much])
         even = "" if len(too_much) == 1 else f"even at {number(lightest['value'], 'plain')}, "
         yield f"The service is overloaded at {where}: {even}{need(lightest)}."
     for curve in summary["curves"]:
         if growing := [point["value"] for point in curve["points"] if point.get("queue_grows")]:
-            where = listing([_at(summary, value) for value in growing])
+            where = listing([value_in_words(summary, value) for value in growing])
             yield (
                 f"Under {curve['policy']} the queue keeps growing at {where}. That is overloaded: it has no long-run "
                 "figure, and is over any target for calls in the end. Its waits there only show how long it was played."
             )
         if rising := [point["value"] for point in curve["points"] if point.get("backlog_grows")]:
-            where = listing([_at(summary, value) for value in rising])
+            where = listing([value_in_words(summary, value) for value in rising])
             yield f"Under {curve['policy']} the backlog keeps growing at {where}, so more would be missed with time."
         if doubtful := [point["value"] for point in curve["points"] if point.get("may_be_overloaded")]:
-            where = listing([_at(summary, value) for value in doubtful])
+            where = listing([value_in_words(summary, value) for value in doubtful])
             yield f"Under {curve['policy']} the service may be overloaded at {where}: {NO_FREE_TIME}."
 
 
@@ -94,6 +166,11 @@ def with_calls(summary: StressDocument, curve: Curve) -> Curve:
     return {**curve, "points": points or curve["points"]}
 
 
+def fate_of(curve: Curve, kind: Kind) -> str:
+    """What to call the jobs of a kind that go wrong along a curve."""
+    return fate(*(point["metrics"] for point in curve["points"]), kinds=[kind])
+
+
 def rates_by_reason(point: StressPoint, kind: Kind) -> dict[str, float]:
     """The share of all jobs of a kind that each reason loses."""
     rows = point.get("reasons", ())
@@ -102,7 +179,8 @@ def rates_by_reason(point: StressPoint, kind: Kind) -> dict[str, float]:
     return {row["reason"]: rate * row[kind.jobs] / missed for row in rows if row[kind.jobs]}
 
 
-def _at(summary: StressDocument, value: Any) -> str:
+def value_in_words(summary: StressDocument, value: Any) -> str:
+    """Such as "today's referrals"."""
     if summary["setting"] == REFERRALS:
         return "today's referrals" if value == 1 else f"{value:.3g} times today's referrals"
     if summary["setting"] != SCALE:
@@ -120,7 +198,7 @@ def _story(summary: StressDocument, curve: Curve) -> Iterator[str]:
         return
     if first is last or not kinds or not summary["breaking_points"]:
         for point in curve["points"]:
-            yield f"At {_at(summary, point['value'])}, {curve['policy']} misses {rates(point['metrics'])}."
+            yield f"At {value_in_words(summary, point['value'])}, {curve['policy']} {shortfalls(point['metrics'])}."
     else:
         changes = [_change(first, last, kind) for kind in kinds]
         yield f"{_headline(summary, curve, kinds)}{_span(summary, first, last)}, {listing(changes)}."
@@ -129,8 +207,13 @@ def _story(summary: StressDocument, curve: Curve) -> Iterator[str]:
             yield from _steady_and_growing(curve, kind, noun)
     else:
         worst = worst_end(curve)
-        where = f" at {_at(summary, worst['value'])}"
-        yield from why_where_when({"reasons": worst["reasons"], "by": worst["by"]}, where, noun)
+        where = f" at {value_in_words(summary, worst['value'])}"
+        yield from why_where_when(misses_at(worst), where, noun)
+
+
+def misses_at(point: StressPoint) -> MeasuredMisses:
+    """Those of one of the two ends of a curve."""
+    return {"metrics": point["metrics"], "reasons": point["reasons"], "by": point["by"]}
 
 
 def worst_end(curve: Curve) -> StressPoint:
@@ -153,7 +236,8 @@ def _change(first: StressPoint, last: StressPoint, kind: Kind) -> str:
     at_first, at_last = (split(point["metrics"], kind) for point in (first, last))
     if at_first != at_last:
         before += at_first
-    return f"missed {kind.noun} go from {before} to {after}{at_last}"
+    word = fate(first["metrics"], last["metrics"], kinds=[kind])
+    return f"{failing(kind.noun, word)} go from {before} to {after}{at_last}"
 
 
 def _least_rise(first: StressPoint, last: StressPoint, kind: Kind) -> float:
@@ -217,11 +301,12 @@ def _steady_and_growing(curve: Curve, kind: Kind, noun: str) -> Iterator[str]:
     shares = [rates_by_reason(point, kind) for point in curve["points"]]
     steady = steady_reason(curve, kind)
     growing = growing_reason(curve, kind)
+    word = fate_of(curve, kind)
     if steady and steady != growing:
         least, most = (number(end(each[steady] for each in shares), "share") for end in (min, max))
         amount = least if least == most else f"{least} to {most}"
         yield (
-            f"At every rate tried, {amount} of {kind.noun} are missed for one reason, {quoted(steady, noun)}. "
+            f"At every rate tried, {amount} of {kind.noun} are {word} for one reason, {quoted(steady, noun)}. "
             "Fewer calls would not mend that."
         )
     if growing:
@@ -258,8 +343,9 @@ def _values(values: list[Any], tried: int) -> str:
 
 def _breaking_point(summary: StressDocument, point: BreakingPoint, curve: Curve) -> str:
     policy = point["policy"]
-    noun = KIND_OF_RATE[summary["metric"]].noun
-    target = f"the target of {number(summary['target'], 'share')} missed {noun}"
+    kind = KIND_OF_RATE[summary["metric"]]
+    noun = kind.noun
+    target = f"the target of {number(summary['target'], 'share')} {failing(noun, fate_of(curve, kind))}"
     if point["status"] == "no_jobs":
         return f"No {noun} came on these days, so nothing can be said of {policy} and its target."
     today = _today(summary, curve)
@@ -268,7 +354,7 @@ def _breaking_point(summary: StressDocument, point: BreakingPoint, curve: Curve)
         span = f"{point['low']:.3g} to {point['high']:.3g}"
         is_by_overload = any(outruns(each, summary["metric"]) for each in curve["points"])
         how_sure = "it lies in the range" if is_by_overload else "the 95% interval is"
-        return f"{policy} {verb} {target} at about {_at(summary, point['value'])}; {how_sure} {span}.{today}"
+        return f"{policy} {verb} {target} at about {value_in_words(summary, point['value'])}; {how_sure} {span}.{today}"
     ranges = clear_ranges(summary, point, curve)
     sides = []
     if ranges.within:
@@ -302,11 +388,12 @@ def _with_unit(summary: StressDocument, values: str, are_all: bool) -> str:
 def _today(summary: StressDocument, curve: Curve) -> str:
     for point in curve["points"]:
         if summary["setting"] == SCALE and point["value"] == 1:
-            return f" At today's rate it misses {with_interval(point['metrics'][summary['metric']], 'share')}."
+            share = with_interval(point["metrics"][summary["metric"]], "share")
+            return f" At today's rate {share} are {fate(point['metrics'], kinds=[KIND_OF_RATE[summary['metric']]])}."
     return ""
 
 
-def _standards(summary: StressDocument, curve: Curve) -> Iterator[str]:
+def _standards(summary: StressDocument, curve: Curve) -> Iterator[Verdict]:
     rows_by_point = [point.get("standards", []) for point in curve["points"]]
     for rows in zip(*rows_by_point):
         by_verdict: dict[str, list[str]] = {}
@@ -315,5 +402,5 @@ def _standards(summary: StressDocument, curve: Curve) -> Iterator[str]:
         verdicts = "; ".join(f"{verdict} at {listing(values)}" for verdict, values in by_verdict.items())
         multiples = {SCALE: "multiple of today's calls", REFERRALS: "multiple of today's referrals"}
         setting = multiples.get(summary["setting"], summary["setting"])
-        yield f"The standard of {standard_name(rows[0])}, by {setting}: {verdicts}."
-    yield from dict.fromkeys(line for rows in rows_by_point for line in standard_caveats(rows))
+        mood = mood_of(rows[0]) if len(by_verdict) == 1 else "plain"
+        yield Verdict(f"The standard of {standard_name(rows[0])}, by {setting}: {verdicts}.", mood)

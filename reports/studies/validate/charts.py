@@ -6,15 +6,18 @@ from typing import Literal
 import numpy as np
 from matplotlib.figure import Figure
 
+from ....sim.documents.runs import AnyReplay, ReplayDocument
 from ....sim.documents.validation import Check, ValidateDocument
 from ...parts import canvas
 from ...parts.canvas import BLUE, Chart, new_axes
+from ...parts.maps import Map, map_in
 
 _SIDES: tuple[tuple[Literal["recorded", "simulated"], str], ...] = (("recorded", "black"), ("simulated", BLUE))
 _MOST_GROUPS = 12
+_FEW_CALLS = 10
 
 
-def charts(summary: ValidateDocument) -> Iterator[Chart]:
+def charts(summary: ValidateDocument, replay: AnyReplay | None) -> Iterator[Chart]:
     """The whole curve of responses, and then the median by hour, region, priority and type of unit."""
     figure, axes = new_axes()
     lines = [
@@ -42,6 +45,35 @@ def charts(summary: ValidateDocument) -> Iterator[Chart]:
             busiest = sorted(checks, key=lambda check: -check["calls"])[:_MOST_GROUPS]
             note = f"These are the {_MOST_GROUPS} with most calls." if len(checks) > len(busiest) else ""
             yield Chart(group, f"Median response by {group}, with 95% intervals", _both_sides(busiest), note)
+    if ground := map_in(replay):
+        yield from _gaps(summary["by"].get("region", []), ground)
+
+
+def _gaps(checks: list[Check], ground: ReplayDocument) -> Iterator[Chart]:
+    by_name = {check["name"]: check for check in checks}
+    rows = [by_name.get(region["name"]) or by_name.get(region["id"]) for region in ground["regions"]]
+    if not any(rows):
+        return
+    calls = np.array([row["calls"] if row else 0 for row in rows])
+    is_off = np.array([bool(row and not row["agrees"]) for row in rows]) & (calls >= _FEW_CALLS)
+    is_slower = np.array([bool(row and _is_slower(row)) for row in rows])
+    drawn = Map(ground)
+    drawn.show_regions()
+    sizes = calls / calls.max()
+    drawn.shade((calls >= _FEW_CALLS) & ~is_off, "#d5ecd0", "Alike", sizes)
+    drawn.shade(is_off & is_slower, "#ee8a3b", "Model slower", sizes)
+    drawn.shade(is_off & ~is_slower, "#8c73bd", "Model quicker", sizes)
+    if (too_few := (calls > 0) & (calls < _FEW_CALLS)).any():
+        drawn.shade(too_few, "#d9d9d9", "Too few to tell", 0 * sizes)
+    drawn.show_bases()
+    note = f"By the median response. Colours can differ by chance. {drawn.note}".strip()
+    yield Chart("gaps", "Where the model and the log differ", drawn.finish(sizes + is_off), note)
+
+
+def _is_slower(check: Check) -> bool:
+    """A model that never comes is slower."""
+    simulated = check["simulated"]["mean"]
+    return simulated is None or simulated > (check["recorded"]["mean"] or 0)
 
 
 def _both_sides(checks: list[Check]) -> Figure:

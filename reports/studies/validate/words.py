@@ -2,41 +2,65 @@
 
 from collections.abc import Iterator
 
-from ....sim.documents.validation import Calibration, Check, ValidateDocument, Verdict
+from ....sim.documents.validation import Calibration, Check, ValidateDocument
+from ....sim.documents.validation import Verdict as ModelVerdict
 from ....sim.studies.validate.causes import responses_agree
 from ....sim.studies.validate.fleet import FLEET_TOLERANCE, WAIT_POINTS
 from ....sim.studies.validate.sides import GROUP_TOLERANCE, LEAST_MINUTES, MEAN_TOLERANCE, MOST_UNSERVED, TOLERANCE
-from ...parts.formats import count, listing
+from ...parts.brief import MOST_FIGURES, Brief, KeyFigure, Verdict, key_figure
+from ...parts.formats import count, listing, number
 from ...parts.standouts import widening
 from .causes import likely_causes
 from .fleet import condition, fleet_gaps, limit_of_the_verdict
 
 
-def answer(summary: ValidateDocument) -> Iterator[str]:
+def brief(summary: ValidateDocument) -> Brief:
     """Whether the model agrees with the records, where it does not, and the likely cause."""
     verdict = "agrees" if summary["agrees"] else "does not agree"
     if responses_agree(summary) and not summary["agrees"]:
         verdict = "does not agree with the log's fleet, though it does"
-    yield (
+    sentence = (
         f"The model {verdict} with the {count(summary['recorded']['compared'], 'response')} recorded "
         f"from {summary['first_day']} to {summary['last_day']}{condition(summary)}."
     )
-    yield from limit_of_the_verdict(summary)
-    yield from gaps(summary)
-    yield from likely_causes(summary)
+    verdicts = [Verdict(" ".join([sentence, *limit_of_the_verdict(summary)]), "good" if summary["agrees"] else "bad")]
+    findings = [*_too_far_apart(summary), *likely_causes(summary), *_hours_and_places(summary)]
+    if tuning := summary.get("calibration"):
+        findings += _tuning(tuning)
+    return Brief(list(_cautions(summary)), verdicts, _key_figures(summary), findings)
+
+
+def _cautions(summary: ValidateDocument) -> Iterator[str]:
     if doubt := summary["resolved"]["settings"].get("cannot_answer", {}).get("responses"):
         yield f"The scenario itself says that its responses are in doubt, as {doubt}."
+    if summary["also_fitted"]:
+        yield "These days were also used to fit the model, so agreement here proves little. Try it on other days."
+    yield from summary["notes"]
+
+
+def _key_figures(summary: ValidateDocument) -> list[KeyFigure]:
+    """The model's side of the first checks, with those that fail first."""
+    checks = sorted(summary["checks"], key=lambda check: check["agrees"])[: MOST_FIGURES - 1]
+    figures = [
+        key_figure(check["name"], check["simulated"], "tenths", "min")._replace(
+            beside=f"against {number(check['recorded']['mean'], 'tenths')} recorded"
+        )
+        for check in checks
+    ]
+    return [*figures, KeyFigure("Calls compared", f"{summary['recorded']['compared']:,}")]
+
+
+def _hours_and_places(summary: ValidateDocument) -> Iterator[str]:
     for group in ("hour", "region"):
         rows = summary["by"].get(group, [])
         if apart := [f"{row['name']} ({_gap(row)})" for row in rows if _clearly_differs(row, len(rows))]:
             more = [f"{len(apart) - 5} more"] if len(apart) > 5 else []
             yield f"By {group}, the median clearly differs in {listing([*apart[:5], *more])}."
-    if tuning := summary.get("calibration"):
-        yield from _tuning(tuning)
-    elif not responses_agree(summary) and "remedy" not in summary and summary["days"] > 1:
-        yield "--calibrate tunes the trips, their spread and call handling, and keeps that only if it helps."
-    if summary["also_fitted"]:
-        yield "These days were also used to fit the model, so agreement here proves little. Try it on other days."
+
+
+def answer(summary: ValidateDocument) -> Iterator[str]:
+    """The main figures on both sides, and what it takes to agree."""
+    yield _both_sides(summary)
     yield (
         f"To agree, the median and the 90th percentile must be within {TOLERANCE:.0%} or {LEAST_MINUTES:g} minutes, "
         f"each priority's median within {GROUP_TOLERANCE:.0%}, the mean within {MEAN_TOLERANCE:.0%}, "
@@ -44,18 +68,25 @@ def answer(summary: ValidateDocument) -> Iterator[str]:
         f"within {FLEET_TOLERANCE:.0%}, and its share of calls that wait "
         f"within {100 * WAIT_POINTS:.0f} points or a factor of two."
     )
-    yield from summary["notes"]
 
 
 def gaps(summary: ValidateDocument) -> Iterator[str]:
     """The main figures on both sides, and those that are too far apart."""
+    yield _both_sides(summary)
+    yield from _too_far_apart(summary)
+
+
+def _both_sides(summary: ValidateDocument) -> str:
     recorded = summary["recorded"]
     simulated = summary["simulated"]
-    yield (
+    return (
         f"The median is {simulated['response_median']:.1f} minutes against {recorded['response_median']:.1f} recorded, "
         f"the 90th percentile {simulated['response_p90']:.1f} against {recorded['response_p90']:.1f}, "
         f"and the mean {simulated['response_mean']:.1f} against {recorded['response_mean']:.1f}."
     )
+
+
+def _too_far_apart(summary: ValidateDocument) -> Iterator[str]:
     if failed := [f"the {_lower(check['name'])} ({_gap(check)})" for check in summary["checks"] if not check["agrees"]]:
         yield f"Outside the tolerance: {listing(failed)}."
     if summary["unserved"] > MOST_UNSERVED:
@@ -75,7 +106,7 @@ def _tuning(tuning: Calibration) -> Iterator[str]:
         yield f"Untuned, {_figures(tuning['untuned'])}. Tuned, {_figures(tuning['tuned'])}."
 
 
-def _figures(model: Verdict) -> str:
+def _figures(model: ModelVerdict) -> str:
     verdict = "agrees" if model["agrees"] else "does not agree"
     return (
         f"it {verdict}, with a median of {model['response_median']:.1f} "

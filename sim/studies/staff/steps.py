@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from ....scenarios import Nurse, Scenario
-from ....scenarios.model.clock import DAY, show_time
+from ....scenarios.model.clock import DAY, show_hours, show_time
 from ....scenarios.model.nurses import Duty
 from ....scenarios.model.places import Site
 from ...screens import Roster
@@ -79,8 +79,7 @@ def _capital(words: str) -> str:
 
 
 def _works(duty: Duty) -> str:
-    end = "24:00" if duty.end == DAY else show_time(duty.end)
-    return f"{show_time(duty.start)}-{end}"
+    return show_hours(duty.start, duty.end)
 
 
 def _when(duty: Duty) -> str:

@@ -47,10 +47,15 @@ def _check_of(name: str, calls: int, recorded: Estimate, simulated: Estimate, to
     return Check(name=name, calls=calls, recorded=recorded, simulated=simulated, tolerance=tolerance, agrees=agrees)
 
 
-def _groups(log: CallLog) -> dict[str, Labels]:
+def _groups(log: CallLog, scenario: Scenario) -> dict[str, Labels]:
+    """Calls that were put in regions by their coordinates go by those regions' names."""
     groups = {"hour": Labels([show_time(60 * hour) for hour in range(24)], (log.minutes // 60).astype(np.int64))}
     roles = {"region": RECORDED_REGION, "priority": "priority"}
-    return groups | {name: labels_of(log, role) for name, role in roles.items() if role in log.labels}
+    groups |= {name: labels_of(log, role) for name, role in roles.items() if role in log.labels}
+    if "region" in groups and "region" not in log.columns:
+        names = {region.id: region.name for region in scenario.regions}
+        groups["region"] = groups["region"]._replace(names=[names.get(each, each) for each in groups["region"].names])
+    return groups
 
 
 class Sides:
@@ -70,7 +75,7 @@ class Sides:
         self._times_drawn = np.random.default_rng(seed).multinomial(count, np.full(count, 1 / count), _RESAMPLES)
         longest = max(np.nanquantile(side, 0.98) for side in (self.recorded, played.response[:, self.known]))
         self.minutes = np.linspace(0, 1.1 * max(1.0, longest), 101)
-        self.by = {name: self._by_group(labels) for name, labels in _groups(log).items()}
+        self.by = {name: self._by_group(labels) for name, labels in _groups(log, scenario).items()}
         parts = parts_of(log, scenario, played)
         self.fleet = fleet_test(log, parts)
         self._types = [part for part in parts if part.name and np.isfinite(part.recorded.arrivals).any()]
