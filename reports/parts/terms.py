@@ -49,7 +49,7 @@ def terms_of_misses(summary: Document) -> dict[str, str]:
     """Those of any study that counts missed jobs over many days."""
     weights = " ".join(dict.fromkeys(map(what_loss_counts, scenarios_of(summary))))
     return {
-        "Missed": "Where misses are counted, a job that was served late is one too. Response times cover served calls only.",
+        "Missed": "Counts of misses include jobs that were served late. Response times cover served calls only.",
         "Loss": f"One number for all misses, so lower is better. {weights}",
         "95% interval": "The range that the luck of the days leaves open. It does not cover errors in the inputs.",
     }
