@@ -59,7 +59,7 @@ def test_a_lean_weekend_has_a_roster_of_its_own(tmp_path):
 
 def test_a_fleet_that_is_the_same_all_week_has_no_days(tmp_path):
     model = fitted(tmp_path, lambda day, hour: 4)
-    assert [str(duty) for nurse in model.nurses for duty in nurse.duties] == ["00:00-00:00"] * 4
+    assert [str(duty) for nurse in model.nurses for duty in nurse.duties] == ["00:00-24:00"] * 4
 
 
 def test_days_that_were_not_logged_take_no_units_away(tmp_path):

@@ -193,7 +193,7 @@ def test_repeats_of_a_log_narrow_no_interval(village):
     assert often["metrics"]["emergency_miss_rate"] == pytest.approx(
         {"mean": 0.25, "low": 0.012, "high": 0.899}, abs=1e-3
     )
-    assert (once["notes"], "3 days, played 100 times" in answer(often)[-1]) == ([], True)
+    assert (once["notes"], "3 days, played 100 times" in answer(often)[0]) == ([], True)
     for summary in (once, often):
         # Percentiles lie between ranks, which repeats fill in.
         summary["metrics"] = {name: found for name, found in summary["metrics"].items() if "_p9" not in name}

@@ -213,6 +213,6 @@ def test_a_log_with_no_units_still_shows_a_shortage(logged):
 def test_the_verdict_says_what_the_log_can_test(logged, medics, lacking, tests, words):
     fit, _ = logged(medics=("Medic",) * medics, edit=only_medics(*lacking))
     summary = checked(fit.scenario(), fit)
-    verdict, limit, *_ = answer(summary)
+    verdict = next(sentence for sentence in answer(summary) if sentence.startswith("The model agrees"))
     assert (summary["agrees"], summary["fleet"]["tests"]) == (True, tests)
-    assert ("cannot test the size of its fleet" in verdict, words in limit) == (tests != "size", True)
+    assert ("cannot test the size of its fleet" in verdict, words in verdict) == (tests != "size", True)

@@ -151,7 +151,7 @@ def test_a_unit_that_works_by_day_is_found_to(tmp_path):
     ]
     (tmp_path / "log.csv").write_text("\n".join(["time,arrived,cleared,unit", *rows]))
     assert [str(unit.duties[0]) for unit in fit_log(tmp_path / "log.csv").scenario().nurses] == [
-        "00:00-00:00",
+        "00:00-24:00",
         "09:00-18:00",
     ]
 
