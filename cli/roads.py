@@ -49,6 +49,7 @@ def roads(
     from ..reports.output.page import report_page
     from ..scenarios.files.road_folder import RoadFolder
     from ..scenarios.files.source import MAP_NAME
+    from ..scenarios.shell import path_word
     from ..sim import RoadsRequest, Runner
     from .output import present, progress_bar, warn
     from .wiring import show_notice
@@ -69,8 +70,11 @@ def roads(
     if is_own_table:
         del result.files["regions.csv"]
         result.summary["files"].remove("regions.csv")
-    aside = folder.write(result.files, {_PAGE: report_page(result.summary, result.replay, request).encode()})
+    page = report_page(result.summary, result.replay, f"{request} --out {path_word(out)}")
+    aside = folder.write({_PAGE: page.encode(), **result.files})
     present(result.summary, as_json, request)
+    if folder.settings.fitted_days and mode == Mode.CAR:
+        warn("this model was fitted to a log. Any pace that it learnt is now gone: `fit --map` would keep it.")
     if aside:
         warn(f"the files that these replace were moved to {aside}.", "note")
     warn(f"\nWrote {', '.join(result.files)} in {out}. The map: {out / _PAGE}", "")

@@ -9,11 +9,12 @@ import numpy as np
 from ..errors import Fault, Findings, refuse
 from ..geography.roads import Floats
 from ..geography.streets.survey import Doubt, Siting
+from ..model import limits
 from ..model.places import Region
 from .grid import read_grid
-from .records import COLUMNS
-from .regions import read_regions
-from .table import Table
+from .table import Columns, Table
+
+_DEGREES = "Give degrees, such as 47.14 and 9.52."
 
 
 class Places(NamedTuple):
@@ -40,29 +41,32 @@ class Places(NamedTuple):
             Fault(self.file, *_words(self.regions[place].id, doubt, siting.metres[place]), self.rows[place], "latitude")
             for place, doubt in siting.doubts.items()
         ]
-        doubted = {fault.row for fault in found}
-        return [*(fault for fault in self.warnings if fault.row not in doubted), *found]
+        return [*self.warnings, *found]
 
 
-def read_places(path: Path, code_page: str | None = None) -> Places:
-    """Read a regions table.
+def read_places(path: Path, code_page: str | None = None, kind: str = "region") -> Places:
+    """Read a table of regions, or of another `kind` of place. Their two coordinates may be swapped.
 
     Raises:
-        InputError: It cannot be read, or a region has no latitude and longitude.
+        InputError: It cannot be read, or a place has no latitude and longitude.
     """
     findings = Findings()
-    columns = COLUMNS["regions"]._replace(required=("region", "latitude", "longitude"), optional=("name", "x", "y"))
+    columns = Columns((kind, "latitude", "longitude"), ("name",), ("x", "y"))
+    seen: dict[str, int] = {}
+    regions = []
     with findings.explaining():
         table = Table(read_grid(path, findings, columns.names, code_page), columns, findings)
-        regions = read_regions(table)
-    rows = [number for number, _ in table.lines]
-    for region, row in zip(regions, rows):
-        if region.latitude is None:
-            findings.faults.append(Fault(table.file, "it is empty", "Fill it in, in degrees.", row, "latitude"))
+        limits.at_most(len(table.lines), limits.REGIONS, f"{kind}s", table.file)
+        for record in table:
+            name = record.new_id(kind, seen)
+            latitude, longitude = (record.number(each, -180, 180, _DEGREES) for each in ("latitude", "longitude"))
+            if min(abs(latitude), abs(longitude)) > 90:
+                record.fault("latitude", "it lies beyond the pole", _DEGREES)
+            regions.append(Region(name, record.label("name") or name, latitude, longitude))
     findings.raise_faults()
     if not regions:
-        raise refuse(table.file, "it lists no region", "Add at least one.")
-    return Places(table.file, regions, rows, findings.warnings)
+        raise refuse(table.file, f"it lists no {kind}", "Add at least one.")
+    return Places(table.file, regions, [number for number, _ in table.lines], findings.warnings)
 
 
 def _words(region: str, doubt: Doubt, metres: float) -> tuple[str, str]:
@@ -72,6 +76,9 @@ def _words(region: str, doubt: Doubt, metres: float) -> tuple[str, str]:
     guess = "so that part of its trips is a guess, along a straight line"
     if doubt == "off_the_map":
         problem = f"{region!r} lies off the extract, {metres / 1000:,.1f} km from its nearest road, {guess}"
-        return problem, "Check its coordinates, or use an extract that covers it."
+        return problem, "Check its coordinates and their signs, or use an extract that covers it."
+    if doubt == "cut_off":
+        problem = f"{region!r} is on roads that do not join the main network, {metres / 1000:,.1f} km off, {guess}"
+        return problem, "If it is on an island, put its real times into the table. If not, move its point."
     problem = f"{region!r} is {metres / 1000:,.1f} km from the nearest road of the main network, {guess}"
-    return problem, "Move its point to a road that joins the others."
+    return problem, "Move its point to a road."

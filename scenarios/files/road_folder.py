@@ -17,6 +17,8 @@ from .load import load_scenario, read_settings
 from .places import read_places
 from .source import MAP_NAME, WORKBOOK_NAME, Source
 
+_OUR_PAGE = b"<p>Made by callout "
+
 
 class RoadFolder:
     """A folder, with the `settings` of any scenario in it.
@@ -71,21 +73,19 @@ class RoadFolder:
                 document["features"] += filter(is_an_outline, json.loads(old_map)["features"])
         return json.dumps(document, separators=(",", ":")).encode() + b"\n"
 
-    def write(self, files: Mapping[str, bytes], own_files: Mapping[str, bytes]) -> Path | None:
-        """Put these files in place, all or none. Gives the folder to which any that they displace were moved.
-
-        `own_files` are pages that only we write, so their earlier versions are not kept.
-        """
+    def write(self, files: Mapping[str, bytes]) -> Path | None:
+        """Put these files in place, all or none. Gives the folder to which any that they displace were moved."""
         displaced = [old for name, content in files.items() for old in self._rivals(name, content)]
         aside = next(name for number in count(1) if not (self.path / (name := f"earlier-{number}")).exists())
         contents: dict[str, Content] = {f"{aside}/{old.name}": old.read_bytes() for old in displaced}
         with Drafts(self.path) as drafts:
-            for name, content in {**contents, **own_files, **files}.items():
+            for name, content in {**contents, **files}.items():
                 drafts.write(name, content)
             drafts.put_in_place(stale=[old.name for old in displaced if old.name not in files])
         return self.path / aside if displaced else None
 
     def _rivals(self, name: str, content: bytes) -> list[Path]:
-        """The files that hold the same table or map, in whatever format, unless one is just this."""
+        """The files that hold the same table or map, in whatever format, unless one is just this or a page of ours."""
         found = self._parts.get(header_key(name.split(".")[0]), []) if name.endswith(".csv") else [self.path / name]
-        return [old for old in found if old.is_file() and not (old.name == name and old.read_bytes() == content)]
+        olds = {old: old.read_bytes() for old in found if old.is_file()}
+        return [old for old, had in olds.items() if old.name != name or not (had == content or _OUR_PAGE in had)]

@@ -6,10 +6,10 @@ from .common import Stamp
 
 
 class DoubtedPlace(TypedDict):
-    """A region whose coordinates are "swapped", or that is "off_the_map" or "far". Its road is `metres` away."""
+    """One whose coordinates are "swapped", or that is "off_the_map", "cut_off" or "far". Its road is `metres` off."""
 
     region: str
-    doubt: Literal["swapped", "off_the_map", "far"]
+    doubt: Literal["swapped", "off_the_map", "cut_off", "far"]
     metres: float
 
 

@@ -18,7 +18,7 @@ from ...scenarios.geography.streets.cells import cells_of
 from ...scenarios.geography.streets.extract import CREDIT, News, read_extract
 from ...scenarios.geography.streets.globe import EVERYWHERE, Area
 from ...scenarios.geography.streets.modes import CLASSES, MODES, Mode
-from ...scenarios.geography.streets.survey import Siting, Survey, Times
+from ...scenarios.geography.streets.survey import RENUMBER, Siting, Survey, Times
 from ...scenarios.model.places import Region
 from ...scenarios.options import option
 from ..documents.common import FORMAT, our_version
@@ -205,5 +205,5 @@ def _cautions(survey: Survey, times: Times) -> list[Fault]:
         found.append(Fault(file, problem, "Add the usual wait to those times in the table."))
     if unplaced := survey.extract.unplaced_ways:
         problem = f"{unplaced:,} road(s) were drawn in an editor and have no ids of their own, so they may be left out"
-        found.append(Fault(file, problem, "Give them ids with `osmium renumber`."))
+        found.append(Fault(file, problem, RENUMBER))
     return found

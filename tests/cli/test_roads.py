@@ -112,3 +112,10 @@ def test_too_fine_a_grid_is_told_one_that_fits(callout, tmp_path, monkeypatch):
     said = callout("roads", TOWN, "--grid", 600, "--out", tmp_path / "new")
     wider = said.err.partition("Try --grid ")[2].partition(",")[0]
     assert 10 < callout("roads", TOWN, "--grid", wider, "--out", tmp_path / "new", "--json").json["regions"] <= 30
+
+
+def test_a_page_of_the_users_own_is_not_overwritten(callout, street, placed):
+    village = placed()
+    (village / "roads.html").write_text("Our notes on the roads")
+    callout("roads", street, "--out", village)
+    assert (village / "earlier-1" / "roads.html").read_text() == "Our notes on the roads"

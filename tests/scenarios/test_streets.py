@@ -179,7 +179,25 @@ def test_a_place_goes_to_the_main_network_and_not_to_a_nearer_scrap(there_and_ba
     sketch = one_street()
     sketch.street((750, 210), (850, 210))
     sketch.street((0, 0), (0, 190), (900, 190), tunnel="yes")
-    assert there_and_back(sketch, (0, 0), (800, 200)) == [80, 80]
+    # The last 200 metres are a straight line at 25 km/h.
+    assert there_and_back(sketch, (0, 0), (800, 200)) == [80 + 28.8, 80 + 28.8]
+
+
+def test_places_on_an_island_are_named_and_stay_near_each_other(roads):
+    sketch = one_street()
+    sketch.street((0, 3000), (500, 3000))
+    result = roads(sketch, [(0, 0), (0, 3000), (500, 3000)])
+    assert [each["region"] for each in result.summary["doubted"]] == ["B", "C"]
+    assert "do not join the main network" in result.summary["warnings"][0]
+    assert pytest.approx([3 / 25 * 60, 0.5 / 25 * 60], abs=0.02) == [result.minutes.B.A, result.minutes.B.C]
+
+
+def test_a_deleted_way_is_gone(tmp_path):
+    sketch = one_street()
+    sketch.street((0, 0), (0, 500), (1000, 500), (1000, 0))
+    lines = [line.replace('<way id="1"', '<way id="1" visible="false"') for line in sketch.lines()]
+    table = regions_table(tmp_path / "places.csv", A=(0, 0), B=(1000, 0))
+    assert perform(RoadsRequest(sketch.save(tmp_path / "map.osm", lines), table)).minutes.B.A > 3
 
 
 def test_a_ferry_is_the_last_resort_and_is_warned_of(roads):

@@ -17,7 +17,12 @@ if TYPE_CHECKING:
     from ...parts.canvas import Chart
 
 _HOW = {"car": "By car", "bike": "By bike", "walk": "On foot"}
-_DOUBTS = {"swapped": "Its coordinates are swapped", "off_the_map": "It lies off the extract", "far": "No road is near"}
+_DOUBTS = {
+    "swapped": "Its coordinates are swapped",
+    "off_the_map": "It lies off the extract",
+    "cut_off": "Its roads do not join the rest",
+    "far": "No road is near",
+}
 
 
 def answer(summary: RoadsDocument) -> Iterator[str]:
@@ -32,6 +37,8 @@ def answer(summary: RoadsDocument) -> Iterator[str]:
     yield f"A trip within a region takes about {count(summary['within_minutes'], 'minute')}."
     if doubted := len(summary["doubted"]):
         yield f"{count(doubted, 'region')} did not fit the map. The warnings say what was done."
+    if any(row["doubt"] == "off_the_map" for row in summary["doubted"]):
+        yield "These figures and the map leave out any that lie off the extract, and the table has a guess for them."
     changes = [f"{kmh:g} km/h on {road} roads" for road, kmh in summary["speeds"].items()]
     changes += [f"every speed times {summary['speed_factor']:g}"] * (summary["speed_factor"] != 1)
     if changes:

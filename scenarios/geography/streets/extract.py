@@ -176,6 +176,8 @@ class _Reader:
     def _take_way(self, way: Any) -> None:
         tags = way.tags
         extract = self._extract
+        if way.deleted:
+            return
         if "highway" in tags or tags.get("route") == "ferry":
             if self._is_in_the_area(way):
                 self._take_street(way)

@@ -55,7 +55,8 @@ class Network:
         metres: The length of each link.
         seconds: The time along each arc, which is infinite if it is closed.
         turns: A sparse matrix, of the seconds from the start of one arc to the start of a next, with any toll.
-        has_doors: For each link, whether a trip may begin there: it is an ordinary street of the main network.
+        is_main: For each link, whether it is in the main network.
+        has_doors: For each link, whether a trip may begin there: it is an ordinary street of that network.
         is_lived_in: For each link, whether homes are likely along it.
     """
 
@@ -81,9 +82,9 @@ class Network:
         self.seconds = self._seconds(lights_by_link, crossings, way_of_link)
         arcs = self._arcs(nodes[firsts], nodes[firsts + 1], np.array([way.id for way in ways])[way_of_link])
         self.turns = self._turns(arcs, extract.turn_rules if mode.obeys_turn_rules else ())
-        self.has_doors = self._are_in_the_main_network()
-        if (ordinary := self.has_doors & self._passages.has_doors).any():
-            self.has_doors = ordinary
+        self.is_main = self._are_in_the_main_network()
+        is_ordinary: Flags = self.is_main & self._passages.has_doors
+        self.has_doors = is_ordinary if is_ordinary.any() else self.is_main
 
     def _are_junctions(self, nodes: Ints, way_of_node: Ints) -> Flags:
         """A way's ends and its barriers count too."""

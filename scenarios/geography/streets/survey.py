@@ -19,6 +19,7 @@ from .trips import Progress, Router
 
 FAR_METRES = 500.0
 """A place that is further than this from every usable road is in doubt."""
+RENUMBER = "Give them ids with `osmium renumber`."
 # Trips may leave the area of the places by so many metres, or by this share of its side.
 _LEAST_MARGIN = 10_000.0
 _SHARE_OF_THE_MARGIN = 1 / 3
@@ -26,7 +27,9 @@ _SHARE_OF_THE_MARGIN = 1 / 3
 _STRAY_METRES = 100_000.0
 _STRAY_TIMES = 20.0
 _SWAPPED_IS_NEARER = 10.0
-Doubt = Literal["swapped", "off_the_map", "far"]
+# A place so far from the main network is in doubt too, if another road is much nearer.
+_CUT_OFF_METRES = 150.0
+Doubt = Literal["swapped", "off_the_map", "cut_off", "far"]
 
 
 class Siting(NamedTuple):
@@ -67,9 +70,13 @@ class Survey:
     """
 
     def __init__(self, extract: Extract, mode: Mode, news: News = unheard) -> None:
+        if extract.unplaced_ways and not extract.ways:
+            raise refuse(extract.file, "its roads were drawn in an editor, and have no ids of their own", RENUMBER)
         if not usable_ways(extract, mode):
             problem = "it has no road that this mode can use" if extract.ways else "it has no roads in the area"
             raise refuse(extract.file, problem, "Check that this is the extract of your own area.")
+        if np.ptp([way.points[-1, 0] for way in extract.ways] + [way.points[0, 0] for way in extract.ways]) > 180:
+            raise refuse(extract.file, "its roads cross longitude 180", "Use an extract of one side alone.")
         news("Joining the roads")
         self.extract = extract
         self.mode = mode
@@ -83,7 +90,7 @@ class Survey:
         for points in (usual, usual[:, ::-1]):
             area = Area.around(points)
             extract = read_extract(path, area.widened(max(_LEAST_MARGIN, _SHARE_OF_THE_MARGIN * area.metres)), news)
-            if extract.ways:
+            if extract.ways or extract.unplaced_ways:
                 return cls(extract, mode, news)
         longitude, latitude = np.median(usual, axis=0)
         problem = f"it has no roads near the places, around latitude {latitude:.3f}, longitude {longitude:.3f}"
@@ -98,14 +105,23 @@ class Survey:
         """Put each place on its nearest road. One that makes sense only with its coordinates swapped is taken so."""
         metres = self._router.nearest(places).metres
         if_swapped = self._router.nearest(places[:, ::-1]).metres
-        is_off = (metres > FAR_METRES) & ~self._are_within_the_extract(places)
-        is_swapped = is_off & (_SWAPPED_IS_NEARER * if_swapped < metres) & (abs(places[:, 0]) <= 90)
-        is_swapped &= (if_swapped <= FAR_METRES) | self._are_within_the_extract(places[:, ::-1])
-        doubts: dict[int, Doubt] = {}
-        for place in np.flatnonzero(metres > FAR_METRES).tolist():
-            doubts[place] = "swapped" if is_swapped[place] else "off_the_map" if is_off[place] else "far"
+        fits_if_swapped = (if_swapped <= FAR_METRES) | self._are_within_the_extract(places[:, ::-1])
+        is_swapped = fits_if_swapped & (metres > FAR_METRES) & ~self._are_within_the_extract(places)
+        is_swapped &= (_SWAPPED_IS_NEARER * if_swapped < metres) & (abs(places[:, 0]) <= 90)
+        is_swapped |= abs(places[:, 1]) > 90
         points = np.where(is_swapped[:, None], places[:, ::-1], places)
-        return Siting(points, np.where(is_swapped, if_swapped, metres), doubts)
+        metres = np.where(is_swapped, if_swapped, metres)
+        is_far = metres > FAR_METRES
+        to_others = self._router.metres_to_other_roads(points)
+        # The last that applies is the one to tell.
+        kinds: dict[Doubt, Flags] = {
+            "far": is_far,
+            "swapped": is_swapped,
+            "off_the_map": is_far & ~self._are_within_the_extract(points),
+            "cut_off": (metres > _CUT_OFF_METRES) & (to_others < np.minimum(metres / 3, FAR_METRES)),
+        }
+        doubts = {place: kind for kind, applies in kinds.items() for place in np.flatnonzero(applies).tolist()}
+        return Siting(points, metres, dict(sorted(doubts.items())))
 
     def _are_within_the_extract(self, places: Floats) -> Flags:
         """An extract has no sure edge, so this is the ring around all its ways."""
@@ -115,10 +131,19 @@ class Survey:
         return np.asarray(shapely.intersects_xy(shapely.linestrings(points).convex_hull, places))
 
     def times(self, siting: Siting, progress: Progress = unheard) -> Times:
-        """The trips between places. To one that is far from any road, the rest of the way is a straight line."""
+        """The trips between places. To one that is not on the main network, the rest of the way is a straight line."""
         seconds, by_ferry = self._router.trips(siting.points, progress)
-        off_road = np.where(siting.metres > FAR_METRES, siting.metres / 1000 / self.mode.off_road_kmh * 60, 0.0)
-        minutes = seconds / 60 + (off_road[:, None] + off_road) * (1 - np.eye(len(off_road)))
+        minutes = seconds / 60
+        within = minutes.diagonal().copy()
+        minutes_a_metre = 60 / 1000 / self.mode.off_road_kmh
+        apart = [place for place, doubt in siting.doubts.items() if doubt != "swapped"]
+        minutes[apart] += minutes_a_metre * siting.metres[apart, None]
+        minutes[:, apart] += minutes_a_metre * siting.metres[apart]
+        # Two such places may be nearer to each other than to the road.
+        points = siting.points[apart] * Area.around(self.network.segments.starts).scale
+        straight = minutes_a_metre * np.linalg.norm(points[:, None] - points, axis=2)
+        minutes[np.ix_(apart, apart)] = np.minimum(minutes[np.ix_(apart, apart)], straight)
+        np.fill_diagonal(minutes, within)
         return Times(minutes.clip(max=limits.MINUTES), by_ferry)
 
     def map_around(self, places: Floats, outlines: Mapping[str, Area]) -> bytes:

@@ -94,6 +94,15 @@ class Router:
         owners = np.nonzero(is_nearest)[0]
         return Doors(self._spots_at(near[is_nearest], shares[is_nearest]), owners, metres.min(axis=1))
 
+    def metres_to_other_roads(self, places: Floats) -> Floats:
+        """From each place, roughly, to the nearest road that is not joined to the main network."""
+        from scipy.spatial import KDTree
+
+        segments = self._network.segments
+        others = np.flatnonzero(~self._network.is_main[segments.links])
+        chosen, shares = evenly_along(segments.metres[others], _METRES_APART)
+        return np.asarray(KDTree(self._points_at(others[chosen], shares)).query(places * self._scale)[0])
+
     def trips(self, places: Floats, progress: Progress) -> Trips:
         """The quickest between the spots that are nearest to these places."""
         from scipy.sparse.csgraph import dijkstra
@@ -163,9 +172,10 @@ class Router:
         return [spots.only(own) for own in np.split(counted, np.searchsorted(owners[counted], range(1, len(places))))]
 
     def _within(self, origin: Spots, to_arcs: Floats, homes: Spots, to_places: Floats) -> float:
-        """The median trip from a region's point to its homes. With none, it is half that to the next region."""
-        if len(homes.links):
-            seconds = np.median(self._from(origin, to_arcs, homes) % VISITORS_TOLL)
+        """The median trip from a region's point to its homes on this shore. With none, it is half that to the next."""
+        tolled = self._from(origin, to_arcs, homes)
+        if (tolled < FERRY_TOLL).any():
+            seconds = np.median(tolled[tolled < FERRY_TOLL] % VISITORS_TOLL)
         else:
             seconds = np.sort(to_places)[:2][-1] / 2
         return max(_LEAST_SECONDS_WITHIN, float(seconds))
