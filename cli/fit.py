@@ -49,6 +49,9 @@ def fit(
     regions: Annotated[
         str | None, typer.Option(metavar="FILE", help="With --map: where the log's regions lie, if it does not say.")
     ] = None,
+    stations: Annotated[
+        str | None, typer.Option(metavar="FILE", help="With --map: a table of station, latitude and longitude.")
+    ] = None,
     settings: o.Settings = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write a scenario that runs, and plots of the fit.")
@@ -68,7 +71,8 @@ def fit(
     if out:
         require_empty(out)
     changes = parse_changes(settings)
-    request = FitRequest(str(log), flags.reading_of(context), scenario, replay, changes, bool(out), extract, regions)
+    reading = flags.reading_of(context)
+    request = FitRequest(str(log), reading, scenario, replay, changes, bool(out), extract, regions, stations)
     result = perform(request, Runner(1), show_notice)
     summary = cast("FitDocument", result.summary)
     if out:

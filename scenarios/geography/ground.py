@@ -21,8 +21,8 @@ _MOST_POINTS_OF_OUTLINES = 30_000
 _TOLERANCES = (0.6, 1.2, 2.5, 5.0, 10.0)
 
 
-def ground_of(regions: Sequence[Region], frame: Frame, shapes: Shapes, placeless: Sequence[int] = ()) -> Ground:
-    """The part of some shapes that a map of these regions shows. Those that are `placeless` get no outline."""
+def ground_of(regions: Sequence[Region], frame: Frame, shapes: Shapes, mere_points: Sequence[int] = ()) -> Ground:
+    """The part of some shapes that a map of these regions shows. Those that are `mere_points` get no outline."""
     middle = frame.points.max(axis=0) / 2
     reach = np.array([0.5, max(middle[1], LEAST_HEIGHT / 2)]) + _MARGIN
     view = shapely.box(*PIXELS * (middle - reach), *PIXELS * (middle + reach))
@@ -34,7 +34,7 @@ def ground_of(regions: Sequence[Region], frame: Frame, shapes: Shapes, placeless
     ground = Ground(layers={name: path for name, path in layers.items() if path}, credit="; ".join(shapes.credits))
     outlines = [_area(shapes.outlines.get(label_key(region.id), ()), frame) & view for region in regions]
     if all(outline.is_empty for outline in outlines) and len(regions) >= _MANY_REGIONS:
-        outlines = _nearest_land(PIXELS * frame.points, placeless, water.simplify(1.0))
+        outlines = _nearest_land(PIXELS * frame.points, mere_points, water.simplify(1.0))
         ground["are_drawn_by_us"] = True
     if not all(outline.is_empty for outline in outlines):
         ground["outlines"] = _fitted(outlines, _MOST_POINTS_OF_OUTLINES)
@@ -57,12 +57,12 @@ def _water(shapes: Shapes, frame: Frame, view: Any) -> Any:
     return water & view
 
 
-def _nearest_land(points: Floats, placeless: Sequence[int], water: Any) -> list[Any]:
+def _nearest_land(points: Floats, mere_points: Sequence[int], water: Any) -> list[Any]:
     """Each point's share of the plane, out to about as far as its neighbours are. Of points in one place, the first."""
     from scipy.spatial import KDTree
 
     outlines = [shapely.Polygon()] * len(points)
-    placed = np.setdiff1d(np.arange(len(points)), placeless)
+    placed = np.setdiff1d(np.arange(len(points)), mere_points)
     owners = placed[np.unique(points[placed].round(1), axis=0, return_index=True)[1]]
     if len(owners) < 4:
         return outlines

@@ -14,15 +14,12 @@ from .roads import TRIPS_A_REGION
 from .scenario import lacks_ends_of_transports
 from .unit_types import MOST_UNITS_FOR_ONE
 
-_MOST_OFF_THE_MAP = 0.1
-_LEAST_CORRELATION = 0.4
-
 
 class MapFit(NamedTuple):
-    """The `pace` of a log's trips on a map, if it has any, and the share of its calls that lie off that map."""
+    """The `pace` of a log's trips on a map, if it has any, and whether the user listed its stations."""
 
     pace: Pace | None
-    share_off: float
+    knows_stations: bool
 
 
 def blind_spots(
@@ -50,16 +47,16 @@ def blind_spots(
 def _why_not_bases_on(fit: MapFit, log: CallLog) -> str | None:
     if len(labels_of(log, "region").names) == 1:
         return "the log has one region"
-    if fit.share_off > _MOST_OFF_THE_MAP:
-        return f"{fit.share_off:.0%} of the calls lie off the map"
     if fit.pace is None:
         return "the log has no times of arrival, so today's bases are placeholders"
+    if not fit.pace.is_plausible:
+        return "the log's trips hardly follow the roads from any base, as if its units set out from elsewhere"
+    if fit.knows_stations:
+        return None
     if (jobs := log.unit_jobs()) is None:
         return "the log names no units, so today's stations are guessed from its trips"
     if np.median(np.bincount(jobs.units.codes)[jobs.units.codes]) < TRIPS_A_UNIT:
         return "the log's units have too few trips each to show their bases"
-    if fit.pace.correlation < _LEAST_CORRELATION:
-        return "the log's trips hardly follow the roads from any base, as if its units set out from elsewhere"
     return None
 
 

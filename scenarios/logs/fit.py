@@ -111,6 +111,7 @@ def fit_log(
     like: Scenario | None = None,
     map: str | Path | None = None,
     regions: str | Path | None = None,
+    stations: str | Path | None = None,
     **columns: str | None,
 ) -> Fit:
     """Read a call log, and fit rates by hour, weekday and region, and the mix of types and priorities.
@@ -129,6 +130,7 @@ def fit_log(
         like: A fitted scenario. The log is read as its own was, unless the other arguments say otherwise.
         map: An extract of OpenStreetMap. The model's trips are then those on its roads, at the pace of the log's.
         regions: With a map, a table that gives the log's regions their latitudes and longitudes.
+        stations: With a map, a table of the stations and theirs. By default they are sought from the log's trips.
         **columns: The log's column for any role of `LogColumns`, such as `time` or `arrived`. The rest are proposed.
 
     Returns:
@@ -154,9 +156,10 @@ def fit_log(
         exclude=exclude,
         earlier=cast(HowRead, kept.model_dump(exclude={"coordinates"}, exclude_defaults=True)) if kept else None,
     )
-    if regions and not map:
-        raise refuse(option("regions"), "it says where regions lie on a map", f"Name the map with {option('map')}.")
-    streets = Streets(Path(map), Path(regions) if regions else None) if map else None
+    if (regions or stations) and not map:
+        table = option("regions" if regions else "stations")
+        raise refuse(table, "it says where places lie on a map", f"Name the map with {option('map')}.")
+    streets = Streets(Path(map), *(Path(table) if table else None for table in (regions, stations))) if map else None
     return _fit(Source(Path(path), how, unit_named(coordinates), kept.coordinates if kept else None, streets))
 
 

@@ -104,7 +104,7 @@ def fleet_of_units(log: CallLog, jobs: UnitJobs, bases: Ints, types: Ints, least
     days = working_days(log)
     first_weekday = int(weekday_of(log.days)[0])
     midnights = (days - log.days[0]) * DAY
-    minutes = np.zeros((types.max() + 1, len(labels_of(log, "region").names), 7, 24))
+    minutes = np.zeros((types.max() + 1, bases.max() + 1, 7, 24))
     type_of_unit = dict(zip(jobs.units.codes.tolist(), types.tolist()))
     daily_minutes = np.zeros(len(days))
     for unit, spells in _spells_on_duty(log, jobs):
@@ -178,9 +178,9 @@ def fleet_of_overlaps(
     thirds[jobs_by_day[day_of] > _ORDINARY * (1 + np.median(jobs_by_day))] = -1
     needed = [_enough_for(at_once[thirds == third]) for third in range(3)]
     counts = np.repeat(np.maximum(needed, least), 8)
-    jobs = np.zeros((types.max() + 1, len(regions.names)))
-    places = regions.codes[entries]
-    np.add.at(jobs, (types, places if stations is None else stations[places]), 1)
+    places = regions.codes[entries] if stations is None else stations[regions.codes[entries]]
+    jobs = np.zeros((types.max() + 1, places.max() + 1))
+    np.add.at(jobs, (types, places), 1)
     has_one = jobs > 0 if stations is not None else np.zeros(jobs.shape, bool)
     first_units = np.minimum(counts, has_one.sum())
     shares = np.multiply.outer(has_one / max(1, has_one.sum()), first_units)

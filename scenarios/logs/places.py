@@ -13,9 +13,16 @@ from .calls import CallLog, Ints, Labels, labels_of
 Flags = NDArray[np.bool_]
 HOSPITAL = "(hospital)"
 """The region that stands for all hospitals, as a log does not say where they are."""
+STATION = "(station {})"
+"""A region that is only a place for units to wait."""
 _MOST_CLUSTERS = 40
 _CALLS_A_CLUSTER = 50
 _CLUSTER_SAMPLE = 20_000
+
+
+def has_no_calls(region: Region) -> bool:
+    """Whether a fitted model has it only as a hospital or a station."""
+    return region.id == HOSPITAL or region.id.startswith(STATION.partition("{")[0])
 
 
 def points_of(log: CallLog) -> tuple[Floats, bool] | None:
@@ -104,7 +111,7 @@ def placed_in(log: CallLog, regions: Sequence[Region]) -> CallLog:
     if "region" in log.labels or plane_points(regions) is None or not (found := points_of(log)):
         return log
     points, in_degrees = found
-    places = [region for region in regions if region.id != HOSPITAL]
+    places = [region for region in regions if not has_no_calls(region)]
     centres = np.array([(r.latitude, r.longitude) if in_degrees else (r.y, r.x) for r in places], float)
     if np.isnan(centres).any():
         return log

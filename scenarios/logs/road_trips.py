@@ -1,5 +1,6 @@
 """What a log's trips say, given the minutes by road: how fast its units are, and from where they set out."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -7,7 +8,8 @@ import numpy as np
 from ..geography.roads import Floats
 from .calls import Ints
 
-_ROUNDS = 6
+_STARTS = 0, 1, 2, 3, 4, 6, 9
+_FACTORS = np.geomspace(0.35, 3, 16)
 TRIPS_A_UNIT = 10
 """It takes so many of a unit's trips to tell its base."""
 # Added to every time before it is compared as a ratio, so that the shortest do not decide.
@@ -22,6 +24,11 @@ class Pace(NamedTuple):
     start: float
     factor: float
     correlation: float
+
+    @property
+    def is_plausible(self) -> bool:
+        """If not, the units set out from elsewhere than was thought."""
+        return self.correlation >= 0.4 and self.start <= 6 and 0.4 <= self.factor <= 3
 
     def of(self, by_road: Floats) -> Floats:
         """The minutes that such trips take."""
@@ -43,35 +50,39 @@ def pace_of(by_road: Floats, minutes: Floats) -> Pace:
     return Pace(start, factor, plain.correlation) if start > 0 and factor > _LEAST_FACTOR * plain.factor else plain
 
 
-def bases_by_road(by_road: Floats, bases: Ints, units: Ints, places: Ints, minutes: Floats) -> Ints:
-    """For each unit, the region from which its trips best follow the roads. One with few keeps its place in `bases`.
+def bases_by_road(by_road: Floats, units: Ints, places: Ints, minutes: Floats) -> dict[int, int]:
+    """For each unit that has trips enough, the row of `by_road` from which they best follow the roads.
 
-    The last three arguments have a value for each trip.
+    That has a column for each region. The other arguments have a value for each trip. A unit that is further off
+    and quicker may look much the same, so every likely pace is tried.
     """
     known = np.isfinite(minutes)
-    if not known.any():
-        return bases
-    shape = len(bases), len(by_road)
-    cells = (units * len(by_road) + places)[known]
+    shape = units.max() + 1, by_road.shape[1]
+    cells = (units * shape[1] + places)[known]
     trips = np.bincount(cells, minlength=np.prod(shape)).reshape(shape)
     logs = np.bincount(cells, np.log(minutes[known] + _MINUTES_OF_SLACK), trips.size).reshape(shape)
-    for _ in range(_ROUNDS):
-        pace = pace_of(by_road[bases[units], places], minutes)
+    told = np.flatnonzero(trips.sum(axis=1) >= TRIPS_A_UNIT)
+
+    def misfits(pace: Pace) -> Floats:
         expected = np.log(pace.of(by_road) + _MINUTES_OF_SLACK)
-        # The typical trip is shorter than the mean one.
-        expected += (logs.sum() - (trips * expected[bases]).sum()) / trips.sum()
-        misfit = trips @ (expected**2).T - 2 * logs @ expected.T
-        bases = np.where(trips.sum(axis=1) >= TRIPS_A_UNIT, misfit.argmin(axis=1), bases)
-    return bases
+        return np.asarray(trips[told] @ (expected**2).T - 2 * logs[told] @ expected.T)
+
+    def best_of(starts: Iterable[float], factors: Floats) -> Pace:
+        paces = [Pace(start, factor, 0.0) for start in starts for factor in factors]
+        return min(paces, key=lambda pace: misfits(pace).min(axis=1).sum())
+
+    rough = best_of(_STARTS, _FACTORS)
+    best = best_of((rough.start + np.linspace(-0.5, 0.5, 5)).clip(0), rough.factor * np.linspace(0.92, 1.08, 7))
+    return dict(zip(told.tolist(), misfits(best).argmin(axis=1).tolist()))
 
 
 def stations_by_road(by_road: Floats, places: Ints, minutes: Floats, most: int) -> Ints:
-    """With no units in a log: for each region, the likeliest of at most so many stations that serves it.
+    """With no units in a log: for each region, the row of `by_road` that serves it, of at most so many.
 
     Stations are added one by one, for as long as the trips from the nearest fit the log clearly better.
     """
     known = np.isfinite(minutes)
-    count = len(by_road)
+    count = by_road.shape[1]
     trips = np.bincount(places[known], minlength=count)
     means = np.bincount(places[known], minutes[known], count) / trips.clip(1)
 

@@ -69,7 +69,9 @@ def roads_of(
     places = labels_of(log, "region").codes
     cells = places if trips.origins is None else trips.origins, places
     timed = _minutes_by_pool(pools, trips)
-    paces = _paces(log, next(iter(timed.values())))
+    first = next(iter(timed.values()))
+    # On a map, the length of a trip need not hide its pace.
+    paces = _paces(log, first if by_road is None else first / pace_of(by_road[cells], first).of(by_road[cells]))
     timed = {pool: _from_base(minutes / _pace_of_each(log, paces), trips) for pool, minutes in timed.items()}
     tables: dict[str, Floats] = {}
     vehicles = {}

@@ -12,6 +12,7 @@ import numpy as np
 from ..files.travel import network_from_coordinates
 from ..geography.plane import plane_points
 from ..geography.roads import Floats
+from ..geography.streets.extract import CREDIT
 from ..labels import label_key
 from ..model import limits
 from ..model.jobs import Service
@@ -25,16 +26,17 @@ from .blind_spots import MapFit, blind_spots
 from .calls import CallLog, Ints, labels_of
 from .coordinates import trip_start
 from .handling import handling_of
+from .origins import origins_on
 from .places import HOSPITAL, Flags, lacks_a_place, regions_of, with_clusters
 from .pools import LEFT_OUT, Pools, pools_of
 from .responses import responses_of
-from .road_trips import Pace, bases_by_road, stations_by_road
+from .road_trips import Pace
 from .roads import Trips, Vehicle, recorded_trips, roads_of
 from .roster import RosterFit
 from .scenario import is_transported, lacks_ends_of_transports, minutes_on_scene
-from .streets import Streets
+from .streets import OnTheMap, Streets
 from .summary import FitSummary
-from .trips import ENOUGH_CALLS, SPEED_KMH, Spread, by_priority, cut_down, means_by, moments_of
+from .trips import ENOUGH_CALLS, SPEED_KMH, Spread, by_priority, means_by, moments_of
 
 _USUAL_HANDOVER = 20.0
 # A map gives the trips, so a region needs few calls of its own.
@@ -69,7 +71,6 @@ class _Builder:
         self.summary = summary
         self.regions = regions_of(log)
         self.map = streets.place(log, self.regions, are_clusters) if streets else None
-        self.regions = list(self.map.regions) if self.map else self.regions
         self.pace: Pace | None = None
         self.stations: Ints | None = None
         pools = pools_of(log)
@@ -105,8 +106,8 @@ class _Builder:
             tables = self._with_hospital(tables)
             hospitals = (Site("hospital", len(self.regions) - 1),)
         notes = f"From the log {Path(self.log.file).name}. Measured: {'; '.join(self.measured)}. "
-        notes += f"Assumed: {'; '.join(self.assumed)}."
-        on_a_map = MapFit(self.pace, self.map.share_off) if self.map else None
+        notes += f"Assumed: {'; '.join(self.assumed)}." + f" Roads: {CREDIT}." * bool(self.map)
+        on_a_map = MapFit(self.pace, self.map.knows_stations) if self.map else None
         cannot = blind_spots(self.each, self.origins, len(nurses), self.with_transport, on_a_map)
         self.settings["cannot_answer"] = cannot
         scenario = Scenario(
@@ -117,10 +118,16 @@ class _Builder:
             nurses=tuple(nurses[: limits.NURSES]),
             mode_travel={mode: table.round(2) for mode, table in tables.items() if mode},
             hospitals=hospitals,
+            stations=self._listed_stations(),
             responses=responses,
-            backdrop=self.map.backdrop if self.map else b"",
+            backdrop=self.map.backdrop() if self.map else b"",
         )
         return FittedService(scenario, self.log, self.measured, self.assumed, self.map.warnings if self.map else ())
+
+    def _listed_stations(self) -> tuple[Site, ...]:
+        """The user's own, of which some may have no unit today."""
+        numbers = np.flatnonzero(self.map.may_be_base).tolist() if self.map and self.map.knows_stations else []
+        return tuple(Site(self.regions[number].id, number) for number in numbers)
 
     def _say_what_places_rest_on(self, has_regions: bool) -> None:
         if not has_regions and "region" in self.log.labels:
@@ -171,11 +178,12 @@ class _Builder:
         from_base = self._sets_out_from_base()
         minutes = recorded_trips(self.each, self.pools, self._turnout(from_base))
         minutes[self.lacks_a_place | (self.pools.codes == LEFT_OUT) | self._hides_a_wait()] = np.nan
+        if self.map:
+            minutes[~self.map.is_on_it[self.places]] = np.nan
+            self._settle_the_map(self.map, np.where(from_base, minutes, np.nan))
         if np.isnan(minutes).all():
             return {"": self._placeholder_travel()}
         by_road = self.map.minutes if self.map else None
-        if by_road is not None:
-            self._find_origins(by_road, np.where(from_base, minutes, np.nan))
         roads = roads_of(self.each, self.pools, Trips(minutes, self.origins, from_base), self.regions, by_road)
         self.pace = roads.on_the_map
         self.vehicles = roads.vehicles
@@ -187,8 +195,9 @@ class _Builder:
             start = f", plus {self.pace.start:.1f} minutes" * (self.pace.start >= 0.05)
             words = f"{self.pace.factor:.2f} times their usual time on the roads of {self.map.file}{start}"
             self.measured.append(f"how long trips take{by_type}, which is {words}")
-            whose = "each unit's base is" if self.jobs else "the stations are"
-            self.assumed.append(f"that {whose} where the trips best follow the roads from")
+            if self.jobs or not self.map.knows_stations:
+                whose = "each unit's base is" if self.jobs else "the stations are"
+                self.assumed.append(f"that {whose} where the trips best follow the roads from")
         elif self.origins is None:
             self.measured.append(f"trips to each region{by_type}")
             self.assumed.append("that a trip takes as long from anywhere")
@@ -199,19 +208,13 @@ class _Builder:
             )
         return roads.tables
 
-    def _find_origins(self, by_road: Floats, from_base: Floats) -> None:
-        """On a map, the length of a trip tells from where it was made. Each pool of units has its own pace."""
+    def _settle_the_map(self, on_map: OnTheMap, from_base: Floats) -> None:
         if np.isnan(from_base).all():
-            from_base = self.each.between("call", "arrived")
-        minutes = cut_down(from_base)
-        self.stations = stations_by_road(by_road, self.places, minutes, fleet.units_at_the_peaks(self.each))
-        self.origins = self.stations[self.places]
-        if self.bases is not None and fleet.shows_duties(self.jobs):
-            units = self.each.labels["unit"].codes
-            for pool in range(len(self.pools.members)):
-                own = np.where(self.pools.codes == pool, minutes, np.nan)
-                self.bases = bases_by_road(by_road, self.bases, units, self.places, own)
-            self.origins = self.bases[units]
+            self.map, _ = on_map.with_sites(np.zeros(0, np.int64))
+        else:
+            found = origins_on(on_map, self.each, self.pools, from_base, self.bases)
+            self.map, self.stations, self.bases, self.origins = found
+        self.regions = list(self.map.regions)
 
     def _hides_a_wait(self) -> Flags:
         """With no time of the order, the trip counts from the call. These entries' units were still busy then."""

@@ -8,7 +8,7 @@ from ...scenarios.demand.coverage import beyond_the_bases
 from ...scenarios.geography.layout import frame_of, map_roads, sketched_points
 from ...scenarios.geography.roads import Floats
 from ...scenarios.geography.shapes import ShapeError, Shapes, read_shapes
-from ...scenarios.logs.places import HOSPITAL
+from ...scenarios.logs.places import HOSPITAL, has_no_calls
 from ...scenarios.model.places import Region
 from ..documents.common import FORMAT, our_version
 from ..documents.runs import ReplayDay, ReplayDocument, ReplayRegion
@@ -35,11 +35,12 @@ def map_document(regions: Sequence[Region], minutes: Floats, backdrop: bytes) ->
     placeless = [number for number, region in enumerate(regions) if region.id == HOSPITAL]
     for number in placeless:
         document["regions"][number]["placeless"] = True
+    mere_points = [number for number, region in enumerate(regions) if has_no_calls(region)]
     if frame:
         from ...scenarios.geography.ground import ground_of
 
         document["metres"] = round(frame.metres, 1)
-        document["ground"] = ground_of(regions, frame, shapes, placeless)
+        document["ground"] = ground_of(regions, frame, shapes, mere_points)
     return document
 
 

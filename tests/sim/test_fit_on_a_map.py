@@ -3,8 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
-from invented_maps import BLOCK, STATIONS, degrees, regions_table, town, town_log
+from invented_maps import BLOCK, STATIONS, Sketch, degrees, regions_table, town, town_log
 from kit import play
 
 from callout.scenarios import InputError, fit_log, with_settings
@@ -57,6 +58,42 @@ def test_with_no_units_the_stations_are_guessed_and_said_to_be(extract, tmp_path
     model = fit_log(town_log(tmp_path / "log.csv", 70, columns=WITHOUT_UNITS), map=extract).scenario()
     assert np.median(blocks_to_a_station(model)) < 2.5
     assert "guessed from its trips" in model.settings.cannot_answer["bases"]
+
+
+def test_listed_stations_are_the_bases_even_with_no_units(extract, tmp_path):
+    table = regions_table(tmp_path / "stations.csv", South=STATIONS[0], North=STATIONS[1])
+    table.write_text(table.read_text().replace("region", "station"))
+    log = town_log(tmp_path / "log.csv", columns=WITHOUT_UNITS)
+    model = fit_log(log, map=extract, stations=table).scenario()
+    assert blocks_to_a_station(model).max() < 0.01
+    assert {model.regions[nurse.base].name for nurse in model.nurses} == {"South", "North"}
+    assert "bases" not in model.settings.cannot_answer
+
+
+def test_a_base_is_found_where_no_calls_come_from(extract, tmp_path):
+    log = town_log(tmp_path / "log.csv", 140)
+    header, *rows = log.read_text().splitlines()
+    # Only calls from five blocks north or more are kept, which is three beyond the southern station.
+    northern = [row for row in rows if float(row.split(",")[5]) > degrees(0, 5 * BLOCK)[0]]
+    log.write_text("\n".join([header, *northern]))
+    model = fit_log(log, map=extract).scenario()
+    assert min(model.regions[nurse.base].latitude for nurse in model.nurses) < degrees(0, 4 * BLOCK)[0]
+
+
+def test_a_log_that_lies_mostly_off_the_extract_is_refused(tmp_path):
+    corner = Sketch()
+    corner.street((0, 0), (BLOCK, 0), (BLOCK, BLOCK))
+    with pytest.raises(InputError, match="of its calls lie off the extract"):
+        fit_log(town_log(tmp_path / "log.csv"), map=corner.save(tmp_path / "corner.osm")).scenario()
+
+
+def test_a_priority_has_its_own_pace(extract, tmp_path):
+    log = pd.read_csv(town_log(tmp_path / "log.csv", 70), parse_dates=["dispatched", "arrived"])
+    log["priority"] = np.where(log.call % 2, "P1", "P3")
+    trips = (log.arrived - log.dispatched) * np.where(log.priority == "P1", 0.7, 1)
+    log.assign(arrived=(log.dispatched + trips).dt.round("s")).to_csv(tmp_path / "log.csv", index=False)
+    quick, slow = map(fit_log(tmp_path / "log.csv", map=extract).scenario().settings.priorities.get, ("P1", "P3"))
+    assert quick.travel_factor / slow.travel_factor == pytest.approx(0.7, rel=0.05)
 
 
 def test_trips_that_do_not_follow_the_roads_cannot_place_a_station(extract, tmp_path):

@@ -79,6 +79,7 @@ class FitRequest(LogRequest):
         with_model: Whether to make the model, and to check it against the log. The command does so with `--out`.
         map: An extract of OpenStreetMap, on whose roads the model's trips are made.
         regions: With that, a table that gives the log's regions their latitudes and longitudes.
+        stations: With that, a table of the stations and theirs.
     """
 
     verb: ClassVar[str] = "fit"
@@ -88,6 +89,7 @@ class FitRequest(LogRequest):
     with_model: bool = field(default=True, metadata=UNPRINTED)
     map: str | None = None
     regions: str | None = None
+    stations: str | None = None
 
     def arguments(self) -> Sequence[str]:
         """The log."""
@@ -96,7 +98,7 @@ class FitRequest(LogRequest):
     def carry_out(self, means: Means) -> Result[FitDocument]:
         """Read the log, and fit it."""
         base = means.open(Source(self.scenario)) if self.scenario else None
-        records = self.reading.read(self.log, map=self.map, regions=self.regions)
+        records = self.reading.read(self.log, map=self.map, regions=self.regions, stations=self.stations)
         if not self.with_model:
             if self.map:
                 means.tell(f"the map is read only as a model is made, with {option('out')}.", "note")
