@@ -65,7 +65,7 @@ def _show_brief(out: Console, brief: Brief) -> None:
         for label, value, span, beside in brief.figures:
             figure = Text.assemble((printable(value), "bold"), (span and f" ({span})", "dim"))
             rows.add_row(Text(printable(label)), figure, Text(printable(beside)))
-        out.print()
+        out.print(f"\n{printable(brief.whose)}:" if brief.whose else "")
         out.print(rows)
         out.print(end="\n" if brief.findings else "")
     for sentence in brief.findings:

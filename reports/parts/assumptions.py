@@ -85,11 +85,13 @@ def what_loss_counts(resolved: Resolved) -> str:
     its_own = ", or its own weight," if resolved.get("has_visit_weights") else ""
     booked = ""
     if resolved.get("has_appointments", True):
-        booked = f" and {settings['appointment_weight']:g}{its_own} for a missed appointment"
+        booked = f" and {settings['appointment_weight']:g}{its_own} for each such appointment"
     delay = f" Each day's delay counts {settings.get('defer_weight', 0):g} of that." * resolved.get(
         "has_deferrals", False
     )
-    return f"Loss counts {settings['emergency_weight']:g}{own} for a missed emergency{booked}.{delay}"
+    return (
+        f"Loss counts {settings['emergency_weight']:g}{own} for each emergency that is late or unserved{booked}.{delay}"
+    )
 
 
 def lines_of_scenario(resolved: Resolved) -> Iterator[str]:

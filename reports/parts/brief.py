@@ -7,7 +7,7 @@ from ...sim.documents.common import Estimate, Metric, Metrics, Resolved
 from .cost_words import currency_of, has_cost
 from .fleet_words import tells_something
 from .formats import METRICS, interval, number
-from .miss_words import KINDS, label_of
+from .miss_words import KINDS, label_of, targets_in_words
 
 Mood = Literal["good", "bad", "unsure", "plain"]
 MOST_FIGURES = 5
@@ -47,12 +47,14 @@ class Brief(NamedTuple):
         verdicts: The answer itself.
         figures: Three to five.
         findings: Why, where and when.
+        whose: Heads the figures, where there are several sides.
     """
 
     cautions: Sequence[str] = ()
     verdicts: Sequence[Verdict] = ()
     figures: Sequence[KeyFigure] = ()
     findings: Sequence[str] = ()
+    whose: str = ""
 
     @property
     def sentences(self) -> list[str]:
@@ -76,6 +78,8 @@ def key_figure(label: str, estimate: Estimate, kind: str, unit: str = "") -> Key
 def figure_of(name: Metric, metrics: Metrics, resolved: Resolved, other: Other | None = None) -> KeyFigure:
     """One of the `metrics`, under a plain label."""
     label = _LABELS.get(name) or label_of(name, [metrics, other.metrics] if other else [metrics])
+    if name == KINDS[0].rate and (targets := targets_in_words(resolved)):
+        label += f" ({targets})"
     kind = METRICS[name][1]
     unit = "min" if name.startswith("response") else ""
     if name == "cost":

@@ -159,22 +159,24 @@ class Map:
             self.keys.append(key_of("Hospital", "P", color=_HOSPITAL))
             self._sites |= chosen
 
-    def finish(self, weights: Any) -> Figure:
-        """Add the hospitals, the legend, the scale and the names. The weightiest regions are named first."""
+    def finish(self, weights: Any, first: Sequence[int] = ()) -> Figure:
+        """Add the hospitals, the legend, the scale, and names: of the `first` regions, and then the weightiest."""
         self._show_hospitals()
         self._figure.set_figheight(self._figure.get_figheight() + 0.2 * ((len(self.keys) - 1) // _KEYS_A_ROW))
         canvas.legend_of(self._figure, self.keys, _KEYS_A_ROW)
         in_the_way = [*self._scale(), *self._credit()]
         order = [number for number in np.argsort(-weights, kind="stable").tolist() if self._is_placed[number]]
-        named = order if len(order) <= _MOST_NAMES else self._spread_out([n for n in order if weights[n]])
+        named = order if len(order) <= _MOST_NAMES else self._spread_out(first, [n for n in order if weights[n]])
+        # A name stands beside a point, which must show.
+        self.dots([n for n in named if self._outlines[n] and not self._sites[n]], 7, 0.4, c="black", edgecolors="white")
         labels = [(self.points[n, 0], self.points[n, 1], canvas.short(self._regions[n]["name"], 20)) for n in named]
         others = [n for n in order if n not in named and (self._sites[n] or not self.is_crowded)]
         canvas.label_points(self.axes, labels, self.points[others[: 2 * _MOST_NAMES]], clear_of=in_the_way)
         return self._figure
 
-    def _spread_out(self, regions: Sequence[int]) -> list[int]:
-        """The first few that are not next to an earlier one."""
-        chosen: list[int] = []
+    def _spread_out(self, first: Sequence[int], regions: Sequence[int]) -> list[int]:
+        """The `first`, and then a few that are not next to an earlier one."""
+        chosen = list(first)
         for region in regions:
             is_apart = (np.hypot(*(self.points[chosen] - self.points[region]).T) > _NAMES_APART).all()
             if is_apart and len(chosen) < _NAMES_AMONG_MANY:
@@ -185,11 +187,14 @@ class Map:
         if not (metres := self._replay.get("metres")):
             return []
         length = round_length(_LONGEST_SCALE * metres)
-        left, bottom = self.axes.get_xlim()[0] + 0.03, self.axes.get_ylim()[0] + 0.06
+        left, bottom = self.axes.get_xlim()[0] + 0.03, self.axes.get_ylim()[0] + 0.045
         x = np.repeat([left, left + length / metres], 2)
-        (bar,) = self.axes.plot(x, bottom + np.array([0.012, 0, 0, 0.012]), color="black", linewidth=1, zorder=4)
+        y = bottom + np.array([0.012, 0, 0, 0.012])
+        self.axes.plot(x, y, color="white", linewidth=3, zorder=1.5)
+        (bar,) = self.axes.plot(x, y, color="black", linewidth=1, zorder=1.5)
         words = f"{length / 1000:,g} km" if length >= 1000 else f"{length:g} m"
-        return [bar, self.axes.text(x.mean(), bottom + 0.012, words, fontsize=8, ha="center", va="bottom", zorder=4)]
+        style: dict[str, Any] = {"fontsize": 8, "ha": "center", "va": "bottom", "zorder": 1.5, "bbox": canvas.BACKING}
+        return [bar, self.axes.text(x.mean(), bottom + 0.012, words, **style)]
 
     def _credit(self) -> list[Any]:
         if not (credit := self._ground["credit"]):

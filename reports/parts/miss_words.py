@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from ...scenarios.checks.questions import cannot_say
-from ...sim.documents.common import Metric, Metrics, Study
+from ...sim.documents.common import Metric, Metrics, Resolved, Study
 from ...sim.documents.runs import GroupRow, MeasuredMisses, ReasonRow, RunDocument
 from ...sim.engine.reasons import REASONS
 from .formats import METRICS, listing, number, said_of
@@ -51,6 +51,16 @@ def label_of(name: Metric, sides: Sequence[Metrics]) -> str:
     """That of a figure which these sides have. A miss rate is named by its `fate`."""
     kinds = [kind for kind in KINDS if kind.rate == name]
     return f"{kinds[0].short_noun.capitalize()} {fate(*sides, kinds=kinds)}" if kinds else METRICS[name][0]
+
+
+def targets_in_words(resolved: Resolved) -> str:
+    """What makes a call late, as "target 12 min". Results of earlier releases do not say."""
+    match resolved.get("targets", []):
+        case [only]:
+            return f"target {only:g} min"
+        case [least, *_, most]:
+            return f"targets {least:g} to {most:g} min"
+    return ""
 
 
 def failing(noun: str, word: str) -> str:

@@ -123,6 +123,7 @@ class Resolved(TypedDict):
     takes_turns: NotRequired[bool]
     roster_hours: NotRequired[float]
     jobs_a_day: NotRequired[float]
+    targets: NotRequired[list[float]]
 
 
 class Study(Stamp):

@@ -15,7 +15,10 @@ class ReasonRow(TypedDict):
 
 
 class GroupRow(TypedDict, total=False):
-    """A row of a breakdown. It is named under its breakdown's key, and priorities have no appointments."""
+    """A row of a breakdown. It is named under its breakdown's key, and priorities have no appointments.
+
+    A region has, for each of the `standards` that the first unit decides, its calls in time and all its calls.
+    """
 
     region: str
     name: str
@@ -32,6 +35,7 @@ class GroupRow(TypedDict, total=False):
     appointments: int
     appointments_missed: int
     appointment_miss_rate: Estimate
+    standards: list[list[int]]
 
 
 Breakdown = Literal["region", "hour", "shift", "priority", "weekday"]
@@ -42,12 +46,6 @@ class Misses(TypedDict):
 
     reasons: list[ReasonRow]
     by: dict[Breakdown, list[GroupRow]]
-
-
-class MeasuredMisses(Misses):
-    """The same, with the figures of those days."""
-
-    metrics: Metrics
 
 
 class NurseRow(TypedDict):
@@ -119,6 +117,13 @@ class StandardRow(TypedDict):
     given_up_after: float | None
     unit_type: NotRequired[str]
     full: NotRequired[bool]
+
+
+class MeasuredMisses(Misses):
+    """The same, with the figures of those days."""
+
+    metrics: Metrics
+    standards: NotRequired[list[StandardRow]]
 
 
 class WeekGrid(TypedDict):

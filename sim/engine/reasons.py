@@ -38,7 +38,7 @@ REASONS: dict[str, str] = {
     Reason.ALL_BUSY: "all busy",
     Reason.HELD_BACK: "a free nurse was not sent",
     Reason.DISPLACED: "displaced by an emergency",
-    Reason.RAN_LATE: "ran late",
+    Reason.RAN_LATE: "a trip or a job took longer than usual",
     Reason.NURSE_SICK: "the nurse was off sick",
     Reason.WINDOW_TOO_SHORT: "the window is shorter than the visit",
     Reason.NOT_ALLOWED: "no nurse whom the patient may have is on duty",

@@ -189,13 +189,14 @@ class Tallier:
         by_group = self._by_group(jobs, counts, unit_starts)
         reasons = np.zeros((2, len(Reason)))
         np.add.at(reasons, (is_call[missed].astype(np.int64), jobs.reason[missed].astype(np.int64)), 1)
+        standards_by_day, standards_by_region = self._standards(jobs)
         return Tally(
             daily=np.column_stack([daily[name] for name in DAILY]).astype(float),
             extra=np.array(self._extra, dtype=float),
             responses=jobs.response[served & is_call].astype(np.float32),
             full_responses=full_responses.astype(np.float32),
             units=self.units,
-            standards=self._standards(jobs),
+            standards=standards_by_day,
             groups=np.stack([moments(by_group[top], by_group[bottom]) for top, bottom in _GROUP_RATIOS], axis=1),
             use=moments(*(np.add.reduceat(staff[name], unit_starts) for name in ("busy", "duty"))),
             nurses=np.column_stack([staff[name].sum(axis=0) for name in NURSE_SUMS]).astype(float),
@@ -207,6 +208,7 @@ class Tallier:
             hospitals=self._fleet.by_hospital(unit_starts),
             delays=self._delays.by_weight,
             put_off=self._delays.by_person,
+            standards_by_region=standards_by_region,
         )
 
     def _starts(self, numbers: Ints) -> Ints:
@@ -220,10 +222,12 @@ class Tallier:
         totals = {"units_asked": daily["emergencies"], "complete": daily["reached"], "full_response": daily["response"]}
         return totals | {"incomplete": np.zeros(len(self.days))}, np.zeros(0)
 
-    def _standards(self, jobs: _Jobs) -> Floats:
+    def _standards(self, jobs: _Jobs) -> tuple[Floats, Floats]:
+        """By day, and by region."""
         standards = self.scenario.settings.standards
         day = jobs.day.astype(np.int64) - self.days.start
         counts = np.zeros((len(self.days), len(standards), 2))
+        by_region = np.zeros((len(self.scenario.regions), len(standards), 2))
         for number, standard in enumerate(standards):
             if standard.unit_type or (standard.full and self.scenario.responses):
                 counts[:, number] = self._fleet.standard(standard)
@@ -232,10 +236,9 @@ class Tallier:
             if standard.priority:
                 counted &= jobs.priority == self.groups.priority_numbers[standard.priority]
             in_time = counted & (jobs.nurse != _NONE) & (jobs.response <= standard.minutes + EPSILON)
-            counts[:, number] = np.column_stack(
-                [np.bincount(day, flags, len(self.days)) for flags in (in_time, counted)]
-            )
-        return counts
+            for table, rows in ((counts, day), (by_region, jobs.region.astype(np.int64))):
+                table[:, number] = np.transpose([np.bincount(rows, flags, len(table)) for flags in (in_time, counted)])
+        return counts, by_region
 
     def _week(self, jobs: _Jobs) -> Floats:
         """By the calendar: a job after midnight counts for the next weekday."""

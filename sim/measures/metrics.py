@@ -229,6 +229,7 @@ def resolved(scenario: Scenario) -> Resolved:
         ),
         "has_demand_model": scenario.demand.arrivals.exists,
         "roster_hours": round(scenario.workload.rostered_minutes / 60, 4),
+        "targets": sorted(map(float, scenario.demand.targets)),
         "jobs_a_day": round(scenario.workload.jobs, 4),
         "breaks_end_shifts": any(duty.closing_break for nurse in scenario.nurses for duty in nurse.duties),
         "longest_service": max((service.minutes for service in scenario.services), default=0.0),
@@ -253,6 +254,8 @@ def _breakdown(sample: Sample, groups: Groups, by: Breakdown) -> list[GroupRow]:
         row[by] = label
         if by == "region":
             row["name"] = scenario.regions[number].name
+        if by == "region" and scenario.settings.standards:
+            row["standards"] = sample.tally.standards_by_region[number].astype(int).tolist()
         if by == "hour":
             row["on_duty"] = on_duty[number]
         row["emergencies_missed"], row["emergencies"] = calls[:2].astype(int).tolist()

@@ -59,6 +59,7 @@ class Tally(NamedTuple):
         hospitals: For each hospital, those of HOSPITAL_RATIOS.
         delays: The `by_weight` of a `DelayCount`.
         put_off: Its `by_person`.
+        standards_by_region: As `standards`, for each region. It is 0 for one that the first unit does not decide.
     """
 
     daily: Floats
@@ -78,6 +79,7 @@ class Tally(NamedTuple):
     hospitals: Floats
     delays: Floats
     put_off: Floats
+    standards_by_region: Floats
 
     def column(self, name: str) -> Floats:
         """One of DAILY, day by day."""

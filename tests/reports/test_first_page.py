@@ -5,6 +5,7 @@ from kit import play
 
 from callout.policies import load_policy
 from callout.reports import answer, next_steps
+from callout.reports.output.page import report_page
 from callout.reports.studies import report_of
 from callout.scenarios import with_settings
 from callout.scenarios.model.clock import show_hours
@@ -33,6 +34,13 @@ def test_each_standard_comes_first_with_its_verdict(village):
     assert "50% of calls within 8 minutes is met" in first and "90% of calls within 9 minutes is not met" in second
 
 
+def test_the_map_shows_the_standard_that_is_not_met(village):
+    result = play(village(RULES + STANDARDS, emergencies=[NEAR, LATE]), "none+queue", 2)
+    by_region = {row["region"]: row["standards"] for row in result.summary["by"]["region"]}
+    assert (by_region["A"], by_region["B"]) == ([[2, 2], [2, 2]], [[0, 2], [0, 2]])
+    assert "are reached within 9 minutes" in report_page(result.summary, result.replay)
+
+
 @pytest.mark.parametrize(
     ("calls", "label", "value"),
     [
@@ -45,7 +53,7 @@ def test_a_late_arrival_is_never_called_missed(village, calls, label, value):
     scenario = village(RULES, emergencies=calls)
     policies = [load_policy("none+queue"), load_policy("none+nearest")]
     result = play(scenario, "none+queue", 2)
-    assert figures_of(result)[label].value == value
+    assert figures_of(result)[f"{label} (target 8 min)"].value == value
     swept = stress(scenario, policies[:1], setting="turnout_minutes", values=[0, 1], days=2, runner=Runner(1))
     for study in (result, compare(scenario, policies, days=2, runner=Runner(1)), swept):
         advice = [step.may_help for step in next_steps(study.summary)]
@@ -66,7 +74,7 @@ def test_a_comparison_sets_the_second_side_beside_the_best(village):
     result = compare([slower, today], [load_policy("none+queue")], days=2, runner=Runner(1))
     response = figures_of(result)["Mean response"]
     assert (response.value, response.beside) == ("5.0 min", "8.5 under slower")
-    assert "within 8 minutes is met under today, at 100.0%; not met under slower, at 0.0%." in answer(result.summary)[2]
+    assert "within 8 minutes is met under today, at 100.0%; not met under slower, at 0.0%." in answer(result.summary)[0]
 
 
 def test_the_terminal_is_short_unless_it_is_asked_for_all(callout):

@@ -184,7 +184,7 @@ def test_every_built_in_policy_and_the_loss_are_explained(village):
     meanings = studies.terms(
         play(village("appointment_weight = 2", appointments=["V1,A,jab,09:00,10:00"]), "sched7+reserve").summary
     )
-    assert "3 for a missed emergency and 2 for a missed appointment" in meanings["Loss"]
+    assert "3 for each emergency that is late or unserved and 2 for each such" in meanings["Loss"]
     assert "two most senior" in meanings["sched7+reserve"]
 
 

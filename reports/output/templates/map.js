@@ -39,7 +39,7 @@ function drawGround(map, side) {
     const r = side.regions.length > MOST_NAMES ? 1.3 : 2.5;
     draw(draw(map, "circle", { cx: x, cy: y, r, fill: "#777" }), "title", {}, region.name);
   });
-  const hospitals = points.filter((_, n) => side.regions[n].hospital).map(([x, y]) => draw(map, "text", { x: x + 10, y: y + 9, class: "hospital" }, "H"));
+  const hospitals = points.filter((_, n) => side.regions[n].hospital && !side.regions[n].placeless).map(([x, y]) => draw(map, "text", { x: x + 10, y: y + 9, class: "hospital" }, "H"));
   const moving = draw(map, "g", {});
   const inTheWay = [...hospitals, ...drawScale(map, side.metres / scale, height)];
   if (ground.credit) inTheWay.push(draw(map, "text", { x: WIDTH - 4, y: height - 4, class: "credit" }, clip(`Map: ${ground.credit}`, 80)));

@@ -44,8 +44,9 @@ def brief(summary: CompareDocument) -> Brief:
     verdicts += [Verdict(_beside(summary, best, run)) for run in rest[:_SIDES_OF_THE_BRIEF]]
     return Brief(
         cautions=list(dict.fromkeys(_cautions(summary))),
-        verdicts=[*verdicts, *_standards([best, *rest[:_SIDES_OF_THE_BRIEF]])],
+        verdicts=[*_standards([best, *rest[:_SIDES_OF_THE_BRIEF]]), *verdicts],
         figures=_figures(summary, best, rest[:1]),
+        whose=f"Under {best['label']}",
         findings=list(why_where_when(best, f" under {best['label']}", noun_of(summary))),
     )
 

@@ -7,7 +7,7 @@ from ....sim.studies.results import with_figures
 from ...parts.common_tables import metric_columns
 from ...parts.cost_words import currency_of
 from ...parts.formats import count, number
-from ...parts.miss_words import KIND_OF_RATE, fate
+from ...parts.miss_words import KIND_OF_RATE, KINDS, fate
 from ...parts.standard_words import standard_name
 from ...parts.tabular import Table, table_of
 
@@ -46,6 +46,9 @@ def _step(summary: StaffDocument, row: FrontierRoster, way: str) -> str:
     kind = KIND_OF_RATE[metric]
     word = fate(row["metrics"], kinds=[kind])
     figures = [f"{number(row['metrics'][metric]['mean'], 'share')} of {kind.noun} are {word}"]
+    for other in (each for each in KINDS if each is not kind and row["metrics"][each.rate]["mean"]):
+        share = number(row["metrics"][other.rate]["mean"], "share")
+        figures.append(f"{share} of {other.noun} are {fate(row['metrics'], kinds=[other])}")
     if row["standards"]:
         shares = [number(each["within"]["mean"], "share") for each in row["standards"]]
         figures.append(f"the {'standard is' if len(shares) == 1 else 'standards are'} at {', '.join(shares)}")

@@ -44,7 +44,9 @@ def brief(summary: StaffDocument) -> Brief:
     mood: Mood = "bad" if not best["met"] else "good" if best["sure"] else "unsure"
     the_best = Verdict(" ".join([*_the_best(summary), *_how_sure(summary)]), mood)
     findings = [*_main_changes(best), *_what_gave_what(summary, best), *more_or_less(summary)]
-    return Brief(list(_cautions(summary)), [the_best, *_standards(summary)], _figures(summary), findings)
+    return Brief(
+        list(_cautions(summary)), [the_best, *_standards(summary)], _figures(summary), findings, "With this roster"
+    )
 
 
 def answer(summary: StaffDocument) -> Iterator[str]:

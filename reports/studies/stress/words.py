@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 from ....sim.documents.common import Estimate
-from ....sim.documents.runs import MeasuredMisses
+from ....sim.documents.runs import MeasuredMisses, StandardRow
 from ....sim.documents.studies import BreakingPoint, Curve, StressDocument, StressPoint
 from ....sim.studies.stress.crossings import outruns
 from ....sim.studies.stress.study import REFERRALS, SCALE
@@ -71,7 +71,7 @@ def brief(summary: StressDocument) -> Brief:
         story.insert(0, f"At {where}, {best['policy']} loses least. It {shortfalls(last['metrics'])}.")
     if not verdicts and story:
         verdicts.append(Verdict(story.pop(0)))
-    return Brief(cautions, [*verdicts, *_standards(summary, best)], _figures(summary, with_calls(summary, best)), story)
+    return Brief(cautions, [*_standards(summary, best), *verdicts], _figures(summary, with_calls(summary, best)), story)
 
 
 def answer(summary: StressDocument) -> Iterator[str]:
@@ -213,7 +213,8 @@ def _story(summary: StressDocument, curve: Curve) -> Iterator[str]:
 
 def misses_at(point: StressPoint) -> MeasuredMisses:
     """Those of one of the two ends of a curve."""
-    return {"metrics": point["metrics"], "reasons": point["reasons"], "by": point["by"]}
+    standards = point.get("standards", [])
+    return {"metrics": point["metrics"], "reasons": point["reasons"], "by": point["by"], "standards": standards}
 
 
 def worst_end(curve: Curve) -> StressPoint:
@@ -393,12 +394,16 @@ def _today(summary: StressDocument, curve: Curve) -> str:
     return ""
 
 
+def _with_share(point: StressPoint, row: StandardRow) -> str:
+    return f"{number(point['value'], 'plain')} ({number(row['within']['mean'], 'share')})"
+
+
 def _standards(summary: StressDocument, curve: Curve) -> Iterator[Verdict]:
     rows_by_point = [point.get("standards", []) for point in curve["points"]]
     for rows in zip(*rows_by_point):
         by_verdict: dict[str, list[str]] = {}
         for point, row in zip(curve["points"], rows):
-            by_verdict.setdefault(VERDICTS[row["verdict"]], []).append(number(point["value"], "plain"))
+            by_verdict.setdefault(VERDICTS[row["verdict"]], []).append(_with_share(point, row))
         verdicts = "; ".join(f"{verdict} at {listing(values)}" for verdict, values in by_verdict.items())
         multiples = {SCALE: "multiple of today's calls", REFERRALS: "multiple of today's referrals"}
         setting = multiples.get(summary["setting"], summary["setting"])

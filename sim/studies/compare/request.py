@@ -48,7 +48,7 @@ class CompareRequest(ScenarioRequest):
         """Play every policy in every scenario."""
         scenarios = self._scenarios(means)
         defaults = _POLICIES_FOR_ONE_SCENARIO if len(scenarios) == 1 else 1
-        return compare(
+        result = compare(
             scenarios,
             means.policies(self.policies, scenarios[0], defaults),
             hindsight=means.hindsight() if self.hindsight else None,
@@ -57,12 +57,14 @@ class CompareRequest(ScenarioRequest):
             runner=means.runner,
             **given(days=self.days, seed=self.seed),
         )
+        names = self.arguments()
+        if len({scenario.name for scenario in scenarios[: len(names)]}) < len(names):
+            result.summary["notes"].append(f"Sides that share a name are numbered in this order: {', '.join(names)}.")
+        return result
 
     def _scenarios(self, means: Means) -> list[Scenario]:
         names = self.arguments()
         scenarios = [means.open(self.side(number)) for number in range(len(names))]
-        if len({scenario.name for scenario in scenarios}) < len(scenarios):
-            means.tell(f"scenarios that share a name are numbered in this order: {', '.join(names)}.", "note")
         if self.what_if:
             labelled = with_settings(scenarios[0], {"name": ", ".join(pairs_of(self.what_if))})
             scenarios.append(with_settings(labelled, values_of(self.what_if)))
