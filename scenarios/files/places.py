@@ -59,8 +59,9 @@ def read_places(path: Path, code_page: str | None = None, kind: str = "region") 
         limits.at_most(len(table.lines), limits.REGIONS, f"{kind}s", table.file)
         for record in table:
             name = record.new_id(kind, seen)
+            faults = len(findings.faults)
             latitude, longitude = (record.number(each, -180, 180, _DEGREES) for each in ("latitude", "longitude"))
-            if min(abs(latitude), abs(longitude)) > 90:
+            if min(abs(latitude), abs(longitude)) > 90 and len(findings.faults) == faults:
                 record.fault("latitude", "it lies beyond the pole", _DEGREES)
             regions.append(Region(name, record.label("name") or name, latitude, longitude))
     findings.raise_faults()

@@ -119,3 +119,10 @@ def test_a_page_of_the_users_own_is_not_overwritten(callout, street, placed):
     (village / "roads.html").write_text("Our notes on the roads")
     callout("roads", street, "--out", village)
     assert (village / "earlier-1" / "roads.html").read_text() == "Our notes on the roads"
+
+
+def test_a_row_of_units_is_called_that_and_not_a_place_beyond_the_pole(callout, street, tmp_path):
+    table = tmp_path / "places.csv"
+    table.write_text("region,latitude,longitude\nid,deg,deg\nA,40,-35\n")
+    said = callout("roads", street, "--regions", table, "--out", tmp_path / "out")
+    assert "'deg' is not" in said.err and "pole" not in said.err
