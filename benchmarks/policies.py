@@ -10,10 +10,11 @@ NAMES = ["search+lookahead", "search+replan", "sched7+reserve", "sched7+nearest"
 # Each half of the default policy with the other half of a simpler one, to show which brings the gain.
 CROSSED = ["sched7+replan", "search+nearest", "search+reserve"]
 
-options = arguments(__doc__, data=True, days=500, week_days=280, other_days=300, only="", seed=2029)
+options = arguments(__doc__, data=True, days=500, week_days=980, other_days=300, only="", seed=2029)
 cases = {
     "attica": (load_scenario("attica"), options.days),
     "attica-week": (load_scenario("attica-week"), options.week_days),
+    "attica-live": (load_scenario("attica-live"), options.days),
     "Milan": (homecare(options.data, "milan"), options.other_days),
     "Macerata": (homecare(options.data, "macerata"), options.other_days),
 }

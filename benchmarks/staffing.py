@@ -1,4 +1,4 @@
-"""`staff` beside release 70075fe, which is installed from git. Each roster is then run on days of another seed.
+"""`staff`, and with `--sides "release now"` release 70075fe, from git. Each roster is then run on days of another seed.
 
 Every study has one worker, so its CPU time is that of one process. Needs Linux.
 """
@@ -128,6 +128,7 @@ options = arguments(
     __doc__,
     data=True,
     parts="attica utrecht open ambulance twofold tenfold",
+    sides="now",
     seed=2029,
     days=560,
     patience=420.0,
@@ -135,7 +136,10 @@ options = arguments(
 )
 with tempfile.TemporaryDirectory() as temporary:
     folder = Path(temporary)
-    environments = {"release": installed_release(RELEASE, folder / "release"), "now": dict(os.environ)}
+    environments = {
+        side: installed_release(RELEASE, folder / side) if side == "release" else dict(os.environ)
+        for side in options.sides.split()
+    }
     region = utrecht(1)
     studies = {
         "attica": lambda: ("attica", "search+replan"),
