@@ -13,6 +13,7 @@ from typing import Protocol, Self
 from ...scenarios.errors import refuse
 from ...scenarios.model import limits
 from ...scenarios.options import option
+from ..documents.studies import ComparedRun
 from ..errors import Cancelled
 from ..measures.sample import Sample
 from ..measures.tally import Merger, Tally
@@ -59,6 +60,7 @@ class Runner:
         checkpoints: A folder in which finished batches are kept, and found again.
         progress: Is told the days done, and the days asked for so far or expected.
         news: Is told in a few words how a search stands, such as the best roster so far.
+        so_far: Is given the sides of a comparison as their days come in, each as in its summary's `policies`.
 
     Raises:
         InputError: `workers` is out of range.
@@ -69,6 +71,7 @@ class Runner:
     checkpoints: Path | None = None
     progress: Callable[[int, int], None] | None = None
     news: Callable[[str], None] | None = None
+    so_far: Callable[[list[ComparedRun]], None] | None = None
     _hurried: threading.Event = field(default_factory=threading.Event, init=False, repr=False, compare=False)
     _cancelled: threading.Event = field(default_factory=threading.Event, init=False, repr=False, compare=False)
     _pool: Pool | None = field(default=None, init=False, repr=False)
@@ -125,13 +128,23 @@ class Runner:
         self._expected = self._done + days
 
     def play(
-        self, arms: Sequence[Arm], seed: int, days: range, sink: Callable[[Batch], None] | None = None
+        self,
+        arms: Sequence[Arm],
+        seed: int,
+        days: range,
+        sink: Callable[[Batch], None] | None = None,
+        watcher: Callable[[list[Tally]], None] | None = None,
     ) -> list[Tally]:
-        """Play the same days under every arm. `sink` is handed each batch, in order."""
+        """Play the same days under every arm. `sink` is handed each batch, in order.
+
+        For a `watcher`, arms that share their periods take turns. It is given their totals after each round.
+        """
         self.stop_if_cancelled()
         self._asked += len(arms) * len(days)
         mergers = [Merger() for _ in arms]
         tasks = [(number, part) for number, arm in enumerate(arms) for part in split(arm.periods, days)]
+        if watcher:
+            tasks.sort(key=lambda task: task[1].start)
         store = Checkpoints(self.checkpoints) if self.checkpoints else None
         names = [store.name_of(arm) for arm in arms] if store else []
         paths = [store.path(names[number], seed, part) if store else None for number, part in tasks]
@@ -139,6 +152,8 @@ class Runner:
             mergers[number].add(batch.tally)
             if sink:
                 sink(batch)
+            if watcher and number == len(arms) - 1:
+                watcher([merger.total() for merger in mergers])
             self._done += len(part)
             self.report(self._done, max(self._asked, self._expected))
         if store:

@@ -1,16 +1,19 @@
 """The tables of `compare`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Literal
 
-from ....sim.documents.common import BREAK_FAULTS, COST_PARTS, Metric
-from ....sim.documents.studies import CompareDocument
+from ....sim.documents.common import BREAK_FAULTS, COST_PARTS, MISS_RATES, Metric
+from ....sim.documents.studies import CompareDocument, ComparedRun
 from ....sim.studies.results import with_figures
 from ...parts.common_tables import HEADLINE, late_and_unserved_table, metric_columns, standards_table
 from ...parts.fleet_words import tells_something
-from ...parts.formats import METRICS
+from ...parts.formats import METRICS, count
+from ...parts.miss_words import label_of
+from ...parts.standard_words import standard_name
 from ...parts.tabular import Table, table_of
 
+_SHOWN_EARLY: tuple[Metric, ...] = (*MISS_RATES, "response_mean", "harm", "backlog", "cost")
 _OF_A_FLEET: tuple[Metric, ...] = (
     "full_response_mean",
     "incomplete_rate",
@@ -18,6 +21,20 @@ _OF_A_FLEET: tuple[Metric, ...] = (
     "diversions",
     *BREAK_FAULTS,
 )
+
+
+def figures_so_far(sides: Sequence[ComparedRun]) -> Table:
+    """The key figures of a comparison that is under way. It names no winner, as an early lead may be luck."""
+    figures = [side["metrics"] for side in sides]
+    standards = [{standard_name(row): row["within"] for row in side.get("standards", ())} for side in sides]
+    rows = [[f"Standard: {name}", *(own.get(name) for own in standards)] for name in standards[0]]
+    kinds = ["share"] * len(rows)
+    for name in _SHOWN_EARLY:
+        if any(tells_something(name, own) for own in figures):
+            rows.append([label_of(name, figures), *(own.get(name) for own in figures)])
+            kinds.append(METRICS[name][1])
+    columns = [("Figure", "text"), *((side["label"], "") for side in sides)]
+    return Table(f"The first {count(sides[0]['days'], 'day')}", columns, rows, row_kinds=kinds)
 
 
 def tables(summary: CompareDocument) -> Iterator[Table]:

@@ -20,7 +20,7 @@ from ...documents.runs import Replays
 from ...documents.studies import Avoidable, CompareDocument, ComparedRun, Difference, Hindsight
 from ...measures.metrics import run_document
 from ...measures.sample import Sample
-from ...measures.tally import Merger
+from ...measures.tally import Merger, Tally
 from ...protocols import Policy
 from ...workers.batches import Arm, paired
 from ...workers.runner import Runner, check_days, running
@@ -112,10 +112,6 @@ def compare(
         contest.play(player, check_days(days, seed))
         if precision is not None:
             contest.refine(player, precision, max_days)
-    runs: list[ComparedRun] = [
-        {**run_document(sample, arm.policy, seed), "label": label}
-        for arm, sample, label in zip(contest.arms, contest.samples, contest.labels)
-    ]
     summary: CompareDocument = {
         "format": FORMAT,
         "version": our_version(),
@@ -125,7 +121,7 @@ def compare(
         "days": contest.days,
         "cannot_answer": _unanswered(combinations_with_replacement(worlds, 2)),
         "notes": _unlike_days(worlds),
-        "policies": runs,
+        "policies": contest.runs(contest.samples),
         "differences": contest.differences(),
     }
     if precision is not None:
@@ -163,10 +159,19 @@ class _Contest:
         return any(0 < world.demand.logged_days <= self.days for world in self.worlds)
 
     def play(self, player: Runner, days: range) -> None:
-        tallies = player.play(self.arms, self.seed, days)
+        def show(tallies: list[Tally]) -> None:
+            if player.so_far:
+                player.so_far(self.runs([Sample(arm.scenario, tally) for arm, tally in zip(self.arms, tallies)]))
+
+        is_watched = player.so_far and not self.days
+        tallies = player.play(self.arms, self.seed, days, watcher=show if is_watched else None)
         totals = [merger.add(tally).total() for merger, tally in zip(self._mergers, tallies)]
         self.samples = [Sample(arm.scenario, total) for arm, total in zip(self.arms, totals)]
         self.days = days[-1]
+
+    def runs(self, samples: list[Sample]) -> list[ComparedRun]:
+        sides = zip(self.arms, samples, self.labels)
+        return [{**run_document(sample, arm.policy, self.seed), "label": label} for arm, sample, label in sides]
 
     def refine(self, player: Runner, precision: float, max_days: int) -> None:
         before = inf
