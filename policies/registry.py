@@ -160,6 +160,12 @@ def default_policies(scenario: Scenario) -> list[str]:
     return [*posting, "none+queue", "none+nearest"]
 
 
+def is_built_in(name: str) -> bool:
+    """Whether a policy is wholly ours, so that loading it reads no file and runs nobody else's code."""
+    planner, _, dispatcher = name.partition("+")
+    return planner in PLANNERS and bool(dispatcher in DISPATCHERS or parse_method(dispatcher))
+
+
 def _is_plan_file(name: str) -> bool:
     return name.lower().endswith((*TEXT_FILES, *WORKBOOKS))
 

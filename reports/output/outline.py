@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...sim.documents import Document
 from ..parts.assumptions import noun_of
-from ..parts.canvas import NARROW, WIDE, Chart, picture
+from ..parts.canvas import NARROW, WIDE, Chart, Spot, picture
 from ..parts.formats import said_of
 from ..parts.tabular import Table
 from ..studies import report_of
@@ -15,11 +15,15 @@ _LEAD_FIGURES = 2
 
 
 class Picture(NamedTuple):
-    """A chart as `svg` in base 64. One that is alone in its row has a `stretched` copy for wide screens."""
+    """A chart as `svg` in base 64. One that is alone in its row has a `stretched` copy for wide screens.
+
+    Its `spots` are in per cent of its size, from the bottom left.
+    """
 
     title: str
     note: str
     svg: str
+    spots: Sequence[Spot] = ()
     is_wide: bool = False
     is_alone: bool = False
     stretched: str = ""
@@ -61,11 +65,19 @@ def pictures(charts: Sequence[Chart]) -> list[Picture]:
         height = max(chart.figure.get_figheight() for chart in pair)
         for chart in filter(_can_be_resized, pair):
             chart.figure.set_figheight(height)
-    found = [Picture(chart.title, chart.note, _encoded(chart)) for chart in narrow]
+    found = list(map(_picture, narrow))
     if len(narrow) % 2:
         found[-1] = found[-1]._replace(is_alone=True, stretched=_stretched(narrow[-1]))
     wide = [chart for chart in charts if chart not in narrow]
-    return found + [Picture(chart.title, chart.note, _encoded(chart), is_wide=True) for chart in wide]
+    return found + [_picture(chart)._replace(is_wide=True) for chart in wide]
+
+
+def _picture(chart: Chart) -> Picture:
+    # Only once it is drawn are its axes in their last place.
+    svg = _encoded(chart)
+    to_shares = chart.figure.axes[0].transData + chart.figure.transFigure.inverted()
+    spots = [Spot(x, y, spot.label) for spot in chart.spots for x, y in 100 * to_shares.transform([spot[:2]])]
+    return Picture(chart.title, chart.note, svg, spots)
 
 
 def _can_be_resized(chart: Chart) -> bool:
@@ -74,7 +86,7 @@ def _can_be_resized(chart: Chart) -> bool:
 
 
 def _stretched(chart: Chart) -> str:
-    if not _can_be_resized(chart):
+    if chart.spots or not _can_be_resized(chart):
         return ""
     chart.figure.set_figwidth(WIDE)
     return _encoded(chart)

@@ -23,7 +23,8 @@ _MOST_BYTES = 2_800_000
 
 
 @cache
-def _templates() -> Environment:
+def templates() -> Environment:
+    """Those of the folder beside this file. They escape all text."""
     loader = FileSystemLoader(Path(__file__).parent / "templates")
     environment = Environment(
         loader=loader, autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
@@ -38,18 +39,24 @@ def report_page(summary: Document, replay: AnyReplay | None = None, command: Req
     drawn = charts(summary, replay)
     lead = lead_charts(summary, drawn)
     detail = list(sections(summary, [chart for chart in drawn if chart not in lead], tables(summary)))
-    page = _templates().get_template("report.html")
+    page = templates().get_template("report.html")
     parts = _first_page(summary, lead, command)
     parts |= {"sections": detail, "assumptions": assumptions(summary), "summary": summary}
     room = _MOST_BYTES - len(page.render(parts, replay=[]).encode())
     return page.render(parts, replay=_fitted(replay, room))
 
 
+def replay_page(replay: AnyReplay | None) -> str:
+    """The replay of a report on a page of its own, or nothing if there is no day to play."""
+    sides = _fitted(replay, _MOST_BYTES)
+    return templates().get_template("replay_page.html").render(title="Replay", replay=sides) if sides else ""
+
+
 def notebook_cell(summary: Document) -> str:
     """The first page and the brief tables, with no script, and with no style that reaches beyond them."""
     parts = _first_page(summary, lead_charts(summary, charts(summary)), "")
     return (
-        _templates()
+        templates()
         .get_template("notebook.html")
         .render(parts, tables=[table for table in tables(summary) if table.brief])
     )
@@ -114,7 +121,7 @@ def day_sheets(summary: PlanDocument) -> str:
         duties = [duty for duty in summary["nurses"] if duty["nurse"] == name]
         sheets.append((name, duties, Table("", list(columns.values()), rows)))
     return (
-        _templates()
+        templates()
         .get_template("day_sheets.html")
         .render(title=f"{summary['scenario']}: day sheets", sheets=sheets, weekday=summary.get("weekday"))
     )

@@ -122,7 +122,8 @@ def saved_command(folder: Path) -> str:
     return read_bytes(note).decode(errors="replace").strip() if note.is_file() else ""
 
 
-def _saved(folder: Path) -> tuple[Document, AnyReplay | None]:
+def load_saved(folder: Path) -> tuple[Document, AnyReplay | None]:
+    """The summary and any replay of saved results."""
     return load_summary(folder), _load(folder / "replay.json") if (folder / "replay.json").is_file() else None
 
 
@@ -139,7 +140,7 @@ def redraw(folder: str | Path) -> Path:
         InputError: The results are missing or damaged, or a report there has been edited.
     """
     folder = Path(folder)
-    saved = _saved(folder)
+    saved = load_saved(folder)
     try:
         files = _reports(*saved, saved_command(folder))
     except (KeyError, TypeError, IndexError, AttributeError) as error:
@@ -185,5 +186,5 @@ def figures(result: AnyResult | str | Path) -> "dict[str, Figure]":
     """
     from ..studies import charts
 
-    parts = (result.summary, result.replay) if isinstance(result, Result) else _saved(Path(result))
+    parts = (result.summary, result.replay) if isinstance(result, Result) else load_saved(Path(result))
     return {chart.name: chart.figure for chart in charts(*parts)}

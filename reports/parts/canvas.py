@@ -12,7 +12,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ...sim.documents.common import Estimate
 from .formats import printable
@@ -51,13 +51,22 @@ _STYLE: Any = {
 }
 
 
+class Spot(NamedTuple):
+    """A point of a chart that a reader may choose, and its `label`."""
+
+    x: float
+    y: float
+    label: str
+
+
 class Chart(NamedTuple):
-    """A figure, with its caption, the name that `figures` gives it, and any `note` on how to read it."""
+    """A figure, with its caption, the name that `figures` gives it, any `note` on how to read it, and any `spots`."""
 
     name: str
     title: str
     figure: Figure
     note: str = ""
+    spots: Sequence[Spot] = ()
 
 
 class _Figure(Figure):
@@ -81,6 +90,15 @@ def new_axes(height: float = 3.2, width: float = NARROW) -> tuple[Figure, Axes]:
     figure = _Figure((width, height), layout="constrained")
     FigureCanvasAgg(figure)
     return figure, figure.add_subplot()
+
+
+def staff_axes(axes: Axes, label: str) -> Axes:
+    """A second scale on the right, in whole numbers."""
+    staff: Axes = axes.twinx()
+    staff.set_ylabel(label)
+    staff.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    staff.spines["right"].set_visible(True)
+    return staff
 
 
 def bounds(estimates: Sequence[Estimate]) -> np.ndarray:

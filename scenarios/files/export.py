@@ -201,7 +201,8 @@ def region_rows(regions: Sequence[Region]) -> Sheet:
     return _without_plain_columns(rows, {"x": None, "y": None})
 
 
-def _site_rows(kind: str, sites: Sequence[Site], ids: list[str]) -> Sheet:
+def site_rows(kind: str, sites: Sequence[Site], ids: list[str]) -> Sheet:
+    """The header and the rows of a table of hospitals, stations or sites."""
     rows: Sheet = [[kind, "region", "bays", "accepts", "cost_per_day"]]
     rows += [[site.id, ids[site.region], site.bays, _service_list(site.accepts), site.cost_per_day] for site in sites]
     return _without_plain_columns(rows, {"bays": None, "accepts": "", "cost_per_day": 0.0})
@@ -234,8 +235,8 @@ def _tables(scenario: Scenario) -> dict[str, Sheet]:
         **({"patients": _patient_rows(scenario, ids)} if scenario.patients else {}),
         "appointments": _appointment_rows(scenario, ids),
         "emergencies": _without_plain_columns(calls, plain_calls),
-        **({"hospitals": _site_rows("hospital", scenario.hospitals, ids)} if scenario.hospitals else {}),
-        **({"stations": _site_rows("station", scenario.stations, ids)} if scenario.stations else {}),
-        **({"sites": _site_rows("site", scenario.sites, ids)} if scenario.sites else {}),
+        **({"hospitals": site_rows("hospital", scenario.hospitals, ids)} if scenario.hospitals else {}),
+        **({"stations": site_rows("station", scenario.stations, ids)} if scenario.stations else {}),
+        **({"sites": site_rows("site", scenario.sites, ids)} if scenario.sites else {}),
         **({"responses": _response_rows(scenario)} if scenario.responses else {}),
     }

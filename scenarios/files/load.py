@@ -19,6 +19,7 @@ from ..scenario import Scenario
 from . import records, toml, travel, visits
 from .backdrop import read_backdrop
 from .bounds import check_intake, unknown_ids, within_limits
+from .grid import Grid
 from .migrations import with_calendar_days, with_defaults_of_its_time
 from .records import COLUMNS, Known
 from .regions import read_regions
@@ -54,6 +55,19 @@ def load_scenario(source: str | Path = "attica", overrides: Mapping[str, Any] | 
     findings = Findings()
     with findings.explaining():
         return _read_scenario(Source(locate(source), findings), overrides or {})
+
+
+def load_with_tables(
+    folder: Path, tables: Mapping[str, Sequence[Sequence[str]]], overrides: Mapping[str, Any]
+) -> Scenario:
+    """The same for a folder, with some tables given as rows of text. A fault in one has its name for a file."""
+    findings = Findings()
+    with findings.explaining():
+        files = Source(folder, findings)
+        for name, rows in tables.items():
+            lines = [(number, list(row)) for number, row in enumerate(rows, 1)]
+            files.parts[name] = [Grid(name, "\t", lines.__iter__)]
+        return _read_scenario(files, overrides)
 
 
 def _read_scenario(files: Source, overrides: Mapping[str, Any]) -> Scenario:

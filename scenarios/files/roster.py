@@ -14,7 +14,8 @@ from .records import A_REGION, Known, read_days
 from .recurring import day_bits
 from .table import Record, Table
 
-_OWN_COLUMNS = ("services", "weight", "travel_factor", "service_factor", "mode", "unit_type", "cost_per_hour")
+OWN_COLUMNS = ("services", "weight", "travel_factor", "service_factor", "mode", "unit_type", "cost_per_hour")
+"""Those that describe the nurse, and not one duty."""
 # Unless they have a table of their own, these go by the main one.
 _BY_ROAD = ("car", "drive", "driving", "driver")
 # Two duties can overlap only if they begin within so many days of each other.
@@ -116,7 +117,7 @@ def _read_mode(record: Record, known: Known) -> str:
 
 def _check_same_nurse(record: Record, nurse: Nurse, first_row: int, known: Known) -> None:
     again = _with_own_cells(record, nurse, known, first_row=False)
-    differing = [column for column in _OWN_COLUMNS if getattr(again, column) != getattr(nurse, column)]
+    differing = [column for column in OWN_COLUMNS if getattr(again, column) != getattr(nurse, column)]
     if record.sound and differing:
         problem = f"nurse {nurse.id!r} is already used in row {first_row}, where this differs"
         record.fault(differing[0], problem, "For one nurse, write it once. For two, give each her own id.")

@@ -42,7 +42,7 @@ LABELS = ("region", "type", "priority", "unit")
 COORDINATES = ("latitude", "longitude")
 MOST_OTHER_VALUES = 200
 
-_MAY_HAVE_PARTS = ("time", "date", "id")
+MAY_HAVE_PARTS = ("time", "date", "id")
 _MOST_CANDIDATES = {"region": 4, "type": 2, "priority": 1, "unit": 2}
 _MOST_OTHERS = 12
 _A_PRIORITY = (
@@ -114,7 +114,7 @@ def _part_names(role: str, name: str, columns: Sequence[Sampled]) -> list[str]:
         return [name]
     if name.lower() == "none":
         return []
-    return [part.strip() for part in name.split("+")] if role in _MAY_HAVE_PARTS else [name]
+    return [part.strip() for part in name.split("+")] if role in MAY_HAVE_PARTS else [name]
 
 
 def _settled(columns: list[Sampled], given: LogColumns, earlier: Mapping[str, str], file: str) -> dict[str, Parts]:

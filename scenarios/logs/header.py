@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from itertools import islice
+from pathlib import Path
 
 from ..errors import Fault, Findings
-from ..files.grid import HEAD_ROWS, Grid, Line, used_width
+from ..files.grid import HEAD_ROWS, Grid, Line, read_grid, used_width
 from ..files.table import find_header
+from ..model import limits
 from ..options import option
 from .names import NAMES, OF_A_DATE, OF_A_TIME, says, words_of
 from .stamps import is_date, read_clock, split_stamp
@@ -28,6 +30,14 @@ def header_of(grid: Grid, findings: Findings) -> Line:
         Fault(grid.file, problem, f"Add one, or name them as in {option('region', '2')} {option('type', '3')}.", number)
     )
     return number - 1, [f"column {n}" for n in range(1, len(first) + 1)]
+
+
+def first_rows(path: Path, encoding: str | None, rows: int) -> tuple[list[str], list[list[str]]]:
+    """A log's header, and so many rows from below it."""
+    findings = Findings()
+    grid = read_grid(path, findings, (), encoding, limits.LOG_BYTES)
+    header_row, header = header_of(grid, findings)
+    return header, list(islice((cells for number, cells in grid.lines() if number > header_row), rows))
 
 
 def _is_call(cells: Sequence[str]) -> bool:

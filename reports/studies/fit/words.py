@@ -5,11 +5,14 @@ from collections.abc import Iterator
 from ....scenarios.checks.questions import cannot_say
 from ....sim.documents import FitDocument
 from ....sim.studies.validate.causes import responses_agree
+from ...parts.brief import Brief, Mood, Verdict
 from ...parts.formats import count
 from ..validate.causes import likely_causes
 from ..validate.fleet import condition, limit_of_the_verdict
 from ..validate.words import gaps
 
+_NOT_TESTED = "The log has no times of arrival, so the model could not be tested against it."
+_CANNOT_PLAY = "The model could not be tested, as it cannot play its own log."
 _KNOWN_FROM = {
     "flag": "as was given",
     "header": "as their names say",
@@ -53,6 +56,15 @@ def answer(summary: FitDocument) -> Iterator[str]:
             yield f"{heading}: {'; '.join(parts)}."
     if ignored := summary.get("ignored"):
         yield f"Columns that were not used: {', '.join(ignored)}."
+
+
+def verdict_first(summary: FitDocument) -> Brief:
+    """The same sentences, for one who is about to use the model."""
+    found = summary.get("validation")
+    verdict = next(_verdict(summary), _NOT_TESTED if summary.get("agrees") is None else _CANNOT_PLAY)
+    mood: Mood = "unsure" if summary.get("agrees") is None else "good" if found and found["agrees"] else "bad"
+    others = [sentence for sentence in answer(summary) if sentence != verdict]
+    return Brief(cautions=summary["warnings"], verdicts=[Verdict(verdict, mood)], findings=others)
 
 
 def _verdict(summary: FitDocument) -> Iterator[str]:

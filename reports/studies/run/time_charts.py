@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
 
 from ....scenarios.model.days import WEEKDAYS
 from ....sim.documents.common import MISS_RATES
@@ -74,11 +73,7 @@ def _staff_axes(axes: Axes, hours: list[int], label: str) -> Axes:
     step = 1 + len(hours) // 10
     axes.set_xticks(np.arange(0, len(hours), step) - 0.5, [f"{hour:02d}" for hour in hours[::step]])
     axes.set_xlim(-0.5, len(hours) - 0.5)
-    staff: Axes = axes.twinx()
-    staff.set_ylabel(label)
-    staff.yaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    staff.spines["right"].set_visible(True)
-    return staff
+    return canvas.staff_axes(axes, label)
 
 
 def _by_quarter(staff: Axes, hours: list[int], values: list[float], **style: Any) -> Any:

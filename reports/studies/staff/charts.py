@@ -14,13 +14,13 @@ from ....sim.documents.runs import AnyReplay, ReplayDocument
 from ....sim.documents.studies import RosterReport, StaffDocument
 from ...parts import canvas
 from ...parts.assumptions import noun_of
-from ...parts.canvas import BLUE, GREEN, GREY, ORANGE, RED, Chart, new_axes
+from ...parts.canvas import BLUE, GREEN, GREY, ORANGE, RED, Chart, Spot, new_axes
 from ...parts.common_charts import dots, timeline
 from ...parts.cost_words import currency_of
 from ...parts.maps import Map, key_of, map_in
 from ...parts.miss_words import label_of
 from ...parts.standard_words import standard_name
-from .frontier import is_in_money
+from .frontier import amount, is_in_money
 from .tables import rosters
 
 _FRONTIER_NOTE = "Bars are 95% intervals. All rosters met the same days, so the gaps between them are surer than that."
@@ -53,12 +53,21 @@ def _frontiers(summary: StaffDocument) -> Iterator[Chart]:
     figure = _frontier(
         summary, [row["metrics"][summary["metric"]] for row in shown], label, ("Target", summary["target"])
     )
-    yield Chart("frontier", "What each level of service costs", figure, _FRONTIER_NOTE)
+    spots = _spots(summary, [row["metrics"][summary["metric"]] for row in summary["frontier"]])
+    yield Chart("frontier", "What each level of service costs", figure, _FRONTIER_NOTE, spots)
     for place, standard in enumerate(summary["best"]["standards"]):
         if standard["within"]["mean"] is not None:
             values = [row["standards"][place]["within"] for row in shown]
             figure = _frontier(summary, values, "Reached in that time", ("Standard", standard["share"]))
-            yield Chart(f"frontier_{place + 1}", f"The cost of {standard_name(standard)}", figure, _FRONTIER_NOTE)
+            title = f"The cost of {standard_name(standard)}"
+            yield Chart(f"frontier_{place + 1}", title, figure, _FRONTIER_NOTE, _spots(summary, values[2:]))
+
+
+def _spots(summary: StaffDocument, values: Sequence[Estimate]) -> list[Spot]:
+    return [
+        Spot(row["cost"], value["mean"] or 0.0, f"Roster {number}: {amount(summary, row['cost'])} a day")
+        for number, (row, value) in enumerate(zip(summary["frontier"], values), 1)
+    ]
 
 
 def _frontier(summary: StaffDocument, values: Sequence[Estimate], label: str, aim: tuple[str, float]) -> Figure:
