@@ -1,0 +1,1 @@
+"""What the workbench keeps on disk: copies of services and logs, what-ifs, and studies."""
