@@ -22,6 +22,7 @@ from . import (
     rescue,
     roads,
     run,
+    serve,
     staff,
     stress,
     validate,
@@ -30,6 +31,7 @@ from .interrupts import ending_on_ctrl_c
 
 _MOST_FAULTS = 200
 _COMMANDS = (
+    serve.serve,
     run.run,
     plan.plan,
     compare.compare,
@@ -88,7 +90,7 @@ def _callout(
 ) -> None:
     """Simulate a nursing or rescue service: response times and miss rates under different policies.
 
-    Start with `callout run --out results`.
+    Start with `callout serve` for the workbench in your browser, or with `callout run --out results`.
     """
 
 
