@@ -40,7 +40,7 @@ ROLES = {
 _TEXT_OPTIONS = {"first_day": "First day", "last_day": "Last day", "timezone": "Time zone", "encoding": "Code page"}
 _CHOICES: dict[str, tuple[str, dict[Any, str]]] = {
     "dayfirst": ("01/02/2024 is in", {True: "February (--dayfirst)", False: "January (--monthfirst)"}),
-    "coordinates": ("Coordinates (--coordinates)", {unit: unit for unit in ("degrees", "metres", "feet")}),
+    "coordinates": ("Unit (--coordinates)", {unit: unit for unit in ("degrees", "metres", "feet")}),
     "skip_gaps": ("Long gaps (--skip-gaps)", {True: "Were not logged"}),
 }
 _SAMPLE_ROWS = 4
@@ -69,7 +69,7 @@ class _LogPage:
             text("How each column was read", "h2")
             note("If one is wrong, choose what it holds, and fit again.")
             self._columns = box("scroll")
-            with ui.expansion("Dates, which rows to keep, and a map").props("dense"):
+            with ui.expansion("More: dates, which rows to keep, and a map").props("dense switch-toggle-side"):
                 self._options = self._further_options()
             with box("form"):
                 button("Fit again", self._fit_again)

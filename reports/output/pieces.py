@@ -22,12 +22,11 @@ def style() -> str:
 def answer_piece(summary: Document, replay: AnyReplay | None, report: str) -> str:
     """The first page, without its advice. `report` is the address of the whole."""
     whole = report_of(summary)
-    parts = {
-        "brief": verdict_first(summary) if summary["kind"] == "fit" else whole.brief(),
-        "lead": pictures(lead_charts(summary, charts(summary, replay))),
-        "days": whole.days(),
-        "terms_of_the_brief": terms_of_the_brief(summary),
-    }
+    parts: dict[str, object] = {"days": whole.days(), "terms_of_the_brief": terms_of_the_brief(summary)}
+    if summary["kind"] == "fit":
+        parts |= {"brief": verdict_first(summary), "lead": []}
+    else:
+        parts |= {"brief": whole.brief(), "lead": pictures(lead_charts(summary, charts(summary, replay)))}
     return templates().get_template("answer.html").render(parts, report=report)
 
 

@@ -11,6 +11,7 @@ from ..validate.causes import likely_causes
 from ..validate.fleet import condition, limit_of_the_verdict
 from ..validate.words import gaps
 
+_MOODS: dict[bool | None, Mood] = {True: "good", False: "bad", None: "unsure"}
 _NOT_TESTED = "The log has no times of arrival, so the model could not be tested against it."
 _CANNOT_PLAY = "The model could not be tested, as it cannot play its own log."
 _KNOWN_FROM = {
@@ -60,10 +61,10 @@ def answer(summary: FitDocument) -> Iterator[str]:
 
 def verdict_first(summary: FitDocument) -> Brief:
     """The same sentences, for one who is about to use the model."""
-    found = summary.get("validation")
-    verdict = next(_verdict(summary), _NOT_TESTED if summary.get("agrees") is None else _CANNOT_PLAY)
-    mood: Mood = "unsure" if summary.get("agrees") is None else "good" if found and found["agrees"] else "bad"
-    others = [sentence for sentence in answer(summary) if sentence != verdict]
+    agrees = summary.get("agrees")
+    verdict, *reasons = list(_verdict(summary)) or [_NOT_TESTED if agrees is None else _CANNOT_PLAY]
+    mood = _MOODS[agrees]
+    others = [*reasons, *(sentence for sentence in answer(summary) if sentence not in (verdict, *reasons))]
     return Brief(cautions=summary["warnings"], verdicts=[Verdict(verdict, mood)], findings=others)
 
 
