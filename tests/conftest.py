@@ -1,5 +1,7 @@
 import itertools
 import json
+import os
+import shutil
 import sys
 from typing import NamedTuple
 
@@ -66,6 +68,21 @@ def own_policy(tmp_path):
     (tmp_path / "policies.py").write_text(POLICY)
     sys.modules.pop("rule", None)
     return load_policy(f"sched7+{tmp_path / 'policies.py'}:EveryOther")
+
+
+@pytest.fixture(scope="module")
+def browser():
+    found = filter(
+        None, map(shutil.which, (os.environ.get("CALLOUT_BROWSER", "chromium"), "chromium-browser", "google-chrome"))
+    )
+    if not (program := next(found, None)):
+        pytest.skip("no browser: install Chromium, or name one in CALLOUT_BROWSER")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=program, args=["--disable-background-networking", "--disable-quic"]
+        )
 
 
 class Outcome(NamedTuple):

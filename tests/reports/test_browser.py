@@ -1,8 +1,6 @@
 """Each report in headless Chromium."""
 
 import json
-import os
-import shutil
 from base64 import b64decode
 from itertools import combinations
 from xml.etree import ElementTree
@@ -12,21 +10,6 @@ from kit import ROOT
 
 QUICK = ("--policy", "sched7+nearest", "--days", "10")
 HOSTILE = ["</script><script>alert(1)</script>", "$x^2$", "=1+1", "Νέα Μάκρη"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    found = filter(
-        None, map(shutil.which, (os.environ.get("CALLOUT_BROWSER", "chromium"), "chromium-browser", "google-chrome"))
-    )
-    if not (program := next(found, None)):
-        pytest.skip("no browser: install Chromium, or name one in CALLOUT_BROWSER")
-    from playwright.sync_api import sync_playwright
-
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(
-            executable_path=program, args=["--disable-background-networking", "--disable-quic"]
-        )
 
 
 @pytest.fixture

@@ -1,0 +1,114 @@
+"""What-ifs and uploads, with no server."""
+
+import zipfile
+
+import pytest
+from kit import ROTA, VILLAGE
+
+from callout.app.store.changes import AddRow, AddSurge, CloseRoad, EditCell, Move, RemoveRow, Scale
+from callout.app.store.service import Service
+from callout.app.store.uploads import plain_name, unpacked
+from callout.app.store.workspace import Workspace
+from callout.policies.registry import is_built_in
+from callout.scenarios import InputError, load_scenario
+from callout.scenarios.files.source import builtin_names
+from callout.scenarios.model import limits
+
+CALLS = "[emergencies]\nper_hour = 1\nscale = 2\n"
+TWO_DUTIES = ROTA + "N1,Mon-Fri,A,08:00,16:00,all\nN1,Sat,B,08:00,12:00,all\nN2,,A,08:00,16:00,jab\n"
+
+
+@pytest.fixture
+def workspace(tmp_path):
+    return Workspace(tmp_path / "workspace")
+
+
+@pytest.fixture
+def service(workspace, folder):
+    return workspace.open(folder(CALLS, nurses=TWO_DUTIES), "a test")[0]
+
+
+def after(service, *changes):
+    return [service.change(service.chosen, change) for change in changes][-1]
+
+
+@pytest.mark.parametrize("name", builtin_names())
+def test_a_what_if_with_no_changes_is_todays_service(workspace, name):
+    service, _ = workspace.open(name, name)
+    assert service.outcome([]).scenario.digest == service.today.digest == load_scenario(name).digest
+
+
+def test_what_belongs_to_a_nurse_changes_in_all_her_rows(service):
+    outcome = after(service, EditCell(row="row-2", column="services", text="care"), Move(row="row-1", region="C"))
+    first, second = outcome.scenario.nurses
+    assert (first.services, [duty.base for duty in first.duties]) == ({"care"}, [2, 2])
+    assert (second.services, second.base) == ({"jab"}, 0)
+
+
+def test_a_fault_is_found_at_its_row_after_earlier_rows_have_gone(service):
+    outcome = after(service, RemoveRow(row="row-1"), EditCell(row="row-3", column="days", text="Someday"))
+    assert [(outcome.row_of(fault), fault.column) for fault in outcome.faults] == [("row-3", "days")]
+    assert outcome.scenario is None
+
+
+def test_undoing_a_new_nurse_takes_her_edits_along_and_leaves_the_rest(service):
+    added = AddRow(duties=[service.outcome([]).draft.roster["row-3"]])
+    edits = [EditCell(row=row, column="end", text="18:00") for row in (f"{added.id}-1", "row-3")]
+    assert [nurse.end for nurse in after(service, added, *edits).scenario.nurses] == [960, 1080, 1080]
+    assert [nurse.end for nurse in service.undo(service.chosen, added.id).scenario.nurses] == [960, 1080]
+    assert service.chosen.about.changes == edits[1:]
+
+
+def test_more_calls_are_counted_from_today_and_not_from_the_last_try(service):
+    outcome = after(service, *(Scale(setting="emergencies.scale", percent=percent) for percent in (20, 50)))
+    assert (outcome.scenario.settings.emergencies.scale, list(outcome.words.values())) == (3, ["50% more calls"])
+
+
+@pytest.mark.parametrize(
+    "change", [CloseRoad(between=("A", "A"), start="08:00", end="09:00"), AddSurge(start="noon", end="", factor=2)]
+)
+def test_a_wrong_setting_is_refused_and_not_kept(service, change):
+    with pytest.raises(InputError):
+        after(service, change)
+    assert service.chosen.about.changes == []
+
+
+def test_days_still_run_on_when_the_night_shift_goes(workspace, folder):
+    service, _ = workspace.open(folder(CALLS, nurses=["N1,A,22:00,06:00,,,,1,all", "N2,A,08:00,16:00,,,,1,all"]), "")
+    assert service.today.continuous and after(service, RemoveRow(row="row-1")).scenario.continuous
+
+
+def test_a_service_is_found_again_unless_its_files_have_changed(workspace, folder):
+    path = folder(CALLS)
+    first, again = (workspace.open(path, "")[0].id for _ in range(2))
+    (path / "services.csv").write_text(VILLAGE["services"].replace("30", "31"))
+    assert first == again != workspace.open(path, "")[0].id
+
+
+def test_an_id_from_an_address_cannot_name_another_folder(workspace, service):
+    assert Service.find(workspace.services, service.id)
+    assert Service.find(workspace.logs, f"../services/{service.id}") is None
+
+
+@pytest.mark.parametrize(
+    ("given", "kept"),
+    [("../../a.csv", "a.csv"), ("C:\\b.csv", "b.csv"), ("..", "file-"), ("NUL.csv", "file-NUL.csv"), ("a:b", "a_b")],
+)
+def test_a_name_that_is_uploaded_stays_in_its_folder(given, kept):
+    assert plain_name(given) == kept
+
+
+def test_a_zip_file_writes_only_within_its_folder_and_its_limit(tmp_path, monkeypatch):
+    with zipfile.ZipFile(tmp_path / "in.zip", "w") as archive:
+        for name in ("team/nurses.csv", "../../out.csv", "..\\..\\back.csv"):
+            archive.writestr(name, "x" * 100)
+    assert unpacked(tmp_path / "in.zip", tmp_path / "scratch") == tmp_path / "scratch" / "in" / "team"
+    assert {path.relative_to(tmp_path).parts[:2] for path in tmp_path.rglob("*.csv")} == {("scratch", "in")}
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", 299)
+    with pytest.raises(InputError, match="300 unpacked bytes is past the limit"):
+        unpacked(tmp_path / "in.zip", tmp_path / "scratch")
+
+
+def test_only_a_policy_that_loads_no_file_counts_as_built_in():
+    assert all(map(is_built_in, ["search+replan", "none+sched7+3nmu", "none+cover"]))
+    assert not any(map(is_built_in, ["none+mine.py:Mine", "none+os:system", "plan.csv+replan", "none+queue+x"]))
