@@ -14,7 +14,7 @@ PACKAGES = ["scenarios", "sim", "policies", "policies.rescue", "reports", "cli"]
 def test_every_public_name_exists_and_is_documented(package):
     module, manual = (
         importlib.import_module(f"callout.{package}"),
-        (ROOT / "docs" / "architecture.md").read_text("utf-8"),
+        (ROOT / "docs" / "python.md").read_text("utf-8"),
     )
     assert [name for name in module.__all__ if not hasattr(module, name) or f"`{name}`" not in manual] == []
 

@@ -1,7 +1,7 @@
 """The shape of every result: what `--json` prints, summary.json holds, and reports are drawn from.
 
 They are plain dictionaries when the program runs. A key that is NotRequired may be missing from a result
-that an earlier release saved. docs/formats.md says what the keys mean.
+that an earlier release saved. docs/results.md says what the keys mean.
 """
 
 from typing import Literal, NotRequired

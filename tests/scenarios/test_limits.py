@@ -83,6 +83,7 @@ def test_a_night_at_the_end_of_a_years_rota_meets_its_first_morning(village):
 
 
 ROW_OF_EACH_LIMIT = {
+    "ZIPPED_FILES": "Files in a zip file",
     "MONEY": "Money",
     "WINDOWS": "Windows of a visit",
     "DEFER_DAYS": "`defer_days`",
@@ -129,7 +130,7 @@ ROW_OF_EACH_LIMIT = {
 
 def limits_in_the_manual():
     """The numbers in each row of the section, by the row's first cell."""
-    section = (ROOT / "docs/formats.md").read_text("utf-8").partition("## Limits")[2]
+    section = (ROOT / "docs/limits.md").read_text("utf-8")
     found = {}
     for what, figures in re.findall(r"^\| (.+) \| (.+) \|$", section, re.MULTILINE):
         for written, plain in {
