@@ -247,6 +247,6 @@ def test_a_comparison_replays_one_day_side_by_side(report, folder, callout, tmp_
     assert "at emergency E1 in B" in page.inner_text("#replay-nurses")
     assert "free in A" in page.inner_text("#other-nurses")
     page.fill("#replay-time", "600")
-    assert page.inner_text("#replay-score") == page.inner_text("#other-score") == "1 missed so far"
+    assert page.inner_text("#replay-score") == page.inner_text("#other-score") == "1 late or missed so far"
     saved = (tmp_path / "out/report.html").read_bytes()
     assert (callout("report", tmp_path / "out").code, (tmp_path / "out/report.html").read_bytes()) == (0, saved)

@@ -135,7 +135,7 @@ function showMoment(stage, now, chosen) {
   showNurses(stage, now, chosen);
   showCalls(stage, now, chosen);
   const score = stage.part("score");
-  if (score) score.textContent = `${stage.day.jobs.filter((job) => job.reason && job.deadline <= now).length} missed so far`;
+  if (score) score.textContent = `${stage.day.jobs.filter((job) => job.reason && job.deadline <= now).length} late or missed so far`;
 }
 
 // What became of a job on this side, in words.
