@@ -166,8 +166,6 @@ class _Running:
 
     def _state(self) -> str:
         job = self._job
-        if job.is_cancelled:
-            return "Cancelling…"
         if not job.has_begun:
             return "Waiting for an earlier study to end. You will find that under Keep."
         if not (job.progress.total or job.progress.news):

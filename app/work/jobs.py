@@ -12,7 +12,7 @@ from ..store.study import Study
 from .worker import End, Order, Progress, WarmUp, Wish, work
 
 # A study that does not heed a wish to cancel for so long, as in reading a log, is ended with its process.
-_SECONDS_TO_HEED = 1.5
+_SECONDS_TO_HEED = 6.0
 _SECONDS_A_LOOK = 0.05
 _CANCELLED = End("cancelled", [], [])
 _DIED = End("failed", ["Its process ended, for lack of memory or because a policy stopped it. Try a smaller one."], [])
@@ -55,11 +55,10 @@ class Jobs:
         return self._open.get(study.id)
 
     def cancel(self, study: Study) -> None:
-        """End a study as soon as may be."""
+        """End a study. For pages that is at once, while the worker may still finish a batch of days."""
         if job := self.of(study):
             job.is_cancelled = True
-            if not job.has_begun:
-                self._close(job, _CANCELLED)
+            self._close(job, _CANCELLED)
 
     def stop(self) -> None:
         """End the worker, for good."""
@@ -89,8 +88,7 @@ class Jobs:
             return
         if end is None:
             self._replace_the_worker()
-            end = _CANCELLED if job.is_cancelled else _DIED
-        self._close(job, end)
+        self._close(job, _CANCELLED if job.is_cancelled else end or _DIED)
 
     def _replace_the_worker(self) -> None:
         self._process.kill()
@@ -121,7 +119,9 @@ class Jobs:
 
     def _close(self, job: Job, end: End) -> None:
         study = job.order.study
-        # The user may have deleted it meanwhile.
         with suppress(OSError):
             study.update(**end._asdict())
+        if not study.exists:
+            # The user has deleted it, and the worker may have written there since.
+            study.remove()
         self._open.pop(study.id, None)

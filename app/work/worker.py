@@ -62,6 +62,8 @@ def work(line: Connection) -> None:
     """Take orders and wishes from the server, and send it their progress and their end."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     sys.stdout = sys.stderr
+    # If this process has to be ended, loky clears up after it, and need not say so.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     if hasattr(os, "nice"):
         os.nice(_NICENESS)
     orders: queue.SimpleQueue[tuple[Order | WarmUp, Runner]] = queue.SimpleQueue()

@@ -137,7 +137,8 @@ class Runner:
     ) -> list[Tally]:
         """Play the same days under every arm. `sink` is handed each batch, in order.
 
-        For a `watcher`, arms that share their periods take turns. It is given their totals after each round.
+        For a `watcher`, arms that share their periods take turns. It is given their totals after each round, and
+        during the first round those of the arms that have had their turn.
         """
         self.stop_if_cancelled()
         self._asked += len(arms) * len(days)
@@ -152,8 +153,8 @@ class Runner:
             mergers[number].add(batch.tally)
             if sink:
                 sink(batch)
-            if watcher and number == len(arms) - 1:
-                watcher([merger.total() for merger in mergers])
+            if watcher and (number == len(arms) - 1 or part.start == days.start):
+                watcher([merger.total() for merger in mergers[: number + 1]])
             self._done += len(part)
             self.report(self._done, max(self._asked, self._expected))
         if store:
