@@ -73,7 +73,7 @@ class Bench:
         return days or DAYS_OF_A_COMPARISON
 
     def compare(self, service: Service, what_if: WhatIf, days: int) -> Study:
-        """Set a what-if against today. If both its service and its policy differ, each plays under both policies."""
+        """Set a what-if under its policy against today under today's."""
         outcome, scenario = _valid(service, what_if)
         if not outcome.words:
             raise refuse(what_if.about.name, "it has no changes", "Make one under Change.")
@@ -81,7 +81,7 @@ class Bench:
         if any(change.kind != "policy" for change in what_if.about.changes):
             sides = {TODAY: _named(service.today, TODAY), WHAT_IF: _named(scenario, what_if.about.name)}
         policies = list(dict.fromkeys([service.policy, outcome.draft.policy]))
-        request = CompareRequest(Source(TODAY), list(sides)[1:], policies, days=days)
+        request = CompareRequest(Source(TODAY), list(sides)[1:], policies, days=days, proposal=True)
         about = _about(service, what_if, outcome, request.verb, f"{what_if.about.name} against today")
         return self._start(service, about, request, sides)
 

@@ -14,6 +14,9 @@ def compare(
     what_if: Annotated[
         list[str] | None, typer.Option(metavar="KEY=VALUE", help="Compare with this setting changed.")
     ] = None,
+    proposal: Annotated[
+        bool, typer.Option("--proposal", help="Judge the second scenario, under any second policy, against the first.")
+    ] = False,
     days: o.Days = 200,
     hindsight: Annotated[bool, typer.Option("--hindsight", help="Add the best found with all calls known.")] = False,
     precision: Annotated[
@@ -46,5 +49,6 @@ def compare(
         precision=precision,
         max_days=max_days,
         seed=seed,
+        proposal=proposal,
     )
     conduct(context, request)

@@ -55,11 +55,12 @@ class Hindsight(TypedDict):
 
 
 class CompareDocument(Study):
-    """Policies or scenarios on the same days."""
+    """Policies or scenarios on the same days. In a `proposal`, the second side is judged against the first."""
 
     kind: Literal["compare"]
     policies: list[ComparedRun]
     differences: list[Difference]
+    proposal: NotRequired[bool]
     notes: NotRequired[list[str]]
     precision: NotRequired[Precision]
     hindsight: NotRequired[list[Hindsight]]

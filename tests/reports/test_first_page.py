@@ -7,7 +7,7 @@ from callout.policies import load_policy
 from callout.reports import answer, next_steps
 from callout.reports.output.page import report_page
 from callout.reports.studies import report_of
-from callout.scenarios import with_settings
+from callout.scenarios import InputError, with_settings
 from callout.scenarios.model.clock import show_hours
 from callout.sim import Runner, compare, stress
 
@@ -105,3 +105,19 @@ def test_a_shift_is_labelled_so_that_its_length_shows(hours, label):
 def test_no_report_labels_a_shift_as_empty(village):
     summary = play(village(nurses=["N1,A,00:00,24:00,,,,1,all"], emergencies=[NEAR]), "none+queue").summary
     assert [summary["nurses"][0]["shift"], summary["by"]["shift"][-1]["shift"]] == ["00:00-24:00"] * 2
+
+
+def test_a_proposal_is_reported_on_even_if_it_is_worse(village):
+    today = village(RULES + STANDARDS + 'name = "today"', emergencies=[NEAR])
+    slower = with_settings(today, {"name": "slower", "turnout_minutes": 3.5})
+    policies = [load_policy("none+queue"), load_policy("none+nearest")]
+    result = compare([today, slower], policies, days=2, runner=Runner(1), proposal=True)
+    sides = [(side["label"], side["policy"]) for side in result.summary["policies"]]
+    assert sides == [("today", "none+queue"), ("slower", "none+nearest")]
+    standard, _, lead, _ = brief(result).verdicts
+    assert (standard.mood, lead.mood) == ("bad", "bad")
+    assert lead.sentence.startswith("slower is worse than today: its loss, which weighs all misses, is 3.00")
+    assert figures_of(result)["Mean response"].value == "8.5 min"
+    assert brief(compare([today, slower], policies[:1], days=2, runner=Runner(1))).verdicts[0].mood == "plain"
+    with pytest.raises(InputError, match="it takes two sides"):
+        compare(today, policies[:1], proposal=True)

@@ -17,7 +17,7 @@ from ...parts.formats import METRICS
 from ...parts.maps import map_in
 from ...parts.miss_maps import reach_map
 from ...parts.miss_words import KINDS, fate
-from .words import ranked
+from .words import featured
 
 
 def charts(summary: CompareDocument, replay: AnyReplay | None) -> Iterator[Chart]:
@@ -45,7 +45,7 @@ def charts(summary: CompareDocument, replay: AnyReplay | None) -> Iterator[Chart
         axes.grid()
         canvas.series_legend(figure, handles, list(rows))
         yield Chart("trade_off", "Emergencies against appointments (lower left is better)", figure)
-    sides = ranked(summary)
+    sides = featured(summary)
     ground = map_in(replay, sides[0]["label"])
     yield from reach_map(sides[0], ground, f"Under {sides[0]['label']}.") if ground else ()
     yield from _hours(sides[: len(SERIES)], summary["days"])

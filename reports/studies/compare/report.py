@@ -12,7 +12,7 @@ from ...parts.advice import NextStep, advice_of_a_run
 from ...parts.commands import source_of
 from ...parts.report import ReportOfMisses
 from .tables import tables
-from .words import answer, brief, ranked
+from .words import answer, brief, featured
 
 if TYPE_CHECKING:
     from ...parts.canvas import Chart
@@ -38,7 +38,7 @@ class CompareReport(ReportOfMisses[CompareDocument]):
 
     @override
     def advice(self, asked: Request | str) -> Iterable[NextStep]:
-        best = ranked(self.summary)[0]
+        best = featured(self.summary)[0]
         worlds = list(dict.fromkeys(run["resolved"]["digest"] for run in self.summary["policies"]))
         return advice_of_a_run(best, source_of(asked, "compare", worlds.index(best["resolved"]["digest"])))
 

@@ -7,7 +7,7 @@ from ....sim.documents.runs import StandardRow
 from ....sim.documents.studies import CompareDocument, ComparedRun, Difference, Hindsight
 from ....sim.studies.verdicts import CANNOT_TELL
 from ...parts.assumptions import noun_of
-from ...parts.brief import Brief, KeyFigure, Other, Verdict, cost_figure, hours_figure, service_figures
+from ...parts.brief import Brief, KeyFigure, Mood, Other, Verdict, cost_figure, hours_figure, service_figures
 from ...parts.cost_words import cost_of_a_day, has_cost, money
 from ...parts.fleet_words import tells_something
 from ...parts.formats import METRICS, count, listing, number, with_interval
@@ -19,6 +19,8 @@ from ...parts.standard_words import VERDICTS, mood_of, standard_caveats, standar
 _FAR_FEWER_SERVED = 0.02
 _MOST_SIDES_NAMED = 6
 _SIDES_OF_THE_BRIEF = 3
+_BETTER: tuple[str, str, Mood] = "better", "lower", "good"
+_WORSE: tuple[str, str, Mood] = "worse", "higher", "bad"
 
 
 def _deciding_figure(summary: CompareDocument) -> Metric:
@@ -35,20 +37,51 @@ def ranked(summary: CompareDocument) -> list[ComparedRun]:
     )
 
 
+def featured(summary: CompareDocument) -> list[ComparedRun]:
+    """The sides, from the one that the report is about: a proposal, or else the best."""
+    return summary["policies"][::-1] if summary.get("proposal") else ranked(summary)
+
+
 def brief(summary: CompareDocument) -> Brief:
-    """Which side is best, how the next few stand to it, and which keep each standard."""
+    """Which sides keep each standard, and how the first few stand to each other."""
+    first, *rest = featured(summary)
+    verdicts = _of_a_proposal(summary, first, rest[0]) if summary.get("proposal") else _of_a_ranking(summary)
+    standards = _standards([first, *rest[:_SIDES_OF_THE_BRIEF]], bool(summary.get("proposal")))
+    return Brief(
+        cautions=list(dict.fromkeys(_cautions(summary))),
+        verdicts=[*standards, *verdicts],
+        figures=_figures(summary, first, rest[:1]),
+        whose=f"Under {first['label']}",
+        findings=list(why_where_when(first, f" under {first['label']}", noun_of(summary))),
+    )
+
+
+def _of_a_proposal(summary: CompareDocument, new: ComparedRun, old: ComparedRun) -> list[Verdict]:
+    """Where a side does not keep up, or the model cannot tell, the words of a ranking say what can be said."""
+    gap = _gap(summary, new, old)
+    if new.get("queue_grows") or old.get("queue_grows") or gap["verdict"] == CANNOT_TELL:
+        mood: Mood = "bad" if new.get("queue_grows") else "unsure"
+        return [verdict._replace(mood=mood) for verdict in _of_a_ranking(summary)]
+    measure = f"{gap['metric']}, which weighs all {'incidents' if gap['metric'] == 'harm' else 'misses'},"
+    if gap["better"]:
+        way, side, mood = _BETTER if gap["better"] == new["label"] else _WORSE
+        size = with_interval(_size(gap), METRICS[gap["metric"]][1])
+        lead = Verdict(f"{new['label']} is {way} than {old['label']}: its {measure} is {size} a day {side}.", mood)
+    elif gap["low"] == gap["high"] == 0:
+        lead = Verdict(f"{new['label']} has just the same {gap['metric']} as {old['label']}.")
+    else:
+        days = count(summary["days"], "day")
+        lead = Verdict(f"{new['label']} against {old['label']} is too close to call after {days}.", "unsure")
+    misses = f"It {shortfalls(new['metrics'])}, where {old['label']} {shortfalls(old['metrics'])}."
+    return [lead, Verdict(" ".join([misses, *_cost(summary, old, new)]))]
+
+
+def _of_a_ranking(summary: CompareDocument) -> list[Verdict]:
     best, *rest = ranked(summary)
     is_clear = all(_gap(summary, best, run)["better"] == best["label"] for run in rest)
     the_best = _the_best(best, rest, _deciding_figure(summary)), *cost_of_a_day(best["metrics"], best["resolved"])
     verdicts = [Verdict(" ".join(the_best), "plain" if is_clear else "unsure")]
-    verdicts += [Verdict(_beside(summary, best, run)) for run in rest[:_SIDES_OF_THE_BRIEF]]
-    return Brief(
-        cautions=list(dict.fromkeys(_cautions(summary))),
-        verdicts=[*_standards([best, *rest[:_SIDES_OF_THE_BRIEF]]), *verdicts],
-        figures=_figures(summary, best, rest[:1]),
-        whose=f"Under {best['label']}",
-        findings=list(why_where_when(best, f" under {best['label']}", noun_of(summary))),
-    )
+    return verdicts + [Verdict(_beside(summary, best, run)) for run in rest[:_SIDES_OF_THE_BRIEF]]
 
 
 def answer(summary: CompareDocument) -> Iterator[str]:
@@ -79,7 +112,7 @@ def _cautions(summary: CompareDocument) -> Iterator[str]:
 
 
 def _figures(summary: CompareDocument, best: ComparedRun, second: list[ComparedRun]) -> list[KeyFigure]:
-    """The best side's, each beside the second's. Costs in different currencies are not set side by side."""
+    """The first side's, each beside the second's. Costs in different currencies are not set side by side."""
     other = next((Other(run["metrics"], f"under {run['label']}") for run in second), None)
     is_compared = any(gap["metric"] == "cost" for gap in summary["differences"])
     cost = cost_figure(best["metrics"], best["resolved"], other if is_compared else None)
@@ -89,8 +122,8 @@ def _figures(summary: CompareDocument, best: ComparedRun, second: list[ComparedR
     return [*service_figures(best["metrics"], best["resolved"], other=other), *cost]
 
 
-def _standards(runs: list[ComparedRun]) -> Iterator[Verdict]:
-    """Each standard under every side that has it. Its mood is that of the first."""
+def _standards(runs: list[ComparedRun], is_a_proposal: bool) -> Iterator[Verdict]:
+    """Each standard under every side that has it. It is good or bad news as for a proposal, or else as for all."""
     by_name: dict[str, dict[str, StandardRow]] = {}
     for run in runs:
         for row in run.get("standards", ()):
@@ -100,7 +133,9 @@ def _standards(runs: list[ComparedRun]) -> Iterator[Verdict]:
             f"{VERDICTS[row['verdict']]} under {label}, at {with_interval(row['within'], 'share')}"
             for label, row in rows.items()
         ]
-        yield Verdict(f"The standard of {name} is {'; '.join(sides)}.", mood_of(next(iter(rows.values()))))
+        moods = [mood_of(row) for row in rows.values()]
+        mood = moods[0] if is_a_proposal or len(set(moods)) == 1 else "plain"
+        yield Verdict(f"The standard of {name} is {'; '.join(sides)}.", mood)
 
 
 def _gap(summary: CompareDocument, best: ComparedRun, other: ComparedRun) -> Difference:

@@ -32,6 +32,7 @@ class CompareRequest(ScenarioRequest):
     precision: float | None = None
     max_days: int = 20_000
     seed: int | None = None
+    proposal: bool = False
 
     def arguments(self) -> Sequence[str]:
         """The names of all its scenarios."""
@@ -55,6 +56,7 @@ class CompareRequest(ScenarioRequest):
             precision=self.precision,
             max_days=self.max_days,
             runner=means.runner,
+            proposal=self.proposal,
             **given(days=self.days, seed=self.seed),
         )
         names = self.arguments()

@@ -69,6 +69,7 @@ def compare(
     precision: float | None = None,
     max_days: int = 20_000,
     runner: Runner | None = None,
+    proposal: bool = False,
 ) -> Comparison:
     """Play every policy in every scenario on the same days.
 
@@ -82,6 +83,8 @@ def compare(
         max_days: Where `precision` gives up. It also does once repeats of a log of calls have stopped helping,
             or if a side is overloaded.
         runner: Where to play the days. By default, on this machine's cores.
+        proposal: Play only the first scenario under the first policy, and the last under the last. The report is
+            then about that second side, and says how it stands to the first.
 
     Returns:
         The comparison, with frames `metrics` and `differences`. The intervals of the differences are widened
@@ -106,8 +109,10 @@ def compare(
         raise refuse(
             option("precision"), f"{precision} is not above 0", "Give the half-width that you want, in loss a day."
         )
+    if proposal and max(len(worlds), len(policies)) != 2:
+        raise refuse(option("proposal"), "it takes two sides", "Name two scenarios, two policies, or two of each.")
     limits.at_most(max_days, limits.DAYS, "days", option("max_days"))
-    contest = _Contest(worlds, policies, hindsight, seed)
+    contest = _Contest(worlds, _sides(worlds, policies, proposal), hindsight, seed)
     with running(runner) as player:
         contest.play(player, check_days(days, seed))
         if precision is not None:
@@ -124,6 +129,8 @@ def compare(
         "policies": contest.runs(contest.samples),
         "differences": contest.differences(),
     }
+    if proposal:
+        summary["proposal"] = True
     if precision is not None:
         widest = contest.widest()
         reached = widest if widest < inf else None
@@ -140,14 +147,16 @@ def compare(
 
 
 class _Contest:
-    """The arms are each policy in each world, and after them any hindsight reference in each world."""
+    """The arms are the sides, world by world, and after them any hindsight reference in each world."""
 
-    def __init__(self, worlds: list[Scenario], policies: Sequence[Policy], hindsight: Policy | None, seed: int) -> None:
+    def __init__(
+        self, worlds: list[Scenario], sides: list[tuple[str, Arm]], hindsight: Policy | None, seed: int
+    ) -> None:
         self.worlds = worlds
         self.seed = seed
         self.days = 0
-        self.labels = _labels(worlds, policies)
-        self.arms = [Arm(world, policy) for world in worlds for policy in policies]
+        self.labels = [label for label, _ in sides]
+        self.arms = [arm for _, arm in sides]
         self.arms += [Arm(world, hindsight) for world in worlds if hindsight]
         self.arms = paired(self.arms)
         self.samples: list[Sample] = []
@@ -283,6 +292,12 @@ def _best_of(samples: list[Sample]) -> Sample:
 
 def _half_width(found: Estimate) -> float:
     return inf if found["high"] is None else (found["high"] - (found["low"] or 0)) / 2
+
+
+def _sides(worlds: Sequence[Scenario], policies: Sequence[Policy], is_a_proposal: bool) -> list[tuple[str, Arm]]:
+    if is_a_proposal and len(worlds) == len(policies):
+        return list(zip(_labels(worlds, policies[:1]), map(Arm, worlds, policies)))
+    return list(zip(_labels(worlds, policies), (Arm(world, policy) for world in worlds for policy in policies)))
 
 
 def _labels(worlds: Sequence[Scenario], policies: Sequence[Policy]) -> list[str]:
