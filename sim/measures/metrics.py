@@ -154,8 +154,11 @@ def _at_most_one(found: Estimate) -> Estimate:
     return intervals.estimate(found["mean"], found["low"], found["high"] and min(1.0, found["high"]))
 
 
-def caveats(sample: Sample, days_per_day_asked: int = 1) -> list[str]:
-    """What must be said beside a sample's figures. A study may play several days for each that its user asks for."""
+def caveats(sample: Sample, days_per_day_asked: int | None = 1) -> list[str]:
+    """What must be said beside a sample's figures.
+
+    A study may play several days for each that its user asks for. That is None if its time ran out.
+    """
     found = _of_too_few_days(sample, days_per_day_asked)
     if sample.scenario.late_limit_is_cut_short:
         problem, remedy = cut_short(sample.scenario)
@@ -165,7 +168,7 @@ def caveats(sample: Sample, days_per_day_asked: int = 1) -> list[str]:
     return found + [f"Note that {problem}. {remedy}" for problem, remedy in costs_left_out(sample.scenario)]
 
 
-def _of_too_few_days(sample: Sample, days_per_day_asked: int) -> list[str]:
+def _of_too_few_days(sample: Sample, days_per_day_asked: int | None) -> list[str]:
     days = sample.days
     logged = sample.scenario.demand.logged_days
     length = ceil(sample.days / sample.units)
@@ -179,7 +182,9 @@ def _of_too_few_days(sample: Sample, days_per_day_asked: int) -> list[str]:
     if length == 1 or sample.units >= _ENOUGH_PERIODS or not sample.varies:
         return []
     enough = "It takes a longer log."
-    if not logged:
+    if days_per_day_asked is None:
+        enough = "With more time, it would play more."
+    elif not logged:
         wanted = ceil(_ENOUGH_PERIODS * max(length, sample.scenario.periods.length) / days_per_day_asked)
         enough = f"--days {wanted:,} would do better."
     if sample.units == 1:

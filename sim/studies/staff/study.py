@@ -149,6 +149,7 @@ def staff(
     found = rosters.bases.scenario_with(measured.best)
     hopeless = [f"Note that {problem}. {remedy}" for problem, remedy in standards_out_of_reach(found)]
     header, *rows = nurse_rows(found)
+    days_per_day_asked = None if work.deadline.has_cut_short else RACES_A_REPORT
     summary: StaffDocument = {
         "format": FORMAT,
         "version": our_version(),
@@ -180,7 +181,7 @@ def staff(
         "opening_hours": {"today": str(today), "allowed": str(allowed), "asked": opening_hours},
         "max_added": max_added,
         "open": open,
-        "notes": of_the_clock + _of_the_options(rosters, open) + hopeless + caveats(now, RACES_A_REPORT),
+        "notes": of_the_clock + _of_the_options(rosters, open) + hopeless + caveats(now, days_per_day_asked),
         "fresh": scenario.demand.varies and not scenario.demand.logged_days,
         "teach": measured.lesson(),
         "resolved": resolved(scenario),
