@@ -5,9 +5,10 @@ from functools import partial
 
 from nicegui import ui
 
-from ...scenarios import check_scenario
+from ...reports.parts.formats import count
 from ..bench import Bench
-from ..store.changes import Change, ChoosePolicy
+from ..store.changes import Change, ChoosePolicy, EditCell
+from ..store.remarks import remarks_on
 from ..store.service import Service
 from ..store.what_if import Outcome, WhatIf
 from .conditions import demand_form, road_form
@@ -18,7 +19,7 @@ from .policy_choice import policy_choice
 from .roster_grid import RosterGrid
 from .what_if_bar import what_if_bar
 
-_MOST_WARNINGS = 4
+_MOST_WARNINGS = 8
 
 
 async def change_page(bench: Bench, service: Service) -> None:
@@ -50,6 +51,7 @@ class _ChangePage:
             with box("card stays", "aside"):
                 text("Changes from today", "h2")
                 self._list = box().props("aria-live=polite")
+                self._undone = box()
                 self._problem = Problem()
                 with box("form"):
                     target = address(service, "compare?start=1")
@@ -62,16 +64,27 @@ class _ChangePage:
             await self._change(ChoosePolicy(policy=self._policy.value))
 
     async def _change(self, change: Change) -> None:
-        await self._settle(partial(self._service.change, self._what_if, change))
-
-    async def _undo(self, change_id: str) -> None:
-        await self._settle(partial(self._service.undo, self._what_if, change_id))
-
-    async def _settle(self, step: Callable[[], Outcome]) -> None:
         if not self._what_if.exists:
             ui.navigate.reload()
             return
-        await self.show(await aside(step))
+        outcome = await self._settle(partial(self._service.change, self._what_if, change))
+        if isinstance(change, EditCell) and change.row not in outcome.draft.roster:
+            ui.notify("That row had been removed in another window, so your edit was not made.", type="warning")
+
+    async def _undo(self, change_id: str) -> None:
+        before = self._what_if.about.changes
+        outcome = await self._settle(partial(self._service.undo, self._what_if, change_id))
+        others = len(before) - len(outcome.words) - 1
+        with self._undone:
+            note(f"Undone, with {count(others, 'later change')} that rested on it." if others > 0 else "Undone.")
+            redo = partial(self._settle, partial(self._service.restore, self._what_if, before))
+            button("Put it back", redo).props("flat dense autofocus")
+
+    async def _settle(self, step: Callable[[], Outcome]) -> Outcome:
+        self._undone.clear()
+        outcome = await aside(step)
+        await self.show(outcome)
+        return outcome
 
     async def show(self, outcome: Outcome) -> None:
         self._grid.show(outcome)
@@ -81,7 +94,7 @@ class _ChangePage:
         self._problem.show(map(outcome.in_words_with_place, outcome.faults))
         self._compare.enabled = bool(outcome.words and outcome.scenario)
         await self._places.show(outcome)
-        self._list_doubts(await aside(_new_warnings, outcome))
+        self._list_doubts(await aside(remarks_on, outcome))
 
     def _list_the_changes(self, outcome: Outcome) -> None:
         self._list.clear()
@@ -109,11 +122,3 @@ def _part(title: str, contents: ui.element) -> ui.element:
     with contents:
         ui.link(title, card)
     return card
-
-
-def _new_warnings(outcome: Outcome) -> list[str]:
-    """Those that today's service does not have."""
-    if not (outcome.scenario and outcome.words):
-        return []
-    known = {fault.problem for fault in check_scenario(outcome.draft.today)}
-    return [outcome.in_words_with_place(each) for each in check_scenario(outcome.scenario) if each.problem not in known]

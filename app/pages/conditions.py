@@ -64,9 +64,17 @@ def road_form(draft: Draft, change: Changer) -> None:
             with problem.catching():
                 await change(CloseRoad(between=(first.value, second.value), start=start.value, end=end.value))
 
+    def offer_its_roads() -> None:
+        numbers = draft.today.region_numbers
+        start = numbers.get(first.value, 0)
+        is_joined = np.isfinite(np.fmin(draft.today.travel[start], draft.today.travel[:, start]))
+        ends = {end: name for end, name in places.items() if is_joined[numbers[end]] and end != first.value}
+        second.set_options(ends, value=second.value if second.value in ends else None)
+
+    places = places_of(draft.today)
     with box("form"):
-        first = choice("Road from", places_of(draft.today))
-        second = choice("Road to", places_of(draft.today))
+        first = choice("Road from", places).on_value_change(offer_its_roads)
+        second = choice("Road to", places)
         start = clock("Closed from", "00:00")
         end = clock("Closed until", "24:00")
         button("Close the road", apply)

@@ -69,7 +69,8 @@ class _LogPage:
             text("How each column was read", "h2")
             note("If one is wrong, choose what it holds, and fit again.")
             self._columns = box("scroll")
-            with ui.expansion("More: dates, which rows to keep, and a map").props("dense switch-toggle-side"):
+            self._more = ui.expansion("More: dates, which rows to keep, and a map").props("dense switch-toggle-side")
+            with self._more:
                 self._options = self._further_options()
             with box("form"):
                 button("Fit again", self._fit_again)
@@ -80,6 +81,10 @@ class _LogPage:
         study = self._log.last_fit
         summary = study.summary if study and study.about.ending == "done" else None
         self._view.show(study)
+        if study and study.about.ending == "failed":
+            self._more.open()
+            with self._view:
+                text("Below, each choice has the name by which this message calls it. Set that, and fit again.")
         self._read = self._log.about.columns
         self._next.clear()
         if summary and summary["kind"] == "fit":

@@ -1,7 +1,6 @@
 """The first page: built-in services, the user's own, and those that are open already."""
 
 from collections.abc import Callable
-from datetime import datetime
 from functools import partial
 from pathlib import Path
 
@@ -118,15 +117,15 @@ def _open_already(bench: Bench) -> None:
             for service in reversed(services):
                 about = service.about
                 origin = "" if about.origin == about.name else f"From {about.origin}, "
-                _line(about.name, address(service, "see"), origin, about.made, partial(remove, service))
+                _line(about.name, address(service, "see"), origin + service.made_on, partial(remove, service))
             for log in reversed(logs):
-                _line(log.about.file, f"/log/{log.id}", "A call log, ", log.about.made, partial(remove, log))
+                _line(log.about.file, f"/log/{log.id}", f"A call log, {log.made_on}", partial(remove, log))
 
 
-def _line(name: str, target: str, origin: str, made: float, remove: Callable[[], None]) -> None:
+def _line(name: str, target: str, about: str, remove: Callable[[], None]) -> None:
     with box(tag="li"):
         with box():
             ui.link(name, target)
-            note(f"{origin}{datetime.fromtimestamp(made):%d %b %Y, %H:%M}")
+            note(about)
         question = f"Delete the workbench's copy of {name}, with its what-ifs and results? Your own files stay."
         button("Delete", confirming(question, "Delete", remove).open).props("flat dense")

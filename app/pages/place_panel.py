@@ -1,5 +1,7 @@
 """The map of a what-if, and what can be done at a place on it."""
 
+from nicegui import ui
+
 from ...reports.output.pieces import charts_piece
 from ...reports.parts.formats import listing
 from ...reports.parts.service import service_map
@@ -23,6 +25,7 @@ class PlacePanel:
         self._change = change
         self._outcome = outcome
         self._drawn: Scenario | None = None
+        self._who: ui.select | None = None
         today = outcome.draft.today
         with box("map-and-place"):
             self._map = piece()
@@ -34,18 +37,18 @@ class PlacePanel:
                 self._actions = box()
         self._mark.classes("hidden")
         on_spot(self._map, lambda number: self._place.set_value(today.regions[number].id))
-        self._place.on_value_change(self._offer)
+        self._place.on_value_change(lambda: self._offer())
 
     async def show(self, outcome: Outcome) -> None:
         """While there are errors, the map stays as it last was."""
         self._outcome = outcome
-        self._offer()
+        self._offer(self._who.value if self._who else None)
         scenario = outcome.scenario or self._drawn or outcome.draft.today
         if self._drawn is None or _looks(scenario) != _looks(self._drawn):
             self._drawn = scenario
             self._map.content = await aside(lambda: charts_piece([service_map(scenario)]))
 
-    def _offer(self) -> None:
+    def _offer(self, chosen: str | None = None) -> None:
         self._actions.clear()
         self._mark.clear()
         if (region := self._place.value) is None:
@@ -61,10 +64,11 @@ class PlacePanel:
         with self._actions:
             text(f"Based here: {listing(here) if here else 'nobody'}.")
             if rows:
-                names = {key: f"{row['nurse']}, in {draft.place(row['base'])}" for key, row in rows.items()}
+                names = {key: f"{row['nurse']}, in {draft.bases(draft.rows_of(row))}" for key, row in rows.items()}
                 elsewhere = next((key for key, row in rows.items() if row["base"] != region), next(iter(rows)))
                 with box("form"):
-                    who = choice(noun.capitalize(), names, elsewhere)
+                    who = choice(noun.capitalize(), names, chosen if chosen in names else elsewhere)
+                self._who = who
                 with box("form"):
                     button("Move here", lambda: self._change(Move(row=who.value, region=region)))
                     button("Add one like it here", lambda: self._add_like(who.value, region))
@@ -78,7 +82,7 @@ class PlacePanel:
     def _offer_a_station(self, region: str) -> None:
         scenario = self._outcome.scenario or self._outcome.draft.today
         if scenario.region_numbers[region] in scenario.crew_stations:
-            note("This is a station. It counts if a unit is based here, or the policy sends one, as none+cover does.")
+            note("This is a station.")
             return
 
         async def add() -> None:

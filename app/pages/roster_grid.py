@@ -5,7 +5,7 @@ from typing import Any
 
 from nicegui import events, ui
 
-from ..store.changes import AddRow, Change, EditCell, RemoveRow
+from ..store.changes import AddDuty, AddRow, Change, EditCell, RemoveRow
 from ..store.draft import HEADINGS, Draft, Row
 from ..store.what_if import Outcome
 from .controls import box, button, note
@@ -54,6 +54,7 @@ class RosterGrid:
         self._grid.on("cellFocused", self._focused, ["rowIndex"])
         with box("form"):
             self._copy = button("", self._copy_the_row)
+            self._duty = button("", lambda: change(AddDuty(row=self._key)))
             self._remove = button("", lambda: change(RemoveRow(row=self._key)))
         self._name_the_buttons()
 
@@ -83,9 +84,10 @@ class RosterGrid:
         roster = self._draft.roster
         if self._key not in roster:
             self._key = next(reversed(roster), "")
-        self._copy.visible = self._remove.visible = bool(roster)
+        self._copy.visible = self._duty.visible = self._remove.visible = bool(roster)
         if row := roster.get(self._key):
             self._copy.text = f"Add one like {self._draft.who(row)}"
+            self._duty.text = f"Add a duty for {self._draft.who(row)}"
             self._remove.text = f"Remove {'this duty of ' * (len(self._draft.rows_of(row)) > 1)}{self._draft.who(row)}"
 
 
@@ -95,6 +97,9 @@ def _columns(draft: Draft) -> Iterator[dict[str, Any]]:
     for column in (column for column in HEADINGS if column in _ALWAYS or column in filled):
         width = _WIDTHS.get(column, 92)
         own: dict[str, Any] = {"field": column, "headerName": HEADINGS[column], "minWidth": width, "flex": width}
+        if column == "nurse":
+            # Other tables, and her luck, go by the name that she has today.
+            own[":editable"] = "({ data }) => data.is_new"
         if column == "base":
             regions = sorted(draft.today.regions, key=lambda region: region.name.casefold())
             # As pairs, since a key that begins with a colon would be taken for code.
@@ -107,7 +112,12 @@ def _columns(draft: Draft) -> Iterator[dict[str, Any]]:
 def _rows(outcome: Outcome) -> Iterator[dict[str, Any]]:
     for key, row in outcome.draft.roster.items():
         faults = [fault for fault in outcome.faults if outcome.row_of(fault) == key]
-        yield {**_padded(row), "key": key, "wrong": [fault.column for fault in faults]}
+        yield {
+            **_padded(row),
+            "key": key,
+            "is_new": outcome.draft.is_new(row),
+            "wrong": [fault.column for fault in faults],
+        }
         for fault in faults:
             words = outcome.in_words(fault)
             yield {"key": f"{key} {words}", "fault": words, "wrong": []}

@@ -7,6 +7,7 @@ from nicegui import ui
 from ...reports.output.pieces import charts_piece, tiles_piece
 from ...reports.parts.service import calls_chart, roster_chart, service_map, size_figures
 from ...scenarios import Scenario, check_scenario
+from ...scenarios.files.source import builtin_names
 from ...scenarios.model import limits
 from ..bench import Bench
 from ..store.service import Service
@@ -26,7 +27,11 @@ async def see_page(bench: Bench, service: Service) -> None:
             view.show(await aside(bench.run, service, None))
 
     today = await aside(lambda: service.today)
-    text(f"{today.name} today", "h1")
+    text(f"{today.name} today".replace("today today", "Today"), "h1")
+    if (about := service.about).origin not in builtin_names():
+        note(
+            f"A copy of {about.origin}, from {service.made_on}. If you have changed those files since, open them again."
+        )
     with box("only-to-see"):
         piece(tiles_piece(size_figures(today))).classes("answer")
         with box("form"):
@@ -90,6 +95,8 @@ def _terms(bench: Bench, service: Service, today: Scenario) -> None:
         price = amount("Cost of a staff hour", costs.per_hour or None, 0, limits.MONEY, True)
         currency = entry("Currency", costs.currency).props("maxlength=12").classes("short")
         button("Save", keep)
+    if own_rates := sum(nurse.cost_per_hour is not None for nurse in today.nurses):
+        note(f"{own_rates} of the {len(today.nurses)} have a cost of their own in the roster, which they keep.")
     if others:
         note(f"The {len(others)} standard(s) for one priority or type of unit stay as your files have them.")
     problem = Problem()

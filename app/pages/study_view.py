@@ -7,6 +7,7 @@ from nicegui import ui
 
 from ...reports import next_steps
 from ...reports.parts.advice import NextStep
+from ...reports.studies.staff.words import main_changes
 from ...scenarios import load_scenario
 from ..bench import Bench
 from ..store.changes import TakeRoster
@@ -114,7 +115,10 @@ class StudyView(ui.element):
         with self._problem.catching():
             found = await aside(load_scenario, study.results / f"frontier-{place + 1}")
             size = f"{len(found.nurses)} {found.noun}s, {found.workload.rostered_minutes / 60:,.4g} hours a day"
-            words = f"Take roster {place + 1} of the search: {size}"
+            summary = study.summary
+            assert summary["kind"] == "staff"
+            changes = " ".join(main_changes(summary["frontier"][place]))
+            words = f"Take roster {place + 1} of the search: {size}. {changes}".rstrip(". ")
             roster = TakeRoster(words=words, rows=roster_of(found), stations=stations_of(found))
             service.new_what_if([*study.about.changes, roster], f"Roster {place + 1}")
             ui.navigate.to(address(service, "change"))
@@ -167,7 +171,7 @@ class _Running:
     def _state(self) -> str:
         job = self._job
         if not job.has_begun:
-            return "Waiting for an earlier study to end. You will find that under Keep."
+            return "Waiting for an earlier study to end. You can cancel that one under Keep, in its service."
         if not (job.progress.total or job.progress.news):
             return "Getting ready. The very first study can take half a minute to begin."
         share = f"{job.progress.done / job.progress.total:.0%} done." if job.progress.total else ""

@@ -5,8 +5,8 @@ the row that it edits was added by a change that has since been undone.
 """
 
 import secrets
+from contextlib import suppress
 from itertools import count
-from math import isfinite
 from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
@@ -14,8 +14,9 @@ from pydantic import BaseModel, Field
 from ...scenarios.errors import some_of
 from ...scenarios.files.roster import OWN_COLUMNS
 from ...scenarios.files.toml import raw_settings
+from ...scenarios.model.clock import parse_time
 from ...sim.studies.stress.study import SCALE
-from .draft import HEADINGS, Draft, Row
+from .draft import HEADINGS, Draft, Row, hours_of
 
 
 class Step(BaseModel):
@@ -38,8 +39,9 @@ class EditCell(Step):
         if row is None or (old := row.get(self.column, "")) == self.text:
             return ""
         shown = [draft.place(text) if self.column == "base" else text for text in (old, self.text)]
-        who = draft.who(row)
-        for each in draft.rows_of(row) if self.column in OWN_COLUMNS else [row]:
+        rows = draft.rows_of(row) if self.column in (*OWN_COLUMNS, "nurse") else [row]
+        who = draft.who(row) if len(rows) == len(draft.rows_of(row)) else f"{draft.who(row)} ({hours_of(row)})"
+        for each in rows:
             each[self.column] = self.text
         return f"{HEADINGS[self.column]} of {who}: {shown[0] or 'empty'} → {shown[1] or 'empty'}"
 
@@ -55,8 +57,23 @@ class AddRow(Step):
         taken = {row["nurse"] for row in draft.roster.values()}
         rows = [row | {"nurse": _new_name(taken)} for row in self.duties]
         draft.roster |= {f"{self.id}-{number}": row for number, row in enumerate(rows, 1)}
-        hours = [f"{row.get('days', '')} {row['start']}-{row['end']}".strip() for row in rows]
-        return f"Add {draft.who(rows[0])} in {draft.place(rows[0]['base'])}, {some_of(hours)}"
+        return f"Add {draft.who(rows[0])} in {draft.bases(rows)}, {some_of(map(hours_of, rows))}"
+
+
+class AddDuty(Step):
+    """One more duty for the nurse in this `row`. It begins as a copy, so it overlaps until it is edited."""
+
+    kind: Literal["duty"] = "duty"
+    row: str
+
+    def apply(self, draft: Draft) -> str:
+        """Make it, and say what it did."""
+        if not (row := draft.roster.get(self.row)):
+            return ""
+        rows = list(draft.roster.items())
+        rows.insert(list(draft.roster).index(self.row) + 1, (self.id, dict(row)))
+        draft.roster = dict(rows)
+        return f"Add a duty for {draft.who(row)}"
 
 
 class RemoveRow(Step):
@@ -70,7 +87,7 @@ class RemoveRow(Step):
         if not (row := draft.roster.pop(self.row, None)):
             return ""
         if draft.rows_of(row):
-            return f"Remove the duty of {draft.who(row)} at {row['start']} {row.get('days', '')}".rstrip()
+            return f"Remove a duty of {draft.who(row)} ({hours_of(row)})"
         return f"Remove {draft.who(row)}"
 
 
@@ -84,11 +101,11 @@ class Move(Step):
     def apply(self, draft: Draft) -> str:
         """Make it, and say what it did."""
         rows = draft.rows_of(draft.roster[self.row]) if self.row in draft.roster else []
-        if not (left := [row["base"] for row in rows if row["base"] != self.region]):
+        if not (left := draft.bases(row for row in rows if row["base"] != self.region)):
             return ""
         for row in rows:
             row["base"] = self.region
-        return f"Move {draft.who(rows[0])} from {draft.place(left[0])} to {draft.place(self.region)}"
+        return f"Move {draft.who(rows[0])} from {left} to {draft.place(self.region)}"
 
 
 class AddStation(Step):
@@ -157,7 +174,7 @@ class AddSurge(Step):
         surge = {"from": self.start, "to": self.end, "factor": self.factor, "regions": regions}
         draft.settings["emergencies.surges"] = [*_setting(draft, "emergencies.surges"), surge]
         where = f" in {draft.place(self.region)}" if self.region else ""
-        return f"{self.factor:g} times the calls{where}, from {self.start} to {self.end} each day"
+        return f"{self.factor:g} times the calls{where}, {_daily(self.start, self.end)}"
 
 
 class CloseRoad(Step):
@@ -173,17 +190,7 @@ class CloseRoad(Step):
         closure = {"between": list(self.between), "from": self.start, "to": self.end}
         draft.settings["closures"] = [*_setting(draft, "closures"), closure]
         first, second = map(draft.place, self.between)
-        return f"Close {first} to {second}, from {self.start} to {self.end} each day. {self._detour(draft)}"
-
-    def _detour(self, draft: Draft) -> str:
-        a, b = (draft.today.region_numbers[region] for region in self.between)
-        roads = draft.today.roads
-        before, after = (float(each.minutes[0, a, b]) for each in (roads, roads.without([(a, b)])))
-        if not isfinite(after):
-            return "There is no way round"
-        if round(after, 1) == round(before, 1):
-            return "The way round is as quick, so this will hardly show"
-        return f"That trip then takes {after:.1f} minutes, not {before:.1f}"
+        return f"Close {first} to {second}, {_daily(self.start, self.end)}"
 
 
 class ChoosePolicy(Step):
@@ -201,7 +208,17 @@ class ChoosePolicy(Step):
 
 
 Change = Annotated[
-    EditCell | AddRow | RemoveRow | Move | AddStation | TakeRoster | Scale | AddSurge | CloseRoad | ChoosePolicy,
+    EditCell
+    | AddRow
+    | AddDuty
+    | RemoveRow
+    | Move
+    | AddStation
+    | TakeRoster
+    | Scale
+    | AddSurge
+    | CloseRoad
+    | ChoosePolicy,
     Field(discriminator="kind"),
 ]
 
@@ -217,6 +234,13 @@ def with_one_more(changes: list[Change], new: Change) -> list[Change]:
         return isinstance(old, ChoosePolicy) and isinstance(new, ChoosePolicy)
 
     return [*(old for old in changes if not gives_way(old)), new]
+
+
+def _daily(start: str, end: str) -> str:
+    with suppress(ValueError):
+        if parse_time(end) <= parse_time(start):
+            return f"from {start} each day to {end} on the next"
+    return f"from {start} to {end} each day"
 
 
 def _new_name(taken: set[str]) -> str:

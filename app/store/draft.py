@@ -1,11 +1,12 @@
 """A what-if as it is being written: text that may not yet make a valid scenario."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import product
 from typing import Any, Self
 
 from ...scenarios import Scenario
-from ...scenarios.files.export import Sheet, nurse_rows, site_rows
+from ...scenarios.files.export import Sheet, nurse_rows, site_rows, tables_of
 
 Row = dict[str, str]
 HEADINGS = {
@@ -66,17 +67,55 @@ class Draft:
         """All those of the same nurse."""
         return [other for other in self.roster.values() if other["nurse"] == row["nurse"]]
 
+    def is_new(self, row: Row) -> bool:
+        """Whether its nurse is not on today's roster."""
+        return row["nurse"] not in self.today.nurse_numbers
+
+    def bases(self, rows: Iterable[Row]) -> str:
+        """Those of some rows, in words."""
+        return " and ".join(dict.fromkeys(self.place(row["base"]) for row in rows))
+
+    @property
+    def gone(self) -> set[str]:
+        """The names of today's nurses who are no longer on the roster."""
+        return self.today.nurse_numbers.keys() - {row["nurse"] for row in self.roster.values()}
+
     def tables(self) -> dict[str, list[list[str]]]:
-        """The two tables, for `load_with_tables`."""
-        return {
-            "nurses": _lines(list(HEADINGS), self.roster.values()),
-            "stations": _lines(_OF_A_STATION, self.stations),
-        }
+        """Those that may differ from today's, for `load_with_tables`."""
+        own = {"nurses": _lines(list(HEADINGS), self.roster.values()), "stations": _lines(_OF_A_STATION, self.stations)}
+        return own | _without_ties_to(self.gone, self.today)
+
+
+def _without_ties_to(gone: set[str], today: Scenario) -> dict[str, list[list[str]]]:
+    """The tables that name nurses who have gone, without those names."""
+    visits = tuple(visit._replace(nurse="") if visit.nurse in gone else visit for visit in today.appointments)
+    patients = tuple(
+        patient._replace(
+            usual_nurse="" if patient.usual_nurse in gone else patient.usual_nurse,
+            not_nurses=tuple(name for name in patient.not_nurses if name not in gone),
+        )
+        for patient in today.patients
+    )
+    if (visits, patients) == (today.appointments, today.patients):
+        return {}
+    tables = tables_of(replace(today, appointments=visits, patients=patients))
+    return {
+        name: [list(map(_text, row)) for row in tables[name]] for name in tables.keys() & {"appointments", "patients"}
+    }
 
 
 def roster_of(scenario: Scenario) -> list[Row]:
-    """Its nurses table."""
-    return _rows(nurse_rows(scenario))
+    """Its nurses table. A break's window is left empty where it ends with the shift, so that it follows that."""
+    rows = _rows(nurse_rows(scenario))
+    for row, (edge, of_the_shift) in product(rows, (("break_from", "start"), ("break_to", "end"))):
+        if row[edge] == row[of_the_shift]:
+            row[edge] = ""
+    return rows
+
+
+def hours_of(row: Row) -> str:
+    """Such as "Mon-Fri 08:00-16:00"."""
+    return f"{row.get('days', '')} {row['start']}-{row['end']}".strip()
 
 
 def stations_of(scenario: Scenario) -> list[Row]:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...policies.registry import default_policies
-from ...scenarios import Scenario, load_scenario, with_settings
+from ...scenarios import InputError, Scenario, load_scenario, with_settings
 from ...scenarios.errors import refuse
 from .changes import Change, with_one_more
 from .shelf import Kept, Record
@@ -119,15 +119,19 @@ class Service(Kept[AboutService]):
         Raises:
             InputError: It gives a setting a wrong value.
         """
-        return self._settle(what_if, with_one_more(what_if.about.changes, new))
+        return self.restore(what_if, with_one_more(what_if.about.changes, new))
 
     def undo(self, what_if: WhatIf, change_id: str) -> Outcome:
         """Take back any one change, and those that rested on it."""
-        return self._settle(what_if, [change for change in what_if.about.changes if change.id != change_id])
+        return self.restore(what_if, [change for change in what_if.about.changes if change.id != change_id])
 
-    def _settle(self, what_if: WhatIf, changes: list[Change]) -> Outcome:
+    def restore(self, what_if: WhatIf, changes: list[Change]) -> Outcome:
+        """Give a what-if just these changes, less any that do nothing."""
         draft, words = drafted(self.today, self.policy, changes)
-        with_settings(self.today, draft.settings)
+        try:
+            with_settings(self.today, draft.settings)
+        except InputError as error:
+            raise InputError(*(fault._replace(file="That cannot be done") for fault in error.faults)) from None
         what_if.update(changes=[change for change in changes if change.id in words])
         return outcome_of(draft, words, self.folder / TODAY, self.about.terms)
 

@@ -6,6 +6,7 @@ import shutil
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from datetime import datetime
 from pathlib import Path
 from typing import ClassVar, Generic, Literal, Self, TypeVar, cast
 
@@ -40,6 +41,11 @@ class Kept(Generic[About]):
     def about(self) -> About:
         """Its record."""
         return cast(About, self.record.model_validate_json((self.folder / _RECORD).read_bytes()))
+
+    @property
+    def made_on(self) -> str:
+        """When it was made, in words."""
+        return f"{datetime.fromtimestamp(self.about.made):%d %b %Y, %H:%M}"
 
     @property
     def exists(self) -> bool:

@@ -2,7 +2,6 @@
 
 import io
 import zipfile
-from datetime import datetime
 from pathlib import Path
 from typing import Literal
 
@@ -79,7 +78,7 @@ class Study(Kept[AboutStudy]):
     @property
     def label(self) -> str:
         """Its title, with when it was begun."""
-        return f"{self.about.title} ({datetime.fromtimestamp(self.about.made):%d %b, %H:%M})"
+        return f"{self.about.title} ({self.made_on})"
 
     @property
     def was_cut_short(self) -> bool:

@@ -59,8 +59,10 @@ class Workspace:
             return self.adopt(load_scenario(source), origin), None
         with self.scratch() as scratch:
             path = unpacked(Path(source), scratch)
-            if path.name in ("summary.json", "report.html", "report.xlsx"):
+            if path.name in ("summary.json", "report.html", "report.xlsx") and (path.parent / "summary.json").is_file():
                 path = path.parent
+            if path.name.endswith("report.xlsx"):
+                raise refuse(path, "it is a report, and holds no service", "Open the scenario that was kept with it.")
             if (path / "summary.json").is_file():
                 return self._open_results(path, origin)
             return self.adopt(load_scenario(path), origin), None

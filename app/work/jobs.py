@@ -36,6 +36,7 @@ class Jobs:
         self._open: dict[str, Job] = {}
         self._waiting: queue.SimpleQueue[Job | WarmUp] = queue.SimpleQueue()
         self._is_stopped = False
+        self._is_warm = False
         self._start_a_worker()
         threading.Thread(target=self._see_to_all, daemon=True).start()
 
@@ -67,7 +68,6 @@ class Jobs:
 
     def _start_a_worker(self) -> None:
         context = multiprocessing.get_context("spawn")
-        self._is_warm = False
         self._line, theirs = context.Pipe()
         self._process = context.Process(target=work, args=(theirs,))
         self._process.start()
@@ -94,6 +94,7 @@ class Jobs:
         self._process.kill()
         self._process.join()
         self._line.close()
+        self._is_warm = False
         self._start_a_worker()
 
     def _follow(self, job: Job) -> End | None:

@@ -44,7 +44,7 @@ _GUIDE = """\
 
 def scenario_files(scenario: Scenario) -> dict[str, bytes]:
     """The files of a scenario folder, by name."""
-    files = {f"{name}.csv": csv_bytes(rows) for name, rows in _tables(scenario).items()}
+    files = {f"{name}.csv": csv_bytes(rows) for name, rows in tables_of(scenario).items()}
     if scenario.backdrop:
         files[MAP_NAME] = scenario.backdrop
     return {"scenario.toml": settings_text(scenario.settings).encode(), **files}
@@ -65,7 +65,7 @@ def scenario_workbook(scenario: Scenario) -> bytes:
         else:
             first, *others = _setting_rows(dotted, value)
             rows += [[*first, about], *others]
-    return require_readable(workbook_bytes({"settings": rows, **_tables(scenario)}))
+    return require_readable(workbook_bytes({"settings": rows, **tables_of(scenario)}))
 
 
 def _setting_rows(key: str, value: Any) -> Iterator[list[object]]:
@@ -215,7 +215,8 @@ def _response_rows(scenario: Scenario) -> Sheet:
     return _without_plain_columns(rows, {"priority": "", "transport_share": None})
 
 
-def _tables(scenario: Scenario) -> dict[str, Sheet]:
+def tables_of(scenario: Scenario) -> dict[str, Sheet]:
+    """The header and the rows of each, by its name."""
     ids = [region.id for region in scenario.regions]
     calls: Sheet = [["emergency", "region", "services", "called", "target_minutes", "priority", "minutes", "day"]]
     calls[0] += ["hospital", "handover_minutes", "unit_types"]

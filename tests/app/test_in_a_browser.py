@@ -142,9 +142,15 @@ def test_every_kind_of_change_is_compared_and_kept_with_its_command(user, callou
         "Move unit N1 from Aston to Corby",
         "20% more calls",
         "3 times the calls, from 10:00 to 20:00 each day",
-        "Close Aston to Bexley, from 00:00 to 24:00 each day. That trip then takes 60.0 minutes, not 10.0",
+        "Close Aston to Bexley, from 00:00 to 24:00 each day",
         "Follow the policy none+queue",
     )
+    user.sees("the trip from Aston to Bexley takes 60.0 minutes, not 10.0")
+    user.press("Undo: 20% more calls")
+    user.sees("Undone.")
+    expect(user.page.locator("aside li")).to_have_count(5)
+    user.press("Put it back")
+    expect(user.page.locator("aside li")).to_have_count(6)
     user.press("Compare with today")
     shown = user.answer()
     user.go("Keep")
@@ -156,7 +162,7 @@ def test_every_kind_of_change_is_compared_and_kept_with_its_command(user, callou
     assert what_if.settings.emergencies.scale == 1.2 and what_if.settings.closures[0].between == ["A", "B"]
     callout(*shlex.split(user.page.inner_text("pre"))[1:], "--out", "again")
     assert shown == sentences(json.loads((tmp_path / "kept/again/summary.json").read_text()))
-    assert [sentence for sentence in shown if "today" in sentence]
+    assert [sentence for sentence in shown if sentence.startswith("What-if 1 is worse than today")]
     books = user.download("The workbook", tmp_path / "kept.xlsx"), tmp_path / "kept/again/report.xlsx"
     ours, theirs = ([list(sheet.values) for sheet in openpyxl.load_workbook(book)][1:] for book in books)
     assert ours == theirs and len(ours) > 2

@@ -5,7 +5,8 @@ import zipfile
 import pytest
 from kit import ROTA, VILLAGE
 
-from callout.app.store.changes import AddRow, AddSurge, CloseRoad, EditCell, Move, RemoveRow, Scale
+from callout.app.store.changes import AddDuty, AddRow, AddSurge, CloseRoad, EditCell, Move, RemoveRow, Scale
+from callout.app.store.remarks import remarks_on
 from callout.app.store.service import Service
 from callout.app.store.uploads import plain_name, unpacked
 from callout.app.store.workspace import Workspace
@@ -57,6 +58,44 @@ def test_undoing_a_new_nurse_takes_her_edits_along_and_leaves_the_rest(service):
     assert [nurse.end for nurse in after(service, added, *edits).scenario.nurses] == [960, 1080, 1080]
     assert [nurse.end for nurse in service.undo(service.chosen, added.id).scenario.nurses] == [960, 1080]
     assert service.chosen.about.changes == edits[1:]
+
+
+def test_a_change_to_one_of_her_duties_says_which(service):
+    outcome = after(service, EditCell(row="row-2", column="end", text="13:00"), Move(row="row-1", region="C"))
+    assert list(outcome.words.values()) == [
+        "End of nurse N1 (Sat 08:00-12:00): 12:00 → 13:00",
+        "Move nurse N1 from A and B to C",
+    ]
+
+
+def test_a_further_duty_is_hers_once_its_days_differ(service):
+    added = AddDuty(row="row-2")
+    assert after(service, added).faults
+    nurse = after(service, EditCell(row=added.id, column="days", text="Sun")).scenario.nurses[0]
+    assert list(map(str, nurse.duties)) == ["Mon-Fri 08:00-16:00", "Sat 08:00-12:00", "Sun 08:00-12:00"]
+
+
+def test_a_break_with_no_window_follows_its_shift(workspace, folder):
+    service, _ = workspace.open(folder(CALLS, nurses=["N1,A,08:00,16:00,30,,,1,all"]), "")
+    (nurse,) = after(service, EditCell(row="row-1", column="start", text="09:00")).scenario.nurses
+    assert nurse.duties[0].breaks == ((30, 540, 960),)
+
+
+def test_visits_that_were_tied_to_a_nurse_who_goes_are_set_free_and_named(workspace, folder):
+    visits = "appointment,patient,services,earliest,latest,nurse\nV1,P,jab,09:00,10:00,N2\n"
+    patients = "patient,region,usual_nurse\nP,B,N2\n"
+    service, _ = workspace.open(folder(nurses=TWO_DUTIES, appointments=visits, patients=patients), "")
+    outcome = after(service, RemoveRow(row="row-3"))
+    assert (outcome.scenario.appointments[0].nurse, outcome.scenario.patients[0].usual_nurse) == ("", "")
+    assert "may now go to anyone: V1" in remarks_on(outcome)[0]
+
+
+def test_closed_roads_count_together_and_a_slip_in_a_time_is_pointed_out(service):
+    closures = [CloseRoad(between=("A", end), start="00:00", end="24:00") for end in "BC"]
+    assert "from A to B takes 60.0 minutes, not 10.0" in remarks_on(after(service, closures[0]))[0]
+    remarks = remarks_on(after(service, closures[1], EditCell(row="row-3", column="end", text="04:00")))
+    assert ["there is no way" in remark for remark in remarks[:2]] == [True, True]
+    assert "of nurse N2 lasts 20 hours" in remarks[2]
 
 
 def test_more_calls_are_counted_from_today_and_not_from_the_last_try(service):

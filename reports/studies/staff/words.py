@@ -43,7 +43,7 @@ def brief(summary: StaffDocument) -> Brief:
     best = summary["best"]
     mood: Mood = "bad" if not best["met"] else "good" if best["sure"] else "unsure"
     the_best = Verdict(" ".join([*_the_best(summary), *_how_sure(summary)]), mood)
-    findings = [*_main_changes(best), *_what_gave_what(summary, best), *more_or_less(summary)]
+    findings = [*main_changes(best), *_what_gave_what(summary, best), *more_or_less(summary)]
     return Brief(
         list(_cautions(summary)), [the_best, *_standards(summary)], _figures(summary), findings, "With this roster"
     )
@@ -68,8 +68,8 @@ def answer(summary: StaffDocument) -> Iterator[str]:
     yield from _how_searched(summary)
 
 
-def _main_changes(best: RosterReport) -> Iterator[str]:
-    """New stations come first among them."""
+def main_changes(best: RosterReport) -> Iterator[str]:
+    """How a roster differs from today's. New stations come first."""
     changes = best["changes"]
     if len(changes) > _MOST_CHANGES_NAMED + 1:
         others = f"The tables have {len(changes) - _MOST_CHANGES_NAMED} more changes."
