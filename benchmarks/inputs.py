@@ -62,9 +62,9 @@ with tempfile.TemporaryDirectory() as name:
 for log in sorted((options.data / "calls").glob("*.csv")):
     fit = fit_log(log)
     model, days = fit.scenario(), 700
-    counts = np.bincount(
-        [int(call.released // 60) for day in range(1, days + 1) for call in model.draw(0, day).calls], minlength=24
-    )
+    # A call has a job for each unit that it asks for.
+    calls = {(day, job.call_id): job.released for day in range(1, days + 1) for job in model.draw(0, day).calls}
+    counts = np.bincount([int(time // 60) for time in calls.values()], minlength=24)
     expected = days * np.array(fit.summary["per_hour"])
     print(
         f"{log.name}: {fit.summary['calls']:,} calls, {fit.summary['calls_per_day']:.1f} a day, "
