@@ -10,6 +10,7 @@ from ...scenarios import Scenario
 from ...scenarios.demand.coverage import Coverage
 from ...sim import NurseState, Trigger, View
 from ...sim.screens import Screen
+from .cover_gains import NO_STATION, gains_of_moves
 from .dmexclp import Dmexclp, hour_of
 
 # Coverage is judged at these moments ahead, in usual targets, and with these weights.
@@ -50,49 +51,40 @@ def posted(
 ) -> dict[str, int]:
     """Stations for the free units that have no post, and for the one other whose move gains most."""
     scenario = view.scenario
-    demand = coverage.demand[hour_of(view)]
-    if not (free and demand.any()):
+    wanted = _wanted(coverage, hour_of(view))
+    if not free or wanted is None:
         return {}
     posts = dict(posts)
     moves = {}
+    stations = coverage.stations
+    regions = np.array([state.region for state in free])
+    ways = np.array([_ways(scenario, coverage, scenario.roads.vehicles[s.nurse.number], s.region) for s in free])
     for _ in range(sum(state.id not in posts for state in free) + (view.trigger != Trigger.ARRIVAL)):
-        gains = _gains(scenario, coverage, free, posts, demand / demand.sum())
-        unposted = np.array([state.id not in posts for state in free])
-        if unposted.any():
-            gains[~unposted] = -np.inf
-        for cell in np.argsort(-gains, axis=None, kind="stable")[: 2 * gains.shape[1]].tolist():
-            unit, station = divmod(cell, gains.shape[1])
-            state = free[unit]
-            region = coverage.stations[station]
-            if gains[unit, station] <= (-np.inf if unposted.any() else least_gain):
+        unposted = [unit for unit, state in enumerate(free) if state.id not in posts]
+        movers = np.array(unposted or range(len(free)))
+        bound_for = np.array([_station_numbers(coverage).get(posts.get(state.id), NO_STATION) for state in free])
+        gains = gains_of_moves(coverage.missed, wanted, regions, bound_for, ways, movers).ravel()
+        for cell in (-gains).argsort(kind="stable")[: 2 * len(stations)].tolist():
+            if not unposted and gains[cell] <= least_gain:
                 break
-            if view.timetable.may_move(state, region, view.now):
-                posts[state.id] = moves[state.id] = region
+            mover, station = divmod(cell, len(stations))
+            state = free[movers[mover]]
+            if view.timetable.may_move(state, stations[station], view.now):
+                posts[state.id] = moves[state.id] = stations[station]
                 break
     return moves
 
 
-def _gains(
-    scenario: Scenario,
-    coverage: Coverage,
-    free: Sequence[NurseState],
-    posts: dict[str, int],
-    demand: NDArray[np.float64],
-) -> NDArray[np.float64]:
-    """Units by stations: the share of calls that is better covered if the unit makes for the station."""
-    missed = coverage.missed
-    stations = coverage.stations
-    ways = np.array([_ways(scenario, coverage, scenario.roads.vehicles[s.nurse.number], s.region) for s in free])
-    bound = [stations.index(post) if (post := posts.get(s.id)) in stations else None for s in free]
-    places = np.array([[s.region] * len(_AHEAD) if n is None else way[n] for s, way, n in zip(free, ways, bound)])
-    own = missed[places]
-    # What the others leave uncovered at each moment, and how much of it stays so with the unit in each region.
-    left = (demand * own.prod(axis=0) / own) @ missed.T * _WEIGHTS[:, None]
-    units = np.arange(len(free))[:, None]
-    moments = np.arange(len(_AHEAD))
-    return np.asarray(
-        left[units, moments, places].sum(axis=1)[:, None] - left[units[:, None], moments, ways].sum(axis=2)
-    )
+@lru_cache(maxsize=1_000)
+def _wanted(coverage: Coverage, hour: int) -> NDArray[np.float64] | None:
+    """Moments ahead by columns: the weighted shares of an hour's calls, if it has any."""
+    demand = coverage.demand[hour]
+    return np.outer(_WEIGHTS, demand / demand.sum()) if demand.any() else None
+
+
+@lru_cache(maxsize=100)
+def _station_numbers(coverage: Coverage) -> dict[int | None, int]:
+    return {region: number for number, region in enumerate(coverage.stations)}
 
 
 @lru_cache(maxsize=20_000)

@@ -1,9 +1,11 @@
 """Where `dmexclp` posts units, worked out on paper. Only a unit in a call's own region is in time for it."""
 
+import numpy as np
 import pytest
 from kit import play
 
 from callout.policies import load_dispatcher
+from callout.policies.dispatch.cover_gains import NO_STATION, gains_of_moves
 from callout.policies.registry import default_policies
 from callout.scenarios import with_settings
 from callout.sim import Activity, NurseState, Trigger, View
@@ -64,3 +66,18 @@ def test_a_model_that_cannot_judge_posts_says_so_and_posts_nobody_unasked(villag
     assert load_dispatcher(name).note(known) is None
     assert "as the log names no units. So it cannot show what moving" in load_dispatcher(name).note(blind)
     assert default_policies(blind) == ["none+queue", "none+nearest"]
+
+
+def test_the_gain_of_a_move_is_what_it_covers_less_what_it_leaves():
+    # Two regions, with 70% and 30% of the calls. A unit is busy half the time, and reaches only its own region.
+    missed = np.array([[0.5, 1.0], [1.0, 0.5]])
+    wanted = np.outer([0.4, 0.6], [0.7, 0.3])
+    # Both units are in the first. One that sets out for the second is there only at the later moment.
+    ways = np.array([[[0, 0], [0, 1]]] * 2)
+    regions = np.array([0, 0])
+    alone = gains_of_moves(missed, wanted, regions, np.array([0, NO_STATION]), ways, np.array([1]))
+    assert alone.tolist() == [[0, pytest.approx(0.6 * (0.3 * 0.5 - 0.7 * 0.25))]]
+    # The first is already bound for the second region, and would gain by turning back.
+    followed = gains_of_moves(missed, wanted, regions, np.array([1, 0]), ways, np.array([0, 1]))
+    assert followed[0].tolist() == [pytest.approx(0.6 * (0.7 * 0.25 - 0.3 * 0.5)), 0]
+    assert followed[1].tolist() == [0, pytest.approx(0.6 * (0.3 * 0.25 - 0.7 * 0.5))]
