@@ -224,8 +224,15 @@ class Policy(Growing, _ReleasedPolicy):
 
         Busy nurses' `free_at` is not kept up to date, nor the place of one who drives back unless a job waits.
         """
-        with blaming(f"{type(self.dispatcher).__name__}, in its attribute asks_only_the_free,"):
-            return getattr(self.dispatcher, "asks_only_the_free", False) is True
+        return self._says("asks_only_the_free")
+
+    def ignores_the_busy(self) -> bool:
+        """Whether it has that attribute, or one of this name, with which the free are still shown where they are."""
+        return self.asks_only_the_free() or self._says("ignores_the_busy")
+
+    def _says(self, attribute: str) -> bool:
+        with blaming(f"{type(self.dispatcher).__name__}, in its attribute {attribute},"):
+            return getattr(self.dispatcher, attribute, False) is True
 
     def ignored_triggers(self, scenario: Scenario) -> frozenset[str]:
         """What the dispatcher need not be woken for in a scenario, if it has a method `ignores`."""

@@ -34,6 +34,11 @@ class Cover(Dmexclp):
             raise ValueError("least_gain must be a share from 0 to 1")
         self.least_gain = least_gain
 
+    @property
+    def ignores_the_busy(self) -> bool:
+        """Not so a class that derives from it, which may have a use for them."""
+        return type(self) is Cover
+
     def roster_screen(self, scenario: Scenario, seed: int) -> Screen | str:
         """That of `queue`, with a rougher rule for filling gaps."""
         from ..screens.arrays import COVER

@@ -46,7 +46,7 @@ class ControlRoom:
         self._cancelled: list[tuple[Nurse, Duty]] = []
         self._ignored = policy.ignored_triggers(self.scenario.foreseeable)
         self._asks_only_the_free = policy.asks_only_the_free()
-        minds_the_busy = self.meetings.may_exist or self.scenario.allows_diversion or not self._asks_only_the_free
+        minds_the_busy = self.meetings.may_exist or self.scenario.allows_diversion or not policy.ignores_the_busy()
         self.watches_the_busy = self.scenario.has_random_times and minds_the_busy
         self._lookout = Lookout(env, self.scenario, self.nurses, lambda: self.timetable, self._offer)
         self._refusals: set[tuple[int | None, int]] = set()

@@ -4,11 +4,12 @@ import numpy as np
 import pytest
 from kit import play
 
-from callout.policies import load_dispatcher
+from callout.policies import load_dispatcher, load_policy
+from callout.policies.dispatch.cover import Cover
 from callout.policies.dispatch.cover_gains import NO_STATION, gains_of_moves
 from callout.policies.registry import default_policies
-from callout.scenarios import with_settings
-from callout.sim import Activity, NurseState, Trigger, View
+from callout.scenarios import load_scenario, with_settings
+from callout.sim import Activity, NurseState, Runner, Trigger, View, run
 from callout.sim.timetable import Timetable
 
 STATIONS = "station,region\nSA,A\nSB,B\nSC,C\n"
@@ -81,3 +82,26 @@ def test_the_gain_of_a_move_is_what_it_covers_less_what_it_leaves():
     followed = gains_of_moves(missed, wanted, regions, np.array([1, 0]), ways, np.array([0, 1]))
     assert followed[0].tolist() == [pytest.approx(0.6 * (0.7 * 0.25 - 0.3 * 0.5)), 0]
     assert followed[1].tolist() == [0, pytest.approx(0.6 * (0.3 * 0.25 - 0.7 * 0.5))]
+
+
+class Curious(Cover):
+    """It counts how often a busy unit's expected finish has moved since it last looked."""
+
+    moved = 0
+
+    def dispatch(self, view):
+        busy = {(state.job, state.free_at) for state in view.nurses if state.job and not state.trip}
+        before = getattr(self, "_busy", set())
+        Curious.moved += len({job for job, _ in busy - before} & {job for job, _ in before})
+        self._busy = busy
+        return super().dispatch(view)
+
+
+def test_cover_decides_the_same_without_news_of_the_busy_and_a_subclass_still_gets_that():
+    scenario = load_scenario("ambulance")
+    own = load_policy("none+cover")
+    derived = own._replace(dispatcher=Curious())
+    assert own.ignores_the_busy()
+    jobs = [run(scenario, policy, days=1, runner=Runner(workers=1)).jobs for policy in (own, derived)]
+    assert jobs[0].equals(jobs[1])
+    assert Curious.moved > 1_500
