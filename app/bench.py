@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from ..policies.registry import default_policies, is_built_in
-from ..reports.parts.effort import DAYS_OF_A_COMPARISON, days_in_a_minute
+from ..reports.parts.effort import DAYS_OF_A_COMPARISON, DAYS_OF_A_RUN, days_in_a_minute
 from ..scenarios import Scenario, with_settings
 from ..scenarios.errors import refuse
 from ..scenarios.files.drafts import write_together
@@ -20,7 +20,6 @@ from .store.workspace import Workspace
 from .work.jobs import Jobs
 
 WHAT_IF = "what-if"
-_DAYS_OF_A_RUN = 100
 Question = Callable[[Source, str], Request]
 """Gives the request for a scenario under a policy."""
 
@@ -57,7 +56,7 @@ class Bench:
         request = log.request
         if earlier := log.last_fit:
             self.remove(earlier)
-        with Study.making(log.folder / "studies") as study:
+        with Study.making(log.shelf_of_studies) as study:
             study.write(AboutStudy(kind="fit", title=f"A model of {request.log}", command=f"{request} --out model"))
         self.jobs.add(study, request)
         return study
@@ -89,7 +88,7 @@ class Bench:
         """Play today's service, or a what-if."""
 
         def question(source: Source, policy: str) -> Request:
-            enough = days or days_in_a_minute(resolved(service.today), [policy], _DAYS_OF_A_RUN)
+            enough = days or days_in_a_minute(resolved(service.today), [policy], DAYS_OF_A_RUN)
             return RunRequest(source, policy, days=enough)
 
         return self.ask(service, what_if, question, "How it does")
@@ -115,7 +114,7 @@ class Bench:
         self, service: Service, about: AboutStudy, request: Request, inputs: Mapping[str, Scenario] | Path
     ) -> Study:
         self._require_offered(request)
-        with Study.making(service.folder / "studies") as study:
+        with Study.making(service.shelf_of_studies) as study:
             study.write(about.model_copy(update={"command": str(request)}))
             if isinstance(inputs, Path):
                 shutil.copytree(inputs, study.inputs)

@@ -4,7 +4,7 @@ from collections.abc import Awaitable, Callable
 
 from nicegui import ui
 
-from ...reports.parts.effort import days_in_a_minute
+from ...reports.parts.effort import DAYS_OF_A_RUN, days_in_a_minute
 from ...scenarios import Scenario
 from ...scenarios.model import limits
 from ...sim import Request, Source, StaffRequest, StressRequest
@@ -17,7 +17,6 @@ from .frame import address
 from .study_view import StudyView
 
 Asker = Callable[[Question, str], Awaitable[None]]
-_DAYS_OF_A_STRESS_TEST = 100
 _MOST_STATIONS = 20
 
 
@@ -47,7 +46,7 @@ def _stress(today: Scenario, ask: Asker) -> None:
     settings |= {REFERRALS: "New patients"} if today.referred else {}
 
     def question(source: Source, policy: str) -> Request:
-        played = days.value or days_in_a_minute(resolved(today), [policy] * len(USUAL_SCALES), _DAYS_OF_A_STRESS_TEST)
+        played = days.value or days_in_a_minute(resolved(today), [policy] * len(USUAL_SCALES), DAYS_OF_A_RUN)
         share = round(target.value / 100, 10)
         return StressRequest(source, setting.value, policies=[policy], target=share, days=played and round(played))
 

@@ -9,6 +9,7 @@ from ..store.changes import AddDuty, AddRow, Change, EditCell, RemoveRow
 from ..store.draft import HEADINGS, Draft, Row
 from ..store.what_if import Outcome
 from .controls import box, button, note
+from .place_panel import places_of
 
 Changer = Callable[[Change], Awaitable[None]]
 _ALWAYS = ("nurse", "days", "base", "start", "end", "break_minutes", "break_from", "break_to", "services")
@@ -101,11 +102,11 @@ def _columns(draft: Draft) -> Iterator[dict[str, Any]]:
             # Other tables, and her luck, go by the name that she has today.
             own[":editable"] = "({ data }) => data.is_new"
         if column == "base":
-            regions = sorted(draft.today.regions, key=lambda region: region.name.casefold())
+            places = places_of(draft.today)
             # As pairs, since a key that begins with a colon would be taken for code.
-            own["context"] = [[region.id, region.name] for region in regions]
+            own["context"] = list(map(list, places.items()))
             own[":valueFormatter"] = "({ value, colDef }) => colDef.context.find(([id]) => id === value)?.[1] ?? value"
-            own |= {"cellEditor": "agSelectCellEditor", "cellEditorParams": {"values": [each.id for each in regions]}}
+            own |= {"cellEditor": "agSelectCellEditor", "cellEditorParams": {"values": list(places)}}
         yield own
 
 

@@ -5,8 +5,8 @@ from typing import Any
 
 from ...scenarios import LogColumns
 from ...sim import FitRequest, LogOptions
-from .shelf import Kept, Record
-from .study import Study
+from .shelf import Record
+from .study import Studied, Study
 
 
 class AboutLog(Record):
@@ -18,7 +18,7 @@ class AboutLog(Record):
     options: dict[str, str | bool | list[str]] = {}
 
 
-class Log(Kept[AboutLog]):
+class Log(Studied[AboutLog]):
     """Its files are in the folder `files`."""
 
     record = AboutLog
@@ -27,11 +27,6 @@ class Log(Kept[AboutLog]):
     def files(self) -> Path:
         """That folder."""
         return self.folder / "files"
-
-    @property
-    def studies(self) -> list[Study]:
-        """Newest first."""
-        return Study.all_on(self.folder / "studies")[::-1]
 
     @property
     def last_fit(self) -> Study | None:

@@ -11,8 +11,8 @@ from ...policies.registry import default_policies
 from ...scenarios import InputError, Scenario, load_scenario, with_settings
 from ...scenarios.errors import refuse
 from .changes import Change, with_one_more
-from .shelf import Kept, Record
-from .study import Study
+from .shelf import Record
+from .study import Studied, Study
 from .what_if import AboutWhatIf, Outcome, WhatIf, drafted, outcome_of
 
 TODAY = "today"
@@ -40,7 +40,7 @@ class AboutService(Record):
     chosen: str = ""
 
 
-class Service(Kept[AboutService]):
+class Service(Studied[AboutService]):
     """Its scenario is in the folder `today`, and never changes."""
 
     record = AboutService
@@ -64,11 +64,6 @@ class Service(Kept[AboutService]):
         """Change some, if they are valid."""
         with_settings(self.today, terms)
         self.update(terms=self.about.terms | terms)
-
-    @property
-    def studies(self) -> list[Study]:
-        """Newest first."""
-        return Study.all_on(self.folder / "studies")[::-1]
 
     def last_study(self, kind: str, what_if: str) -> Study | None:
         """The newest of this kind about a what-if, by its id, or with "" about today."""

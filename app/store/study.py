@@ -8,7 +8,7 @@ from typing import Literal
 from ...reports import load_summary
 from ...sim.documents import Document
 from .changes import Change
-from .shelf import Kept, Record
+from .shelf import About, Kept, Record
 
 Ending = Literal["done", "failed", "cancelled"]
 
@@ -101,3 +101,17 @@ class Study(Kept[AboutStudy]):
             if about.command:
                 archive.writestr("command.txt", f"{about.command}\n")
         return content.getvalue()
+
+
+class Studied(Kept[About]):
+    """A service or a log, which has studies."""
+
+    @property
+    def shelf_of_studies(self) -> Path:
+        """The folder that holds them."""
+        return self.folder / "studies"
+
+    @property
+    def studies(self) -> list[Study]:
+        """Newest first."""
+        return Study.all_on(self.shelf_of_studies)[::-1]

@@ -45,7 +45,7 @@ class Workspace:
     def study(self, owner: str, name: str) -> Study | None:
         """The one with this id, of the service or the log with that."""
         found = Service.find(self.services, owner) or Log.find(self.logs, owner)
-        return Study.find(found.folder / "studies", name) if found else None
+        return Study.find(found.shelf_of_studies, name) if found else None
 
     def open(self, source: str | Path, origin: str) -> tuple[Service, Study | None]:
         """Take in a built-in, a folder, a workbook, saved results, or a zip file of one of those.
@@ -84,7 +84,7 @@ class Workspace:
         if not (folder / "scenario").is_dir():
             raise refuse(folder, "these results hold no service", "Open their report.html in your browser.")
         service = self.adopt(load_scenario(folder / "scenario"), origin)
-        with Study.making(service.folder / "studies") as study:
+        with Study.making(service.shelf_of_studies) as study:
             for file in (file for pattern in _OF_RESULTS for file in folder.glob(pattern) if file.is_file()):
                 write_file(study.results / file.relative_to(folder), read_bytes(file))
             about = AboutStudy(kind=kind, title=f"Saved results of {kind}", is_imported=True, basis=service.basis)

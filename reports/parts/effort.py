@@ -7,8 +7,10 @@ from .terms import parts_of
 
 STAFF_SECONDS = 120.0
 """The limit on a search for a roster."""
+DAYS_OF_A_RUN = 100
+"""Those that `run` and `stress` play unless they are told otherwise."""
 DAYS_OF_A_COMPARISON = 200
-"""Those that `compare` plays unless it is told otherwise."""
+"""Those of `compare`."""
 # Seconds of one core, as measured on the built-ins. Two cores get through this many in a minute.
 _SECONDS = 120.0
 _SECONDS_A_JOB = {"lookahead": 0.012, "replan": 0.0015, "cover": 0.001}

@@ -16,7 +16,7 @@ from ....sim.studies.validate.causes import responses_agree
 from ....sim.studies.validate.study import Validation
 from ...parts.advice import NextStep, remedy_of_a_log, step_to
 from ...parts.commands import source_of
-from ...parts.effort import days_in_a_minute
+from ...parts.effort import DAYS_OF_A_RUN, days_in_a_minute
 from ...parts.formats import count
 from ...parts.report import Report
 from .tables import tables
@@ -55,7 +55,7 @@ class ValidateReport(Report[ValidateDocument]):
             yield step_to(words, request) if request else NextStep(words, (f"{asked} --calibrate",))
         elif summary["agrees"] and "calibration" not in summary:
             source = asked.source if isinstance(asked, ValidateRequest) else source_of(asked, "validate")
-            days = days_in_a_minute(summary["resolved"], [summary["policy"]], 100)
+            days = days_in_a_minute(summary["resolved"], [summary["policy"]], DAYS_OF_A_RUN)
             yield step_to("See how the service does on many such days.", RunRequest(source, summary["policy"], days))
 
     @override
