@@ -79,7 +79,7 @@ class _Notice(event.Listener):  # type: ignore[misc]
     def on_start(self, compiling: Any) -> None:
         if not self.said and compiling.data["dispatcher"].py_func.__module__.startswith("callout."):
             self.said = True
-            print("Compiling the search for this machine. This happens once, in under 30 seconds.", file=sys.stderr)
+            print("Compiling for this machine. This happens once, and can take a minute.", file=sys.stderr)
 
     def on_end(self, compiling: Any) -> None:
         pass

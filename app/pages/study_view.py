@@ -173,6 +173,6 @@ class _Running:
         if not job.has_begun:
             return "Waiting for an earlier study to end. You can cancel that one under Keep, in its service."
         if not (job.progress.total or job.progress.news):
-            return "Getting ready. The very first study can take half a minute to begin."
+            return "Getting ready. The very first study can take a minute to begin."
         share = f"{job.progress.done / job.progress.total:.0%} done." if job.progress.total else ""
         return " ".join([share, job.progress.news, "Finishing early." * job.is_hurried]).strip()

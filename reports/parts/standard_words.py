@@ -63,5 +63,6 @@ def standard_caveats(rows: Sequence[StandardRow]) -> Iterator[str]:
         if (patience := row["given_up_after"]) is not None:
             yield (
                 f"The share within {count(row['minutes'], 'minute')} may be too low: the model sends nobody who would "
-                f"arrive after {patience:g}. If your staff would still go, raise the setting late_limit_minutes."
+                f"arrive after {patience:g}. If your staff would still go, raise late_limit_minutes in the "
+                "service's settings file."
             )

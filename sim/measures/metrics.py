@@ -186,7 +186,7 @@ def _of_too_few_days(sample: Sample, days_per_day_asked: int | None) -> list[str
         enough = "With more time, it would play more."
     elif not logged:
         wanted = ceil(_ENOUGH_PERIODS * max(length, sample.scenario.periods.length) / days_per_day_asked)
-        enough = f"--days {wanted:,} would do better."
+        enough = f"Ask for {wanted:,} days to do better."
     if sample.units == 1:
         return [
             f"These {days} days are a single period, so nothing can be said about how sure the figures are. {enough}"

@@ -364,7 +364,7 @@ def _breaking_point(summary: StressDocument, point: BreakingPoint, curve: Curve)
         named = "it" if ranges.within else target
         sides.append(f"clearly over {named} {_with_unit(summary, ranges.over, ranges.is_one_sided)}")
     if not sides:
-        return f"These days cannot tell whether {policy} keeps {target} at any value tried. More --days would help."
+        return f"These days cannot tell whether {policy} keeps {target} at any value tried. More days would help."
     if ranges.is_one_sided:
         return f"{policy} is {listing(sides)}."
     steady = (point for point in curve["points"] if not outruns(point, summary["metric"]))
