@@ -34,6 +34,7 @@ _KEYS_A_ROW = 3
 _MANY = 300
 _LONG_PATHS = 25_000
 _LONGEST_SCALE = 0.25
+_LETTERS_BESIDE_THE_SCALE = 50
 
 
 def map_in(replay: AnyReplay | None, side: str = "") -> ReplayDocument | None:
@@ -187,21 +188,24 @@ class Map:
         if not (metres := self._replay.get("metres")):
             return []
         length = round_length(_LONGEST_SCALE * metres)
-        left, bottom = self.axes.get_xlim()[0] + 0.03, self.axes.get_ylim()[0] + 0.045
+        # It lies low in the margin, where no region's mark can cover it.
+        left = self.axes.get_xlim()[0] + 0.03
+        bottom = self.axes.get_ylim()[0] + 0.015
         x = np.repeat([left, left + length / metres], 2)
         y = bottom + np.array([0.012, 0, 0, 0.012])
         self.axes.plot(x, y, color="white", linewidth=3, zorder=1.5)
         (bar,) = self.axes.plot(x, y, color="black", linewidth=1, zorder=1.5)
         words = f"{length / 1000:,g} km" if length >= 1000 else f"{length:g} m"
-        style: dict[str, Any] = {"fontsize": 8, "ha": "center", "va": "bottom", "zorder": 1.5, "bbox": canvas.BACKING}
-        return [bar, self.axes.text(x.mean(), bottom + 0.012, words, **style)]
+        style: dict[str, Any] = {"fontsize": 8, "ha": "left", "va": "center", "zorder": 1.5, "bbox": canvas.BACKING}
+        return [bar, self.axes.text(x.max() + 0.015, bottom + 0.008, words, **style)]
 
     def _credit(self) -> list[Any]:
         if not (credit := self._ground["credit"]):
             return []
         style: dict[str, Any] = {"fontsize": 6.5, "color": "#444444", "ha": "right", "va": "bottom", "zorder": 4}
         words = canvas.short(f"Map: {credit}", 80)
-        return [self.axes.text(0.99, 0.008, words, transform=self.axes.transAxes, bbox=canvas.BACKING, **style)]
+        height = 0.008 if len(words) <= _LETTERS_BESIDE_THE_SCALE else 0.96
+        return [self.axes.text(0.99, height, words, transform=self.axes.transAxes, bbox=canvas.BACKING, **style)]
 
 
 def round_length(most: float) -> float:
