@@ -192,10 +192,11 @@ def test_places_on_an_island_are_named_and_stay_near_each_other(roads):
     assert pytest.approx([3 / 25 * 60, 0.5 / 25 * 60], abs=0.02) == [result.minutes.B.A, result.minutes.B.C]
 
 
-def test_a_deleted_way_is_gone(tmp_path):
+@pytest.mark.parametrize("mark", ['id="1" visible="false"', "id='1' action='delete'", 'action="delete" uid="2" id="1"'])
+def test_a_deleted_way_is_gone(tmp_path, mark):
     sketch = one_street()
     sketch.street((0, 0), (0, 500), (1000, 500), (1000, 0))
-    lines = [line.replace('<way id="1"', '<way id="1" visible="false"') for line in sketch.lines()]
+    lines = [line.replace('<way id="1"', f"<way {mark}") for line in sketch.lines()]
     table = regions_table(tmp_path / "places.csv", A=(0, 0), B=(1000, 0))
     assert perform(RoadsRequest(sketch.save(tmp_path / "map.osm", lines), table)).minutes.B.A > 3
 

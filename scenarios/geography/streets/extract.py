@@ -1,5 +1,7 @@
 """Reads what we need of an OpenStreetMap file, within an area."""
 
+import mmap
+import re
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -25,6 +27,7 @@ _SETTLEMENTS = {"city", "town", "village", "suburb", "quarter", "neighbourhood",
 # The places of a larger file's nodes are kept on disk.
 _BYTES_IN_MEMORY = 100_000_000
 _WAYS_BETWEEN_NEWS = 20_000
+_DELETED = re.compile(rb"""<(way|relation)\s(?=[^>]*\baction=["']delete["'])[^>]*?\bid=["'](-?\d+)["']""")
 
 
 class Way(NamedTuple):
@@ -121,6 +124,12 @@ def _format_of(path: Path) -> str:
     return formats[0]
 
 
+def _deleted_in_an_editor(path: Path) -> set[tuple[str, int]]:
+    """The kinds and ids of such objects. JOSM saves them with a mark that osmium does not read."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as text:
+        return {(kind.decode(), int(number)) for kind, number in _DELETED.findall(text)}
+
+
 class _Reader:
     """Each kind of object has a pass of its own, so their order in the file does not matter."""
 
@@ -131,6 +140,7 @@ class _Reader:
         self._file = osmium.io.File(str(path.resolve()), file_format)
         self._places = osmium.NodeLocationsForWays(osmium.index.create_map(store))
         self._places.ignore_errors()
+        self._deleted = _deleted_in_an_editor(path) if file_format == "osm" else set()
         self._area = area
         self._news = news
         self._extract = Extract(str(path))
@@ -152,6 +162,8 @@ class _Reader:
         self._news("Reading the map's lakes and banned turns")
         banks = []
         for relation in self._pass(osm.RELATION, by_key("restriction", "restriction:motorcar", "natural")):
+            if relation.deleted or ("relation", relation.id) in self._deleted:
+                continue
             if relation.tags.get("natural") == "water":
                 banks.append([member.ref for member in relation.members if member.type == "w" and member.ref > 0])
             else:
@@ -176,7 +188,7 @@ class _Reader:
     def _take_way(self, way: Any) -> None:
         tags = way.tags
         extract = self._extract
-        if way.deleted:
+        if way.deleted or ("way", way.id) in self._deleted:
             return
         if "highway" in tags or tags.get("route") == "ferry":
             if self._is_in_the_area(way):
