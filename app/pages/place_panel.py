@@ -10,12 +10,7 @@ from ...scenarios.model import limits
 from ..store.changes import AddRow, AddStation, Move
 from ..store.what_if import Outcome
 from .controls import amount, are_valid, aside, box, button, choice, note, on_spot, piece, text
-from .roster_grid import Changer
-
-
-def places_of(scenario: Scenario) -> dict[str, str]:
-    """The name of each region, by its id, in the order of the names."""
-    return {region.id: region.name for region in sorted(scenario.regions, key=lambda region: region.name.casefold())}
+from .roster_grid import Changer, places_of
 
 
 class PlacePanel:

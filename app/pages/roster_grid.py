@@ -5,11 +5,11 @@ from typing import Any
 
 from nicegui import events, ui
 
+from ...scenarios import Scenario
 from ..store.changes import AddDuty, AddRow, Change, EditCell, RemoveRow
 from ..store.draft import HEADINGS, Draft, Row
 from ..store.what_if import Outcome
 from .controls import box, button, note
-from .place_panel import places_of
 
 Changer = Callable[[Change], Awaitable[None]]
 _ALWAYS = ("nurse", "days", "base", "start", "end", "break_minutes", "break_from", "break_to", "services")
@@ -90,6 +90,11 @@ class RosterGrid:
             self._copy.text = f"Add one like {self._draft.who(row)}"
             self._duty.text = f"Add a duty for {self._draft.who(row)}"
             self._remove.text = f"Remove {'this duty of ' * (len(self._draft.rows_of(row)) > 1)}{self._draft.who(row)}"
+
+
+def places_of(scenario: Scenario) -> dict[str, str]:
+    """The name of each region, by its id, in the order of the names."""
+    return {region.id: region.name for region in sorted(scenario.regions, key=lambda region: region.name.casefold())}
 
 
 def _columns(draft: Draft) -> Iterator[dict[str, Any]]:

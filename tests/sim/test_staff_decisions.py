@@ -238,7 +238,7 @@ def test_a_hurry_ends_with_a_measured_answer_that_says_it_was_cut_short(busy):
     again = play(result.best, QUEUE, days=result.summary["days"]).summary["metrics"]["emergency_miss_rate"]
     assert again["mean"] == pytest.approx(result.summary["best"]["metrics"]["emergency_miss_rate"]["mean"])
     assert "The study was cut short" in text(result)
-    assert "With more time, it would play more" in text(result) and "would do better" not in text(result)
+    assert "With more time, it would play more" in text(result) and "to do better" not in text(result)
 
 
 @pytest.mark.parametrize("policy", ["none+queue", "none+insert"])
