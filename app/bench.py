@@ -10,12 +10,13 @@ from ..scenarios import Scenario, with_settings
 from ..scenarios.errors import refuse
 from ..scenarios.files.drafts import write_together
 from ..scenarios.files.export import scenario_files
+from ..scenarios.files.writing import write_file
 from ..sim import CompareRequest, Request, RunRequest, Source
 from ..sim.measures.metrics import resolved
 from .store.log import Log
 from .store.service import TODAY, Service
-from .store.study import AboutStudy, Study
-from .store.what_if import Outcome, WhatIf
+from .store.study import RECIPE, AboutStudy, Study
+from .store.what_if import Outcome, Recipe, WhatIf
 from .store.workspace import Workspace
 from .work.jobs import Jobs
 
@@ -82,7 +83,10 @@ class Bench:
         policies = list(dict.fromkeys([service.policy, outcome.draft.policy]))
         request = CompareRequest(Source(TODAY), list(sides)[1:], policies, days=days, proposal=True)
         about = _about(service, what_if, outcome, request.verb, f"{what_if.about.name} against today")
-        return self._start(service, about, request, sides)
+        study = self._start(service, about, request, sides)
+        recipe = Recipe(**dict(what_if.about), service=service.about.name, policy=service.policy)
+        write_file(study.inputs / RECIPE, recipe.model_dump_json(indent=1))
+        return study
 
     def run(self, service: Service, what_if: WhatIf | None, days: int | None = None) -> Study:
         """Play today's service, or a what-if."""

@@ -11,6 +11,8 @@ from .changes import Change
 from .shelf import About, Kept, Record
 
 Ending = Literal["done", "failed", "cancelled"]
+RECIPE = "what-if.json"
+"""The file among a comparison's inputs that holds its `Recipe`."""
 
 
 class AboutStudy(Record):
@@ -91,13 +93,15 @@ class Study(Kept[AboutStudy]):
         return f"/files/{self.folder.parents[1].name}/{self.id}/{file}"
 
     def scenarios_zip(self) -> bytes:
-        """The folders that its command names, with that command and any rosters that it found."""
+        """The folders that its command names, with that command, any rosters that it found, and its recipe."""
         about = self.about
         own = self.results.glob("scenario*/*") if about.is_imported or about.kind == "fit" else self.inputs.glob("*/*")
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
             for file in [*sorted(own), *sorted(self.results.glob("frontier-*/*"))]:
                 archive.write(file, f"{file.parent.name}/{file.name}")
+            if (recipe := self.inputs / RECIPE).is_file():
+                archive.write(recipe, RECIPE)
             if about.command:
                 archive.writestr("command.txt", f"{about.command}\n")
         return content.getvalue()

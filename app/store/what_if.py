@@ -22,6 +22,13 @@ class AboutWhatIf(Record):
     changes: list[Change] = []
 
 
+class Recipe(AboutWhatIf):
+    """What it takes to make a what-if again: also the name of its `service`, and today's `policy` there."""
+
+    service: str
+    policy: str
+
+
 class WhatIf(Kept[AboutWhatIf]):
     """One on disk."""
 

@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from pydantic import ValidationError
+
 from ...reports import load_summary
 from ...reports.output.saving import saved_command
 from ...scenarios import Scenario, load_scenario
@@ -17,8 +19,9 @@ from ...scenarios.files.text import read_bytes
 from ...scenarios.files.writing import write_file
 from .log import Log
 from .service import TODAY, AboutService, Service
-from .study import AboutStudy, Study
+from .study import RECIPE, AboutStudy, Study
 from .uploads import unpacked
+from .what_if import Recipe, drafted
 
 _MOST_WARNINGS = 20
 # Pages among saved results are never taken over, as they could hold anybody's script. They are drawn again.
@@ -65,7 +68,25 @@ class Workspace:
                 raise refuse(path, "it is a report, and holds no service", "Open the scenario that was kept with it.")
             if (path / "summary.json").is_file():
                 return self._open_results(path, origin)
+            if path.name == TODAY and (path.parent / RECIPE).is_file():
+                return self._open_with_its_what_if(path, origin), None
             return self.adopt(load_scenario(path), origin), None
+
+    def _open_with_its_what_if(self, today: Path, origin: str) -> Service:
+        """The scenario of a comparison that was kept. A service that is open already keeps its own policy."""
+        file = today.parent / RECIPE
+        try:
+            recipe = Recipe.model_validate_json(read_bytes(file))
+            scenario = load_scenario(today, {"name": recipe.service})
+            drafted(scenario, recipe.policy, recipe.changes)
+        except (ValidationError, KeyError) as error:
+            raise refuse(file, "it is damaged", "Delete it, and open the folder today or what-if.") from error
+        service = self.adopt(scenario, origin)
+        if not (service.studies or service.about.policy):
+            service.update(policy=recipe.policy)
+        known = next((each for each in service.what_ifs if each.about.changes == recipe.changes), None)
+        service.update(chosen=(known or service.new_what_if(recipe.changes, recipe.name)).id)
+        return service
 
     def adopt(self, scenario: Scenario, origin: str) -> Service:
         """A copy of a scenario. One that has been opened before is found again, with its what-ifs."""

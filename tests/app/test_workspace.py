@@ -1,10 +1,12 @@
 """What-ifs and uploads, with no server."""
 
 import zipfile
+from unittest.mock import Mock
 
 import pytest
 from kit import ROTA, VILLAGE
 
+from callout.app.bench import Bench
 from callout.app.store.changes import AddDuty, AddRow, AddSurge, CloseRoad, EditCell, Move, RemoveRow, Scale
 from callout.app.store.remarks import remarks_on
 from callout.app.store.service import Service
@@ -151,3 +153,22 @@ def test_a_zip_file_writes_only_within_its_folder_and_its_limit(tmp_path, monkey
 def test_only_a_policy_that_loads_no_file_counts_as_built_in():
     assert all(map(is_built_in, ["search+replan", "none+sched7+3nmu", "none+cover"]))
     assert not any(map(is_built_in, ["none+mine.py:Mine", "none+os:system", "plan.csv+replan", "none+queue+x"]))
+
+
+def test_the_scenario_that_was_kept_of_a_comparison_opens_with_its_what_if(workspace, service, tmp_path, monkeypatch):
+    monkeypatch.setattr("callout.app.bench.Jobs", Mock)
+    service.update(policy="sched7+nearest")
+    changed = after(service, Move(row="row-1", region="C"), Scale(setting="emergencies.scale", percent=50)).scenario
+    service.rename(service.chosen, "Up north")
+    kept = tmp_path / "kept.zip"
+    kept.write_bytes(Bench(workspace, []).compare(service, service.chosen, 2).scenarios_zip())
+    colleague = Workspace(tmp_path / "colleague")
+    for _ in range(2):
+        theirs, _ = colleague.open(kept, "kept.zip")
+    assert (theirs.about.name, theirs.policy) == (service.about.name, "sched7+nearest")
+    assert [each.about.name for each in theirs.what_ifs] == ["Up north"]
+    assert theirs.outcome(theirs.chosen.about.changes).scenario.digest == changed.digest
+    zipfile.ZipFile(kept).extractall(tmp_path / "spoilt")
+    (tmp_path / "spoilt/what-if.json").write_text('{"name": 1}')
+    with pytest.raises(InputError, match=r"what-if\.json.*damaged"):
+        colleague.open(tmp_path / "spoilt/today", "")
