@@ -8,8 +8,7 @@ from ...scenarios.model import limits
 from ..store.changes import AddSurge, CloseRoad, Scale
 from ..store.draft import Draft
 from .controls import Problem, amount, are_valid, box, button, choice, clock, note
-from .place_panel import places_of
-from .roster_grid import Changer
+from .roster_grid import Changer, places_of
 
 _MOST_PERCENT = 10_000
 
