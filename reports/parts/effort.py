@@ -22,5 +22,6 @@ _FEWEST_WEEKS = 2
 def days_in_a_minute(resolved: Resolved, policies: Iterable[str], usual: int) -> int | None:
     """The days for a study that has a side under each of these policies, or None if its `usual` days will do."""
     a_job = sum(_SECONDS_A_JOB.get(parts_of(policy).dispatcher, _SECONDS_A_PLAIN_JOB) for policy in policies)
-    days = _SECONDS / max(a_job * resolved.get("jobs_a_day", 0.0), 1e-9)
+    with_warm_up = 1 + resolved.get("warm_up_days", 0) / resolved.get("period_days", 1)
+    days = _SECONDS / max(a_job * with_warm_up * resolved.get("jobs_a_day", 0.0), 1e-9)
     return None if days >= usual else _WEEK * max(_FEWEST_WEEKS, int(days // _WEEK))
