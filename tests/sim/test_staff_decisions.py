@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from itertools import combinations_with_replacement, count, product
+from types import SimpleNamespace
 
 import pytest
 from kit import play
@@ -14,7 +15,7 @@ from callout.scenarios import InputError, load_scenario, with_settings
 from callout.scenarios.model.nurses import Duty
 from callout.sim import Policy, Runner, staff
 from callout.sim.screens import screen_of
-from callout.sim.studies.staff import schedule
+from callout.sim.studies.staff import plays, schedule
 from callout.sim.workers.batches import Arm
 
 QUEUE = load_policy("none+queue")
@@ -248,6 +249,18 @@ def test_seconds_end_the_study_by_the_clock(busy, monkeypatch, policy):
     monkeypatch.setattr(schedule, "monotonic", lambda: next(clock))
     summary = staffed(busy, 0.01, load_policy(policy), days=14, seconds=300).summary
     assert (summary["search"]["cut_short"], next(clock) < 300, summary["days"] > 0) == (True, True, True)
+
+
+def test_short_time_goes_to_a_few_rosters_and_not_to_many_with_no_interval(busy, monkeypatch):
+    """By this clock, each day of each roster takes the engine a second."""
+    played = [0]
+    monkeypatch.setattr(schedule, "monotonic", lambda: played[-1])
+    monkeypatch.setattr(plays, "time", SimpleNamespace(monotonic=lambda: played[-1]))
+    runner = Runner(1, progress=lambda done, _: played.append(done))
+    summary = staffed(busy, 0.01, days=14, seconds=230, runner=runner).summary
+    assert played[-1] <= 230
+    assert summary["days"] >= 35 and summary["step_days"] == 7
+    assert summary["search"]["cut_short"] and 2 <= len(summary["frontier"]) <= 4
 
 
 def cheapest_of_all(scenario, target, days):

@@ -14,6 +14,9 @@ from .judges import Workings
 
 _SHARE_OF_THE_LESSER = 1 / 3
 _SHARES_OF_THE_DAYS = 1 / 12, _SHARE_OF_THE_LESSER, 2 / 3, 1.0
+# With fewer periods, an interval says next to nothing. So if time is short, it goes to the first few rosters.
+_FEWEST_PERIODS = 5
+_MAIN_ROSTERS = 4
 
 
 class Plays:
@@ -22,7 +25,8 @@ class Plays:
     Args:
         work: Those of the study.
         policy: The user's.
-        rosters: Those that get all the days. They set the length of a period, and so of all intervals.
+        rosters: Those that get all the days, the most needed first. They set the length of a period, and so of all
+            intervals. The attribute of this name has those for which there was time.
         days: In whole periods.
         lesser: Some that get only a third of the days, where days are costly.
     """
@@ -39,11 +43,16 @@ class Plays:
         self._common_parts: list[range] = []
         self._seconds_a_day = 0.0
         self.days = days[:0]
+        self.rosters = list(rosters)
         everyone = list(dict.fromkeys([*rosters, *lesser]))
         last_for_all = _SHARE_OF_THE_LESSER if work.days.are_costly else 1.0
         work.runner.expect(round(len(days) * (len(rosters) + last_for_all * (len(everyone) - len(rosters)))))
         for share in _SHARES_OF_THE_DAYS:
-            playing = everyone if share <= last_for_all else list(rosters)
+            if self._is_time_short(len(days), len(everyone)):
+                work.deadline.has_cut_short = True
+                self.rosters = self.rosters[:_MAIN_ROSTERS]
+                last_for_all = 0.0
+            playing = everyone if share <= last_for_all else self.rosters
             wanted = ceil(max(2, round(share * len(days))) / self._unit) * self._unit
             if part := self._affordable(days[len(self.days) : wanted], len(playing)):
                 self._play(playing, part)
@@ -55,6 +64,13 @@ class Plays:
     def common_days(self) -> int:
         """How many the lesser rosters have too."""
         return sum(map(len, self._common_parts))
+
+    def _is_time_short(self, days: int, rosters: int) -> bool:
+        """Whether, by the pace of the first part, so many rosters cannot all get the fewest periods."""
+        if len(self._common_parts) != 1:
+            return False
+        lacking = min(days, _FEWEST_PERIODS * self._period) - len(self.days)
+        return lacking > 0 and lacking * rosters * self._seconds_a_day > self._work.deadline.seconds_left()
 
     def _affordable(self, days: range, rosters: int) -> range:
         if not self.days:

@@ -55,13 +55,14 @@ class Measured:
         self._open_today = open_today
         self.metric = MISS_RATES[0 if self._scenario.demand.has_calls else 1]
         today = work.rosters.today
-        self._candidates = list(dict.fromkeys([finding.best, finding.same_hours, today, *self._distinct_others()]))
+        found = list(dict.fromkeys([finding.best, finding.same_hours, today, *self._distinct_others()]))
         self._taught = finding.lesson and work.rosters.after(today, finding.lesson.move)
         explained = [finding.best] if work.days.are_costly else [finding.same_hours, finding.best]
         lesser = [step.roster for roster in explained for step in self._steps(roster)]
         work.deadline.begin_stage(1.0)
         work.runner.tell("Measuring on fresh days")
-        self.plays = Plays(work, policy, self._candidates, work.days.reported, [*lesser, *filter(None, [self._taught])])
+        self.plays = Plays(work, policy, found, work.days.reported, [*lesser, *filter(None, [self._taught])])
+        self._candidates = self.plays.rosters
         self._counts = {roster: counts_of(self.plays.sample(roster), self._scenario) for roster in self._candidates}
         self._goals = Goals(self._scenario, target, self._counts[today], len(self.plays.days))
         self._reports = {roster: self._report(roster) for roster in self._candidates}
