@@ -117,7 +117,7 @@ def describe(rosters: Rosters, roster: Roster) -> list[str]:
 def _opening(scenario: Scenario, site: Site) -> str:
     where = f" at the site {site.id}," if scenario.sites else ""
     rent = f", for {_rent(scenario, site)}" if site.cost_per_day else ""
-    return f"Open a station{where} in {scenario.regions[site.region].name}{rent}."
+    return f"Open a station{where} in {_place(scenario, site.region)}{rent}."
 
 
 def _closing(scenario: Scenario, station: Site) -> str:
@@ -145,7 +145,7 @@ def _change(scenario: Scenario, row: _Row, are_breaks_told: bool) -> str:
     if _works(new) != _works(old):
         parts.append(f"works {_works(new)}")
     if new.base != old.base:
-        parts.append(f"moves from {scenario.regions[old.base].name} to {scenario.regions[new.base].name}")
+        parts.append(f"moves from {_place(scenario, old.base)} to {_place(scenario, new.base)}")
     if new.breaks != old.breaks and not are_breaks_told:
         parts.append(f"breaks {_breaks(new)}" if new.breaks else "has no break")
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
@@ -163,7 +163,7 @@ def _newcomer(rosters: Rosters, rows: list[_Row]) -> str:
         parts.append(f"has the mode {nurse.mode or 'car'}")
     if len(set(map(rosters.prices.rate, scenario.nurses))) > 1:
         parts.append(f"costs {rosters.prices.rate(nurse):,.2f} an hour")
-    parts.append(f"is based in {scenario.regions[nurse.base].name}")
+    parts.append(f"is based in {_place(scenario, nurse.base)}")
     for duty in nurse.duties:
         days = f" on {duty.days}" if duty.days else ""
         parts.append(f"works {_works(duty)}{days}" + (f" with a break {_breaks(duty)}" if duty.breaks else ""))
@@ -231,6 +231,12 @@ def _edits(scenario: Scenario, row: _Row, today: OpeningHours) -> Iterator[_Edit
         moved = False
         yield _Edit("shift", change, row, old)
     if new.base != old.base:
-        yield _Edit("base", f"Basing {name} in {scenario.regions[new.base].name}", row, old._replace(base=new.base))
+        yield _Edit("base", f"Basing {name} in {_place(scenario, new.base)}", row, old._replace(base=new.base))
     if moved:
         yield _Edit("cut" if longer < 0 else "add" if inside else "outside", change, row, new)
+
+
+def _place(scenario: Scenario, region: int) -> str:
+    """A bare number would read as an amount."""
+    name = scenario.regions[region].name
+    return f"region {name}" if name.isdigit() else name
