@@ -23,6 +23,9 @@ _ENOUGH_TRIPS = 30
 _MOST_TRIPS = 2000
 _ORIGINS_TO_TRY = 40
 _LEAST_CORRELATION = 0.6
+# A place so near may be a village that the service covers, however small its town is.
+_DEGREES_WITHIN_REACH = 0.6
+_METRES_WITHIN_REACH = 60_000.0
 
 
 def unit_named(text: str | None) -> Unit | None:
@@ -59,7 +62,8 @@ def _without_strays(points: Floats) -> Floats:
         return points
     middle = np.nanmedian(points, axis=0)
     apart = np.abs(points - middle).max(axis=1)
-    points[apart > 20 * max(np.nanquantile(apart, 0.9), 1e-4 * np.abs(middle).max())] = np.nan
+    within_reach = _DEGREES_WITHIN_REACH if np.abs(middle).max() <= 180 else _METRES_WITHIN_REACH
+    points[apart > max(20 * np.nanquantile(apart, 0.9), within_reach)] = np.nan
     return points
 
 
