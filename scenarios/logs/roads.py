@@ -17,6 +17,7 @@ from .trips import Spread, by_priority, moments_of, spread_of, table_by_destinat
 
 TRIPS_A_REGION = 10
 _MOST_TABLES = 4
+_TRIPS_THAT_BEAR_OUT = 4
 _TRIPS_FOR_A_PACE = 100
 
 
@@ -68,7 +69,8 @@ def roads_of(
     """
     places = labels_of(log, "region").codes
     cells = places if trips.origins is None else trips.origins, places
-    timed = _minutes_by_pool(pools, trips)
+    pairs = places if trips.origins is None else trips.origins * len(regions) + places
+    timed = _minutes_by_pool(pools, trips, pairs, None if by_road is None else by_road[cells])
     first = next(iter(timed.values()))
     # On a map, the length of a trip need not hide its pace.
     paces = _paces(log, first if by_road is None else first / pace_of(by_road[cells], first).of(by_road[cells]))
@@ -103,14 +105,26 @@ def roads_of(
     return roads
 
 
-def _minutes_by_pool(pools: Pools, trips: Trips) -> dict[int, Floats]:
+def _minutes_by_pool(pools: Pools, trips: Trips, pairs: Ints, by_road: Floats | None) -> dict[int, Floats]:
     """For each pool that has any, its own trips, with the wildest cut down."""
     found = {}
     for pool in range(len(pools.members)):
         minutes = np.where(pools.codes == pool, trips.minutes, np.nan)
         if np.isfinite(minutes).any():
-            found[pool] = np.minimum(minutes, 3 * np.nanquantile(minutes, 0.95) + 1e-6)
+            found[pool] = np.minimum(minutes, _longest_believed(minutes, pairs, by_road))
     return found
+
+
+def _longest_believed(minutes: Floats, pairs: Ints, by_road: Floats | None) -> Floats:
+    """For each trip. A rare long one is no wrong stamp if the map, or others between its regions, bear it out."""
+    longest = np.full(len(minutes), 3 * np.nanquantile(minutes, 0.95) + 1e-6)
+    if by_road is not None:
+        return np.asarray(np.maximum(longest, 3 * np.nanmedian(minutes / by_road.clip(0.1)) * by_road))
+    for pair in np.unique(pairs[minutes > longest]):
+        is_alike = (pairs == pair) & np.isfinite(minutes)
+        if is_alike.sum() >= _TRIPS_THAT_BEAR_OUT:
+            longest[is_alike] = np.maximum(longest[is_alike], 1.5 * np.median(minutes[is_alike]))
+    return longest
 
 
 def _from_base(minutes: Floats, trips: Trips) -> Floats:
