@@ -12,14 +12,19 @@ from .places import points_of
 from .road_trips import TRIPS_A_UNIT, Pace
 from .roads import TRIPS_A_REGION
 from .scenario import lacks_ends_of_transports
+from .streets import MOST_CALLS_OFF_THE_MAP
 from .unit_types import MOST_UNITS_FOR_ONE
 
 
 class MapFit(NamedTuple):
-    """The `pace` of a log's trips on a map, if it has any, and whether the user listed its stations."""
+    """The `pace` of a log's trips on a map, if it has any, and whether the user listed its stations.
+
+    `share_guessed` is that of the calls which no road of the main network leads to.
+    """
 
     pace: Pace | None
     knows_stations: bool
+    share_guessed: float = 0.0
 
 
 def blind_spots(
@@ -47,6 +52,8 @@ def blind_spots(
 def _why_not_bases_on(fit: MapFit, log: CallLog) -> str | None:
     if len(labels_of(log, "region").names) == 1:
         return "the log has one region"
+    if fit.share_guessed > MOST_CALLS_OFF_THE_MAP:
+        return f"no road of the map's main network leads to {fit.share_guessed:.0%} of the calls"
     if fit.pace is None:
         return "the log has no times of arrival, so today's bases are placeholders"
     if not fit.pace.is_plausible:

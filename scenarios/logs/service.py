@@ -107,7 +107,7 @@ class _Builder:
             hospitals = (Site("hospital", len(self.regions) - 1),)
         notes = f"From the log {Path(self.log.file).name}. Measured: {'; '.join(self.measured)}. "
         notes += f"Assumed: {'; '.join(self.assumed)}." + f" Roads: {CREDIT}." * bool(self.map)
-        on_a_map = MapFit(self.pace, self.map.knows_stations) if self.map else None
+        on_a_map = self._map_fit(self.map) if self.map else None
         cannot = blind_spots(self.each, self.origins, len(nurses), self.with_transport, on_a_map)
         self.settings["cannot_answer"] = cannot
         scenario = Scenario(
@@ -123,6 +123,9 @@ class _Builder:
             backdrop=self.map.backdrop() if self.map else b"",
         )
         return FittedService(scenario, self.log, self.measured, self.assumed, self.map.warnings if self.map else ())
+
+    def _map_fit(self, on_map: OnTheMap) -> MapFit:
+        return MapFit(self.pace, on_map.knows_stations, float((~on_map.is_joined[self.places]).mean()))
 
     def _listed_stations(self) -> tuple[Site, ...]:
         """The user's own, of which some may have no unit today."""
@@ -179,8 +182,10 @@ class _Builder:
         minutes = recorded_trips(self.each, self.pools, self._turnout(from_base))
         minutes[self.lacks_a_place | (self.pools.codes == LEFT_OUT) | self._hides_a_wait()] = np.nan
         if self.map:
-            minutes[~self.map.is_on_it[self.places]] = np.nan
+            minutes[~self.map.is_joined[self.places]] = np.nan
             self._settle_the_map(self.map, np.where(from_base, minutes, np.nan))
+            if self.origins is not None:
+                minutes[~self.map.is_joined[self.origins]] = np.nan
         if np.isnan(minutes).all():
             return {"": self._placeholder_travel()}
         by_road = self.map.minutes if self.map else None
@@ -195,7 +200,9 @@ class _Builder:
             start = f", plus {self.pace.start:.1f} minutes" * (self.pace.start >= 0.05)
             words = f"{self.pace.factor:.2f} times their usual time on the roads of {self.map.file}{start}"
             self.measured.append(f"how long trips take{by_type}, which is {words}")
-            if self.jobs or not self.map.knows_stations:
+            if self.jobs and self.map.knows_stations:
+                self.assumed.append("that each unit is at the listed station which best explains its trips")
+            elif not self.map.knows_stations:
                 whose = "each unit's base is" if self.jobs else "the stations are"
                 self.assumed.append(f"that {whose} where the trips best follow the roads from")
         elif self.origins is None:

@@ -20,7 +20,8 @@ from .places import STATION, Flags, has_no_calls, points_of
 
 # With fewer regions, a station cannot be placed with any precision.
 _FEW_REGIONS = 15
-_MOST_CALLS_OFF_THE_MAP = 0.1
+MOST_CALLS_OFF_THE_MAP = 0.1
+"""A share. So many trips may be guesses."""
 # Stations are also sought on a grid, with so many cells to the side of the calls' area, and half as far again.
 _CELLS_TO_A_SIDE = 12
 _LEAST_SIDE = 4_000.0
@@ -35,6 +36,7 @@ class OnTheMap:
         regions: Each with its place.
         minutes: Between them, at the map's usual speeds.
         is_on_it: For each, whether it lies on the extract.
+        is_joined: For each, whether it does, and its roads join the main network. Trips to any other are guesses.
         may_be_base: For each, whether units may wait there.
         knows_stations: Whether those are the user's own stations.
         warnings: What does not fit the map.
@@ -44,6 +46,7 @@ class OnTheMap:
     regions: list[Region]
     minutes: Floats
     is_on_it: Flags
+    is_joined: Flags
     may_be_base: Flags
     knows_stations: bool
     warnings: list[str]
@@ -60,6 +63,7 @@ class OnTheMap:
         regions = [region for region, kept in zip(self.regions, is_kept) if kept]
         fewer = replace(self, regions=regions, minutes=self.minutes[np.ix_(is_kept, is_kept)])
         fewer = replace(fewer, is_on_it=self.is_on_it[is_kept], may_be_base=self.may_be_base[is_kept])
+        fewer = replace(fewer, is_joined=self.is_joined[is_kept])
         return fewer, np.cumsum(is_kept) - 1
 
     def backdrop(self) -> bytes:
@@ -91,7 +95,7 @@ class Streets:
         if are_clusters:
             names = names_near(survey.extract, siting.points)
             sited = [region._replace(name=name or region.name) for region, name in zip(sited, names)]
-        warnings = list(self._doubts(log, places, siting, are_clusters))
+        warnings = list(self._doubts(log, Places(places.file, sited, ()), siting, are_clusters))
         if stations:
             own_siting = survey.site(stations.points)
             warnings += map(str, by_cause(stations.doubts(own_siting)))
@@ -104,19 +108,27 @@ class Streets:
         # Sites take no streets from a region.
         np.fill_diagonal(minutes[: len(sited), : len(sited)], survey.times(siting).minutes.diagonal())
         may_be_base = np.arange(len(minutes)) >= len(sited) if stations else of_all.is_on_the_map
-        return OnTheMap(survey, [*sited, *sites], minutes, of_all.is_on_the_map, may_be_base, bool(stations), warnings)
+        is_on_it = of_all.is_on_the_map
+        is_joined = is_on_it & ~of_all.is_cut_off
+        return OnTheMap(survey, [*sited, *sites], minutes, is_on_it, is_joined, may_be_base, bool(stations), warnings)
 
     def _doubts(self, log: CallLog, places: Places, siting: Siting, are_clusters: bool) -> Iterator[str]:
         share_off = float((~siting.is_on_the_map)[labels_of(log, "region").codes].mean())
         if "swapped" in siting.doubts.values():
             raise refuse(places.file, "its latitudes and longitudes are swapped", _swap_them())
-        if share_off > _MOST_CALLS_OFF_THE_MAP:
+        if share_off > MOST_CALLS_OFF_THE_MAP:
             problem = f"{share_off:.0%} of its calls lie off the extract {self._extract.name}"
             raise refuse(log.file, problem, f"Use one that covers them, or leave them out with {option('where')}.")
-        if off := [region.id for region, is_on in zip(places.regions, siting.is_on_the_map) if not is_on]:
+        if off := [region.name for region, is_on in zip(places.regions, siting.is_on_the_map) if not is_on]:
             yield (
                 f"{share_off:.1%} of the calls lie off the extract, in {some_of(off)}, so their trips are guesses. "
                 "Use an extract that covers them."
+            )
+        if cut_off := [region.name for region, is_cut_off in zip(places.regions, siting.is_cut_off) if is_cut_off]:
+            yield (
+                f"{siting.is_cut_off[labels_of(log, 'region').codes].mean():.1%} of the calls, in {some_of(cut_off)}, "
+                "lie on roads that do not join the main network, so their trips are guesses. Check the map for a "
+                "missing bridge or ferry, or model that part by itself."
             )
         if len(places.regions) < _FEW_REGIONS and points_of(log) and not are_clusters:
             yield (

@@ -118,3 +118,36 @@ def test_a_log_with_only_names_of_places_takes_them_from_a_table(extract, tmp_pa
 def test_a_map_does_not_go_with_a_scenario_of_ones_own(extract, tmp_path, attica):
     with pytest.raises(InputError, match="has its own trips"):
         fit_log(town_log(tmp_path / "log.csv", 7), map=extract).scenario(attica)
+
+
+def long_road(tmp_path, places, is_cut=False):
+    """Calls at these kilometres of a road that takes a minute for each. One unit waits at 0, and takes 0.8 of that."""
+    sketch = Sketch()
+    for first, last in ((0, 18), (22, 30)) if is_cut else ((0, 30),):
+        sketch.street(*((1000 * km, 0) for km in range(first, last + 1)), highway="primary", maxspeed="75")
+    sketch.street((0, 0), (0, 300))
+    sketch.street((0, 0), (0, -300))
+    rows = []
+    for number, km in enumerate(places):
+        called = pd.Timestamp("2026-03-02") + pd.Timedelta(hours=3 * number)
+        arrived, cleared = (called + pd.Timedelta(seconds=round(48 * km) + later) for later in (0, 1200))
+        rows.append((called, called, arrived, cleared, *degrees(1000 * km, 0), "A1", f"km {km}"))
+    columns = "received", "dispatched", "arrived", "cleared", "latitude", "longitude", "unit", "region"
+    pd.DataFrame(rows, columns=columns).to_csv(tmp_path / "log.csv", index=False)
+    stations = regions_table(tmp_path / "stations.csv", Depot=(0, 0))
+    stations.write_text(stations.read_text().replace("region", "station"))
+    return tmp_path / "log.csv", {"map": sketch.save(tmp_path / "road.osm"), "stations": stations}
+
+
+@pytest.mark.parametrize("has_a_map", [True, False])
+def test_rare_long_trips_are_not_taken_for_wrong_stamps(tmp_path, has_a_map):
+    log, options = long_road(tmp_path, ([1, 2] * 15 + [28]) * 20)
+    model = fit_log(log, **options if has_a_map else {}).scenario()
+    assert model.minutes[model.nurses[0].base, model.region_numbers["km 28"]] == pytest.approx(0.8 * 28, rel=0.1)
+
+
+def test_calls_that_no_road_leads_to_are_warned_of_and_leave_the_pace_alone(tmp_path):
+    log, options = long_road(tmp_path, [3, 8, 15, 28] * 50, is_cut=True)
+    model = fit_log(log, **options).scenario()
+    assert model.minutes[model.nurses[0].base, model.region_numbers["km 15"]] == pytest.approx(0.8 * 15, rel=0.02)
+    assert "leads to 25% of the calls" in model.settings.cannot_answer["bases"]

@@ -50,6 +50,11 @@ class Siting(NamedTuple):
         """For each place."""
         return np.array([self.doubts.get(place) != "off_the_map" for place in range(len(self.points))])
 
+    @property
+    def is_cut_off(self) -> Flags:
+        """For each place, whether its own roads do not join the main network."""
+        return np.array([self.doubts.get(place) == "cut_off" for place in range(len(self.points))])
+
 
 class Times(NamedTuple):
     """The `minutes` between places, with those within each on the diagonal, and how many trips take a ferry."""
