@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 from ...scenarios.model.growing import Growing
@@ -18,6 +19,8 @@ from .miss_words import FEW_MISSES, KINDS, main_reasons, quoted
 from .remedies import Case, leads
 from .standard_words import standard_name
 
+MORE_STATIONS = 3
+"""How many a suggested search may open."""
 _MOST_STEPS = 3
 _DAYS_OF_A_SWEEP = 56
 
@@ -86,6 +89,9 @@ def _for_standards(run: RunDocument, source: Source) -> Iterator[NextStep]:
         yield step_to(
             f"To reach {listing(unmet)}: seek the leanest roster that does, and is no worse overall.", request
         )
+        if run["resolved"].get("has_crews") and "bases" not in run["resolved"]["settings"].get("cannot_answer", {}):
+            opening = replace(request, open=MORE_STATIONS)
+            yield step_to("That may take new stations. This search may also open some.", opening)
 
 
 def against(reason: str, case: Case, when: str = "") -> Iterator[NextStep]:

@@ -6,7 +6,7 @@ from ...scenarios.checks.questions import cannot_say
 from ...sim.documents.common import Metric, Metrics, Resolved, Study
 from ...sim.documents.runs import GroupRow, MeasuredMisses, ReasonRow, RunDocument
 from ...sim.engine.reasons import REASONS
-from .formats import METRICS, listing, number, said_of
+from .formats import METRICS, count, listing, number, said_of
 from .standouts import Kind, pooled_rate, standouts
 
 FEW_MISSES = 10
@@ -14,6 +14,8 @@ MISSED = "missed"
 _LATE = "late"
 _NOT_IN_TIME = "not reached in time"
 _MOST_NAMED = 3
+# Small, as a day's calls are not independent.
+_CHANCE_OF_A_FALSE_NAME = 0.005
 # A second reason is named if it has this share of the misses.
 _LEAST_SHARE_OF_A_REASON = 0.1
 KINDS = (
@@ -143,6 +145,30 @@ def why_where_when(misses: MeasuredMisses, whose: str = "", noun: str = "nurse")
         yield f"The main reason{plural} for {failing(kind.noun, word)}{whose} {verb} {causes}{_if_few(total, word)}."
     for kind in kinds[:1]:
         yield from _where_and_when(misses, kind)
+
+
+def where_a_standard_fails(run: RunDocument) -> Iterator[str]:
+    """For the first that is not met, if its minutes are its own. All other findings go by the calls' targets."""
+    from scipy.special import bdtr
+
+    unmet = [(n, row) for n, row in enumerate(run.get("standards", ())) if row["verdict"] == "not_met"]
+    regions = [row for row in run["by"]["region"] if "standards" in row]
+    if not unmet or len(regions) < 2 or run["resolved"].get("targets") == [unmet[0][1]["minutes"]]:
+        return
+    place, standard = unmet[0]
+    counts = [(_place(row), *row["standards"][place]) for row in regions]
+    chance = _CHANCE_OF_A_FALSE_NAME / len(regions)
+    failing = [each for each in counts if each[2] and bdtr(each[1], each[2], standard["share"]) < chance]
+    if not failing:
+        return
+    failing.sort(key=lambda each: each[1] - standard["share"] * each[2])
+    named = [f"in {name} ({in_time / calls:.0%})" for name, in_time, calls in failing]
+    if len(named) > _MOST_NAMED + 1:
+        named[_MOST_NAMED:] = [f"in {len(named) - _MOST_NAMED} more places"]
+    yield (
+        f"Too few are reached within {count(standard['minutes'], 'minute')} {listing(named)}. "
+        "The findings below go by each call's own target, and not by the standard."
+    )
 
 
 def _if_few(misses: int, word: str) -> str:

@@ -121,3 +121,28 @@ def test_a_proposal_is_reported_on_even_if_it_is_worse(village):
     assert brief(compare([today, slower], policies[:1], days=2, runner=Runner(1))).verdicts[0].mood == "plain"
     with pytest.raises(InputError, match="it takes two sides"):
         compare(today, policies[:1], proposal=True)
+
+
+def test_a_standard_with_minutes_of_its_own_is_told_where_it_fails_and_what_may_mend_it(village):
+    # From A, every call in B takes 10 minutes or more. All are within their target.
+    rules = (
+        RULES + 'standards = [{ share = 0.9, minutes = 9 }]\n[emergencies]\ntarget_minutes = 90\nservices = ["jab"]\n'
+    )
+    rules += 'regions = ["A", "B"]\nbatches = [{ from = "09:00", to = "15:00", count = 1 }]'
+    result = play(village(rules, nurses=["N1,A,08:00,16:00,,,,1,all"]), "none+queue", 40)
+    assert brief(result).findings[0].startswith("Too few are reached within 9 minutes in region B (0%). ")
+    assert [step.request.open for step in next_steps(result.summary, "callout run village")] == [0, 3]
+
+
+def test_a_ranking_says_when_its_best_side_is_worse_for_the_standard(village):
+    """From A, the near call takes 5 minutes, and the far one is lost. From C it is the other way round."""
+    rules = RULES + 'standards = [{ share = 0.3, minutes = 8, priority = "low" }]\n'
+    rules += "[priorities]\nhigh = { weight = 9 }\nlow = { weight = 1 }\n"
+    calls = "emergency,region,services,called,target_minutes,priority\nE1,A,jab,09:00,8,low\nE2,C,jab,14:00,8,high\n"
+    sides = [
+        village(f'name = "{base}"\n{rules}', emergencies=calls, nurses=[f"N1,{base},08:00,16:00,,,,1,all"])
+        for base in "AC"
+    ]
+    result = compare(sides, [load_policy("none+queue")], days=2, runner=Runner(1))
+    _, best, _, last = (verdict.sentence for verdict in brief(result).verdicts)
+    assert best.startswith("C has the least loss") and last.endswith("low calls within 8 minutes, A does better.")

@@ -81,7 +81,20 @@ def _of_a_ranking(summary: CompareDocument) -> list[Verdict]:
     is_clear = all(_gap(summary, best, run)["better"] == best["label"] for run in rest)
     the_best = _the_best(best, rest, _deciding_figure(summary)), *cost_of_a_day(best["metrics"], best["resolved"])
     verdicts = [Verdict(" ".join(the_best), "plain" if is_clear else "unsure")]
-    return verdicts + [Verdict(_beside(summary, best, run)) for run in rest[:_SIDES_OF_THE_BRIEF]]
+    verdicts += [Verdict(_beside(summary, best, run)) for run in rest[:_SIDES_OF_THE_BRIEF]]
+    return [*verdicts, *_against_the_ranking(best, rest)]
+
+
+def _against_the_ranking(best: ComparedRun, rest: list[ComparedRun]) -> Iterator[Verdict]:
+    """Says so if the first side fails a standard that another keeps, or may keep."""
+    failed = {standard_name(row): row["within"]["high"] for row in best.get("standards", ()) if mood_of(row) == "bad"}
+    for run in rest:
+        for row in run.get("standards", ()):
+            is_ahead = (row["within"]["mean"] or 0.0) > (failed.get(standard_name(row)) or 0.0)
+            if standard_name(row) in failed and is_ahead and mood_of(row) != "bad":
+                words = "That ranking goes by each call's own target. "
+                yield Verdict(f"{words}For {standard_name(row)}, {run['label']} does better.", "unsure")
+                return
 
 
 def answer(summary: CompareDocument) -> Iterator[str]:

@@ -9,7 +9,15 @@ from ...parts.brief import Brief, Verdict, cost_figure, service_figures
 from ...parts.cost_words import cost_of_a_day
 from ...parts.fleet_words import fleet_sentences, tells_something
 from ...parts.formats import interval, listing, number, with_interval
-from ...parts.miss_words import KINDS, blind_spots, fate, late_or_never, unserved_share, why_where_when
+from ...parts.miss_words import (
+    KINDS,
+    blind_spots,
+    fate,
+    late_or_never,
+    unserved_share,
+    where_a_standard_fails,
+    why_where_when,
+)
 from ...parts.overload_words import overload
 from ...parts.standard_words import calls_of, is_by_the_first, standard_caveats, standard_verdicts
 from .backlog import backlog_sentences
@@ -27,7 +35,7 @@ def brief(summary: RunDocument) -> Brief:
         cautions=[*cautions, *summary["notes"]],
         verdicts=list(standard_verdicts(standards)) or list(map(Verdict, _rates(summary))),
         figures=[*service_figures(metrics, resolved), *cost_figure(metrics, resolved)],
-        findings=list(why_where_when(summary, noun=noun_of(summary))),
+        findings=[*where_a_standard_fails(summary), *why_where_when(summary, noun=noun_of(summary))],
     )
 
 

@@ -7,11 +7,10 @@ from ....sim import CompareRequest, Source, StaffRequest
 from ....sim.documents.studies import StaffDocument
 from ....sim.engine.reasons import Reason
 from ....sim.measures.standards import is_kept
-from ...parts.advice import NextStep, step_to
+from ...parts.advice import MORE_STATIONS, NextStep, step_to
 from ...parts.effort import DAYS_OF_A_COMPARISON, STAFF_SECONDS, days_in_a_minute
 
 _OF_OPENING_HOURS = (Reason.NOBODY_ON_DUTY, Reason.SHIFT_ENDS)
-_MORE_STATIONS = 3
 _USUAL_SIDES = 4
 
 
@@ -49,8 +48,11 @@ def _past_each_limit(summary: StaffDocument, again: StaffRequest) -> Iterator[Ne
         remedies |= dict.fromkeys(_OF_OPENING_HOURS, longer)
     may_open = summary["resolved"].get("has_crews") and not summary.get("cannot_answer")
     if may_open and len(best.get("opened", ())) == again.open:
-        more = replace(again, open=again.open + _MORE_STATIONS)
+        more = replace(again, open=again.open + MORE_STATIONS)
         remedies[Reason.TOO_FAR] = step_to("Some calls are too far from every station. Let it open some.", more)
+        # Reasons go by the calls' own targets, and a standard may be stricter.
+        if not all(map(is_kept, best.get("standards", ()))):
+            yield step_to("The standard may need calls to be nearer to a station. Let it open some.", more)
     # The commonest reason comes first.
     yield from dict.fromkeys(remedies[row["reason"]] for row in now.get("reasons", ()) if row["reason"] in remedies)
     added = len(best["bases"].keys() - now["bases"].keys()) if "bases" in best else best["nurses"] - now["nurses"]

@@ -213,7 +213,7 @@ def _not_kept(roster: RosterReport) -> str:
 def _out_of_reach(summary: StaffDocument) -> Iterator[str]:
     best = summary["best"]
     broken = _not_kept(best)
-    opening = f"No roster that was tried reaches {_aim(summary)}"
+    opening = f"No roster that was tried reaches {_aim(summary)}{' together' * bool(best.get('standards'))}"
     if not (broken or _is_clear_gain(best) or best["nurse_hours"] != summary["current"]["nurse_hours"]):
         yield f"{opening}, or does clearly better than today's{_within_standards(summary)}."
         return
