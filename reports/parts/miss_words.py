@@ -156,13 +156,16 @@ def where_a_standard_fails(run: RunDocument) -> Iterator[str]:
     if not unmet or len(regions) < 2 or run["resolved"].get("targets") == [unmet[0][1]["minutes"]]:
         return
     place, standard = unmet[0]
-    counts = [(_place(row), *row["standards"][place]) for row in regions]
+    counts = [(_place(row), row["standards"][place][0], row["standards"][place][1]) for row in regions]
     chance = _CHANCE_OF_A_FALSE_NAME / len(regions)
-    failing = [each for each in counts if each[2] and bdtr(each[1], each[2], standard["share"]) < chance]
-    if not failing:
+    share = standard["share"]
+    named = [
+        f"in {name} ({in_time / calls:.0%})"
+        for name, in_time, calls in sorted(counts, key=lambda each: each[1] - share * each[2])
+        if calls and bdtr(in_time, calls, share) < chance
+    ]
+    if not named:
         return
-    failing.sort(key=lambda each: each[1] - standard["share"] * each[2])
-    named = [f"in {name} ({in_time / calls:.0%})" for name, in_time, calls in failing]
     if len(named) > _MOST_NAMED + 1:
         named[_MOST_NAMED:] = [f"in {len(named) - _MOST_NAMED} more places"]
     yield (
