@@ -266,7 +266,8 @@ class Inputs:
         chance = self.settings.uncertainty
         may_go = (call.hospital == MAYBE for call in self.emergencies)
         handovers_vary = self.hospitals and (self.settings.transport.handover_cv or any(may_go))
-        upsets = chance.no_show_probability or chance.sick_probability or self.settings.closures
+        roads_may_close = any(0 < closure.probability < 1 for closure in self.settings.closures)
+        upsets = chance.no_show_probability or chance.sick_probability or roads_may_close
         return bool(self._times_vary or handovers_vary or upsets or self.settings.dispatch_cv)
 
     @property
@@ -296,7 +297,7 @@ class Inputs:
     @cached_property
     def has_surprises(self) -> bool:
         """Whether anything but a call can upset a plan."""
-        return self.has_random_times or self.has_chance
+        return self.has_random_times or self.has_chance or bool(self.settings.closures)
 
     @cached_property
     def has_crews(self) -> bool:

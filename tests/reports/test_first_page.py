@@ -146,3 +146,10 @@ def test_a_ranking_says_when_its_best_side_is_worse_for_the_standard(village):
     result = compare(sides, [load_policy("none+queue")], days=2, runner=Runner(1))
     _, best, _, last = (verdict.sentence for verdict in brief(result).verdicts)
     assert best.startswith("C has the least loss") and last.endswith("low calls within 8 minutes, A does better.")
+
+
+@pytest.mark.parametrize(("probability", "varies"), [(1, False), (0.5, True)])
+def test_a_road_that_is_always_closed_leaves_every_day_the_same(village, probability, varies):
+    road = f'closures = [{{ between = ["A", "B"], from = "08:00", to = "16:00", probability = {probability} }}]\n'
+    scenario = village(RULES + road, emergencies=[NEAR, LATE])
+    assert (scenario.demand.varies, scenario.has_surprises) == (varies, True)
