@@ -146,6 +146,10 @@ def test_a_ranking_says_when_its_best_side_is_worse_for_the_standard(village):
     result = compare(sides, [load_policy("none+queue")], days=2, runner=Runner(1))
     _, best, _, last = (verdict.sentence for verdict in brief(result).verdicts)
     assert best.startswith("C has the least loss") and last.endswith("low calls within 8 minutes, A does better.")
+    for proposal, opening in [(sides, "C is better than A"), (sides[::-1], "A is worse than C")]:
+        result = compare(proposal, [load_policy("none+queue")], days=2, runner=Runner(1), proposal=True)
+        _, lead, but, _ = (verdict.sentence for verdict in brief(result).verdicts)
+        assert lead.startswith(opening) and but == last
 
 
 @pytest.mark.parametrize(("probability", "varies"), [(1, False), (0.5, True)])

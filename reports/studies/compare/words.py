@@ -73,7 +73,9 @@ def _of_a_proposal(summary: CompareDocument, new: ComparedRun, old: ComparedRun)
         days = count(summary["days"], "day")
         lead = Verdict(f"{new['label']} against {old['label']} is too close to call after {days}.", "unsure")
     misses = f"It {shortfalls(new['metrics'])}, where {old['label']} {shortfalls(old['metrics'])}."
-    return [lead, Verdict(" ".join([misses, *_cost(summary, old, new)]))]
+    unbeaten = [(one, other) for one, other in [(new, old), (old, new)] if gap["better"] != other["label"]]
+    but = [verdict for one, other in unbeaten for verdict in _against_the_ranking(one, [other])]
+    return [lead, *but, Verdict(" ".join([misses, *_cost(summary, old, new)]))]
 
 
 def _of_a_ranking(summary: CompareDocument) -> list[Verdict]:
@@ -92,7 +94,7 @@ def _against_the_ranking(best: ComparedRun, rest: list[ComparedRun]) -> Iterator
         for row in run.get("standards", ()):
             is_ahead = (row["within"]["mean"] or 0.0) > (failed.get(standard_name(row)) or 0.0)
             if standard_name(row) in failed and is_ahead and mood_of(row) != "bad":
-                words = "That ranking goes by each call's own target. "
+                words = "That goes by each call's own target. "
                 yield Verdict(f"{words}For {standard_name(row)}, {run['label']} does better.", "unsure")
                 return
 
