@@ -35,11 +35,11 @@ class Bench:
 
     def open(self, source: str | Path, origin: str) -> str:
         """Take in a service or saved results, and give the address at which to go on."""
-        service, study = self.workspace.open(source, origin)
-        if not study:
-            return f"/service/{service.id}/see"
-        self.jobs.add(study, None)
-        return f"/service/{service.id}/keep?study={study.id}"
+        service, brought = self.workspace.open(source, origin)
+        if not isinstance(brought, Study):
+            return f"/service/{service.id}/{'change' if brought else 'see'}"
+        self.jobs.add(brought, None)
+        return f"/service/{service.id}/keep?study={brought.id}"
 
     def get_ready_for(self, service: Service) -> None:
         """So that its first study begins at once."""

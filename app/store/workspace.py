@@ -21,7 +21,7 @@ from .log import Log
 from .service import TODAY, AboutService, Service
 from .study import RECIPE, AboutStudy, Study
 from .uploads import unpacked
-from .what_if import Recipe, drafted
+from .what_if import Recipe, WhatIf, drafted
 
 _MOST_WARNINGS = 20
 # Pages among saved results are never taken over, as they could hold anybody's script. They are drawn again.
@@ -50,10 +50,10 @@ class Workspace:
         found = Service.find(self.services, owner) or Log.find(self.logs, owner)
         return Study.find(found.shelf_of_studies, name) if found else None
 
-    def open(self, source: str | Path, origin: str) -> tuple[Service, Study | None]:
+    def open(self, source: str | Path, origin: str) -> tuple[Service, Study | WhatIf | None]:
         """Take in a built-in, a folder, a workbook, saved results, or a zip file of one of those.
 
-        Saved results also give a study, whose pages are yet to be drawn.
+        Saved results also give a study, whose pages are yet to be drawn. A kept comparison gives its what-if.
 
         Raises:
             InputError: It is none of those, or has faults.
@@ -69,11 +69,11 @@ class Workspace:
             if (path / "summary.json").is_file():
                 return self._open_results(path, origin)
             if path.name == TODAY and (path.parent / RECIPE).is_file():
-                return self._open_with_its_what_if(path, origin), None
+                return self._open_with_its_what_if(path, origin)
             return self.adopt(load_scenario(path), origin), None
 
-    def _open_with_its_what_if(self, today: Path, origin: str) -> Service:
-        """The scenario of a comparison that was kept. A service that is open already keeps its own policy."""
+    def _open_with_its_what_if(self, today: Path, origin: str) -> tuple[Service, WhatIf]:
+        """The scenario of a comparison that was kept. It joins an open service only if today is just the same there."""
         file = today.parent / RECIPE
         try:
             recipe = Recipe.model_validate_json(read_bytes(file))
@@ -81,23 +81,27 @@ class Workspace:
             drafted(scenario, recipe.policy, recipe.changes)
         except (ValidationError, KeyError) as error:
             raise refuse(file, "it is damaged", "Delete it, and open the folder today or what-if.") from error
-        service = self.adopt(scenario, origin)
-        if not (service.studies or service.about.policy):
-            service.update(policy=recipe.policy)
+        namesakes = (each for each in Service.all_on(self.services) if each.about.name == recipe.service)
+        wanted = _digest(scenario), recipe.policy
+        same = next((each for each in namesakes if (_digest(each.today), each.policy) == wanted), None)
+        service = same or self._copy(scenario, origin, recipe.policy)
         known = next((each for each in service.what_ifs if each.about.changes == recipe.changes), None)
-        service.update(chosen=(known or service.new_what_if(recipe.changes, recipe.name)).id)
-        return service
+        what_if = known or service.new_what_if(recipe.changes, recipe.name)
+        service.update(chosen=what_if.id)
+        return service, what_if
 
     def adopt(self, scenario: Scenario, origin: str) -> Service:
         """A copy of a scenario. One that has been opened before is found again, with its what-ifs."""
-        digest = hashlib.sha256(scenario.digest.encode() + scenario.backdrop).hexdigest()
-        for service in Service.all_on(self.services):
-            if service.about.digest == digest:
-                return service
+        digest = _digest(scenario)
+        known = next((each for each in Service.all_on(self.services) if each.about.digest == digest), None)
+        return known or self._copy(scenario, origin)
+
+    def _copy(self, scenario: Scenario, origin: str, policy: str = "") -> Service:
         with Service.making(self.services) as new:
             write_together(new.folder / TODAY, scenario_files(scenario))
             warnings = first_few(scenario.warnings, _MOST_WARNINGS)
-            new.write(AboutService(name=scenario.name, origin=origin, digest=digest, warnings=warnings))
+            digest = _digest(scenario)
+            new.write(AboutService(name=scenario.name, origin=origin, digest=digest, warnings=warnings, policy=policy))
         return new
 
     def _open_results(self, folder: Path, origin: str) -> tuple[Service, Study]:
@@ -108,6 +112,11 @@ class Workspace:
         with Study.making(service.shelf_of_studies) as study:
             for file in (file for pattern in _OF_RESULTS for file in folder.glob(pattern) if file.is_file()):
                 write_file(study.results / file.relative_to(folder), read_bytes(file))
-            about = AboutStudy(kind=kind, title=f"Saved results of {kind}", is_imported=True, basis=service.basis)
+            title = f"Saved results of {kind}, in {folder.name}"
+            about = AboutStudy(kind=kind, title=title, is_imported=True, basis=service.basis)
             study.write(about.model_copy(update={"command": saved_command(folder)}))
         return service, study
+
+
+def _digest(scenario: Scenario) -> str:
+    return hashlib.sha256(scenario.digest.encode() + scenario.backdrop).hexdigest()

@@ -172,3 +172,18 @@ def test_the_scenario_that_was_kept_of_a_comparison_opens_with_its_what_if(works
     (tmp_path / "spoilt/what-if.json").write_text('{"name": 1}')
     with pytest.raises(InputError, match=r"what-if\.json.*damaged"):
         colleague.open(tmp_path / "spoilt/today", "")
+
+
+@pytest.mark.parametrize("since", [{}, {"policy": "none+queue"}, {"terms": {"costs.per_hour": 9}}])
+def test_a_kept_comparison_joins_a_service_only_if_today_is_still_the_same(workspace, service, monkeypatch, since):
+    monkeypatch.setattr("callout.app.bench.Jobs", Mock)
+    bench = Bench(workspace, [])
+    service.set_terms({"costs.per_hour": 5})
+    after(service, Move(row="row-1", region="C"))
+    then = service.today.digest, service.policy
+    kept = workspace.folder / "kept.zip"
+    kept.write_bytes(bench.compare(service, service.chosen, 2).scenarios_zip())
+    service.update(**since)
+    opened, _ = workspace.open(kept, "kept.zip")
+    assert ((opened.today.digest, opened.policy), opened.id == service.id) == (then, not since)
+    assert bench.open(kept, "kept.zip") == f"/service/{opened.id}/change"
