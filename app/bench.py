@@ -77,11 +77,9 @@ class Bench:
         outcome, scenario = _valid(service, what_if)
         if not outcome.words:
             raise refuse(what_if.about.name, "it has no changes", "Make one under Change.")
-        sides = {TODAY: service.today}
-        if any(change.kind != "policy" for change in what_if.about.changes):
-            sides = {TODAY: _named(service.today, TODAY), WHAT_IF: _named(scenario, what_if.about.name)}
+        sides = {TODAY: _named(service.today, TODAY), WHAT_IF: _named(scenario, what_if.about.name)}
         policies = list(dict.fromkeys([service.policy, outcome.draft.policy]))
-        request = CompareRequest(Source(TODAY), list(sides)[1:], policies, days=days, proposal=True)
+        request = CompareRequest(Source(TODAY), [WHAT_IF], policies, days=days, proposal=True)
         about = _about(service, what_if, outcome, request.verb, f"{what_if.about.name} against today")
         study = self._start(service, about, request, sides)
         recipe = Recipe(**dict(what_if.about), service=service.about.name, policy=service.policy)
