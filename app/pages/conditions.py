@@ -45,7 +45,7 @@ def _surge(draft: Draft, change: Changer) -> None:
                 await change(AddSurge(start=start.value, end=end.value, factor=factor.value, region=where.value or ""))
 
     with box("form"):
-        factor = amount("Times the calls", 3, 1, limits.SCALE)
+        factor = amount("Multiply calls by", 3, 1, limits.SCALE)
         start = clock("Surge from", "18:00")
         end = clock("Surge until", "20:00")
         where = choice("Surge in", {"": "All regions", **places_of(draft.today)}, "")

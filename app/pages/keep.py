@@ -2,6 +2,7 @@
 
 from nicegui import ui
 
+from ...policies.registry import is_built_in
 from ..bench import Bench
 from ..store.service import Service
 from ..store.study import Study
@@ -28,7 +29,7 @@ def keep_page(bench: Bench, service: Service, wanted: str) -> None:
     with box("beside-list"):
         with box():
             if shown.about.ending == "done":
-                _downloads(shown)
+                _downloads(shown, bench.named)
             StudyView(bench, service, ui.navigate.reload).show(shown)
         with box("card stays", "aside"):
             text("Studies", "h2")
@@ -37,7 +38,7 @@ def keep_page(bench: Bench, service: Service, wanted: str) -> None:
                     _line(bench, service, study, study is shown)
 
 
-def _downloads(study: Study) -> None:
+def _downloads(study: Study, own_policies: list[str]) -> None:
     about = study.about
     with box("card"):
         text("Download", "h2")
@@ -53,6 +54,8 @@ def _downloads(study: Study) -> None:
             note("The search was cut short, so that command may find other rosters. The scenario has these.")
         else:
             note("Unzip the scenario, and run that command in its folder, to get the same figures.")
+        if any(policy in about.command for policy in own_policies if not is_built_in(policy)):
+            note("It names a policy of your own, which is not in the download. Put its file where the command says.")
 
 
 def _line(bench: Bench, service: Service, study: Study, is_shown: bool) -> None:

@@ -5,10 +5,13 @@ from typing import Any
 from nicegui import ui
 
 from ...reports.output.pieces import charts_piece, tiles_piece
+from ...reports.parts.formats import listing
 from ...reports.parts.service import calls_chart, roster_chart, service_map, size_figures
+from ...reports.parts.standard_words import standard_name
 from ...scenarios import Scenario, check_scenario
 from ...scenarios.files.source import builtin_names
 from ...scenarios.model import limits
+from ...sim.measures.standards import terms_of
 from ..bench import Bench
 from ..store.service import Service
 from .controls import Problem, amount, are_valid, aside, box, button, entry, note, piece, text
@@ -70,7 +73,7 @@ def _terms(bench: Bench, service: Service, today: Scenario) -> None:
     """A standard for all calls can be set here. Any others stay as the files have them."""
     standards = today.settings.standards
     plain = [each for each in standards if not (each.priority or each.unit_type or each.full)][:1]
-    others = [each.model_dump(exclude_none=True) for each in standards if each not in plain]
+    others = [each for each in standards if each not in plain]
     costs = today.settings.costs
 
     async def keep() -> None:
@@ -80,7 +83,7 @@ def _terms(bench: Bench, service: Service, today: Scenario) -> None:
             problem.show(["A standard needs both its share and its minutes. Fill in both, or neither."])
             return
         own = [] if share.value is None else [{"share": share.value / 100, "minutes": minutes.value}]
-        terms: dict[str, Any] = {"standards": [*own, *others]}
+        terms: dict[str, Any] = {"standards": [*own, *(each.model_dump(exclude_none=True) for each in others)]}
         terms |= {"costs.per_hour": price.value or 0.0, "costs.currency": currency.value.strip()}
         with problem.catching():
             await aside(service.set_terms, terms)
@@ -98,5 +101,6 @@ def _terms(bench: Bench, service: Service, today: Scenario) -> None:
     if own_rates := sum(nurse.cost_per_hour is not None for nurse in today.nurses):
         note(f"{own_rates} of the {len(today.nurses)} have a cost of their own in the roster, which they keep.")
     if others:
-        note(f"The {len(others)} standard(s) for one priority or type of unit stay as your files have them.")
+        names = [standard_name(terms_of(each)) for each in others]
+        note(f"From your files it also aims at {listing(names)}.")
     problem = Problem()

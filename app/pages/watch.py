@@ -36,9 +36,9 @@ def watch_page(bench: Bench, service: Service, wanted: str) -> None:
         if shown:
             titles = {name: study.label for name, study in studies.items()}
             choice("Days from", titles, shown.id).on_value_change(lambda event: go_to(event.value))
-        button("Play today's service", lambda: play(None), is_main=not shown)
+        button("Watch today's service", lambda: play(None), is_main=not shown)
         if (chosen := service.chosen).about.changes:
-            button(f"Play {chosen.about.name}", lambda: play(chosen))
+            button(f"Watch {chosen.about.name}", lambda: play(chosen))
     problem = Problem()
     view = StudyView(bench, service, ended)
     with box() as stage:

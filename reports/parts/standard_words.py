@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 
-from ...sim.documents.runs import StandardRow
+from ...sim.documents.runs import StandardRow, StandardTerms
 from .brief import Mood, Verdict
 from .formats import count, with_interval
 
@@ -21,12 +21,12 @@ def calls_of(priority: str) -> str:
     return f"{'priority ' * is_code}{priority} calls".strip()
 
 
-def is_by_the_first(row: StandardRow) -> bool:
+def is_by_the_first(row: StandardTerms) -> bool:
     """Whether it is kept by whichever unit is first at a call."""
     return "unit_type" not in row and "full" not in row
 
 
-def standard_name(row: StandardRow) -> str:
+def standard_name(row: StandardTerms) -> str:
     """Such as "90% of urgent calls within 12 minutes"."""
     name = f"{100 * row['share']:.4g}% of {calls_of(row['priority'])} within {count(row['minutes'], 'minute')}"
     if is_by_the_first(row):

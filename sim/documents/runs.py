@@ -99,15 +99,22 @@ class ResponseCurve(TypedDict):
     targets: list[float]
 
 
-class StandardRow(TypedDict):
+class StandardTerms(TypedDict):
+    """What a service standard promises."""
+
+    priority: str
+    share: float
+    minutes: float
+    unit_type: NotRequired[str]
+    full: NotRequired[bool]
+
+
+class StandardRow(StandardTerms):
     """How a service standard is kept. `days` and `weeks` count those that had such calls.
 
     `given_up_after` is set if the model sends nobody to a call after fewer minutes than the standard allows.
     """
 
-    priority: str
-    share: float
-    minutes: float
     within: Estimate
     verdict: Literal["met", "not_met", "too_close", "unknown"]
     days_met: int
@@ -115,8 +122,6 @@ class StandardRow(TypedDict):
     weeks_met: int
     weeks: int
     given_up_after: float | None
-    unit_type: NotRequired[str]
-    full: NotRequired[bool]
 
 
 class MeasuredMisses(Misses):

@@ -9,7 +9,7 @@ from ...scenarios.geography.roads import Floats
 from ...scenarios.model.clock import EPSILON
 from ...scenarios.model.settings import Standard
 from ..documents.common import Estimate
-from ..documents.runs import StandardRow
+from ..documents.runs import StandardRow, StandardTerms
 from .intervals import estimate, moments, rest_of, share_estimate
 from .sample import Sample
 
@@ -26,14 +26,22 @@ def is_kept(row: StandardRow) -> bool:
     return within is None or within >= row["share"] - EPSILON
 
 
+def terms_of(standard: Standard) -> StandardTerms:
+    """Those of a scenario's standard, as results give them."""
+    terms: StandardTerms = {"priority": standard.priority or "", "share": standard.share, "minutes": standard.minutes}
+    if standard.unit_type:
+        terms["unit_type"] = standard.unit_type
+    if standard.full:
+        terms["full"] = True
+    return terms
+
+
 def _row(sample: Sample, standard: Standard, in_time: Floats, calls: Floats) -> StandardRow:
     within = _within(sample, in_time, calls)
     days_met, days = _times_met(standard, in_time, calls, 1)
     weeks_met, weeks = _times_met(standard, in_time, calls, 7)
-    row: StandardRow = {
-        "priority": standard.priority or "",
-        "share": standard.share,
-        "minutes": standard.minutes,
+    return {
+        **terms_of(standard),
         "within": within,
         "verdict": _verdict(standard, within, sample.queue_grows),
         "days_met": days_met,
@@ -42,11 +50,6 @@ def _row(sample: Sample, standard: Standard, in_time: Floats, calls: Floats) -> 
         "weeks": weeks,
         "given_up_after": _given_up_after(sample.scenario, standard, bool((in_time < calls).any())),
     }
-    if standard.unit_type:
-        row["unit_type"] = standard.unit_type
-    if standard.full:
-        row["full"] = True
-    return row
 
 
 def _within(sample: Sample, in_time: Floats, calls: Floats) -> Estimate:

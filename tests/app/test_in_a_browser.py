@@ -223,7 +223,7 @@ def test_a_click_on_the_frontier_opens_that_roster(user, callout, town, tmp_path
 def test_a_day_plays_on_the_map(user, town):
     user.open(town)
     user.go("Watch")
-    user.press("Play today's service")
+    user.press("Watch today's service")
     replay = user.page.frame_locator("iframe")
     expect(replay.locator("#replay-map .nurse")).to_have_count(2)
     assert replay.locator("#replay-map").bounding_box()["width"] > 400
