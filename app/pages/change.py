@@ -39,7 +39,7 @@ class _ChangePage:
             with box():
                 contents = box("contents")
                 with _part("The roster", contents):
-                    self._grid = RosterGrid(outcome, self._change)
+                    self._grid = RosterGrid(outcome, self._change, lambda name: self._places.point_at(name))
                 with _part("The map", contents):
                     self._places = PlacePanel(outcome, self._change)
                 with _part("Demand", contents):

@@ -1,7 +1,5 @@
 """The map of a what-if, and what can be done at a place on it."""
 
-from nicegui import ui
-
 from ...reports.output.pieces import charts_piece
 from ...reports.parts.formats import listing
 from ...reports.parts.service import service_map
@@ -20,7 +18,7 @@ class PlacePanel:
         self._change = change
         self._outcome = outcome
         self._drawn: Scenario | None = None
-        self._who: ui.select | None = None
+        self._chosen = ""
         today = outcome.draft.today
         with box("map-and-place"):
             self._map = piece()
@@ -32,18 +30,24 @@ class PlacePanel:
                 self._actions = box()
         self._mark.classes("hidden")
         on_spot(self._map, lambda number: self._place.set_value(today.regions[number].id))
-        self._place.on_value_change(lambda: self._offer())
+        self._place.on_value_change(self._offer)
 
     async def show(self, outcome: Outcome) -> None:
         """While there are errors, the map stays as it last was."""
         self._outcome = outcome
-        self._offer(self._who.value if self._who else None)
+        self._offer()
         scenario = outcome.scenario or self._drawn or outcome.draft.today
         if self._drawn is None or _looks(scenario) != _looks(self._drawn):
             self._drawn = scenario
             self._map.content = await aside(lambda: charts_piece([service_map(scenario)]))
 
-    def _offer(self, chosen: str | None = None) -> None:
+    def point_at(self, name: str) -> None:
+        """Make this the one who is offered for a move."""
+        if name != self._chosen:
+            self._chosen = name
+            self._offer()
+
+    def _offer(self) -> None:
         self._actions.clear()
         self._mark.clear()
         if (region := self._place.value) is None:
@@ -62,13 +66,20 @@ class PlacePanel:
                 names = {key: f"{row['nurse']}, in {draft.bases(draft.rows_of(row))}" for key, row in rows.items()}
                 elsewhere = next((key for key, row in rows.items() if row["base"] != region), next(iter(rows)))
                 with box("form"):
-                    who = choice(noun.capitalize(), names, chosen if chosen in names else elsewhere)
-                self._who = who
+                    who = choice(noun.capitalize(), names, first_rows.get(self._chosen, elsewhere))
+                who.on_value_change(lambda: self._remember(who.value))
                 with box("form"):
-                    button("Move here", lambda: self._change(Move(row=who.value, region=region)))
+                    button("Move here", lambda: self._move(who.value, region))
                     button("Add one like it here", lambda: self._add_like(who.value, region))
             if draft.today.has_crews:
                 self._offer_a_station(region)
+
+    def _remember(self, key: str) -> None:
+        self._chosen = self._outcome.draft.roster[key]["nurse"]
+
+    async def _move(self, key: str, region: str) -> None:
+        self._remember(key)
+        await self._change(Move(row=key, region=region))
 
     async def _add_like(self, key: str, region: str) -> None:
         draft = self._outcome.draft

@@ -40,10 +40,11 @@ _OPTIONS = {
 
 
 class RosterGrid:
-    """Each edit is handed to `change`, and the grid is then shown its outcome."""
+    """Each edit is handed to `change`, and the grid is then shown its outcome. `point_at` hears whose row is chosen."""
 
-    def __init__(self, outcome: Outcome, change: Changer) -> None:
+    def __init__(self, outcome: Outcome, change: Changer, point_at: Callable[[str], None]) -> None:
         self._change = change
+        self._point_at = point_at
         self._draft = outcome.draft
         self._rows = list(_rows(outcome))
         self._key = next(iter(self._draft.roster), "")
@@ -75,6 +76,7 @@ class RosterGrid:
         place = event.args.get("rowIndex")
         if place is not None and place < len(self._rows) and self._rows[place]["key"] in self._draft.roster:
             self._key = self._rows[place]["key"]
+            self._point_at(self._draft.roster[self._key]["nurse"])
             self._name_the_buttons()
 
     async def _copy_the_row(self) -> None:

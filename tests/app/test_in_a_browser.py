@@ -170,6 +170,16 @@ def test_every_kind_of_change_is_compared_and_kept_with_its_command(user, callou
     assert contents(town) == before
 
 
+def test_the_row_that_was_clicked_is_the_one_that_moves(user, town):
+    user.open(town)
+    user.go("Change")
+    user.page.locator('.ag-cell[col-id="start"]').nth(1).click()
+    user.sees("Add one like unit N2")
+    user.page.get_by_title("Corby").click()
+    user.press("Move here")
+    user.has_changes("Move unit N2 from Aston to Corby")
+
+
 def test_early_figures_narrow_and_a_cancelled_study_has_no_verdict(user, town):
     def sight():
         found = re.search(r"The first ([\d,]+) days.*?([\d.]+)% to ([\d.]+)%", user.page.inner_text(".so-far"), re.S)
