@@ -6,7 +6,7 @@ from itertools import combinations
 from xml.etree import ElementTree
 
 import pytest
-from kit import ROOT
+from kit import ROOT, write_village
 
 QUICK = ("--policy", "sched7+nearest", "--days", "10")
 HOSTILE = ["</script><script>alert(1)</script>", "$x^2$", "=1+1", "Νέα Μάκρη"]
@@ -250,3 +250,12 @@ def test_a_comparison_replays_one_day_side_by_side(report, folder, callout, tmp_
     assert page.inner_text("#replay-score") == page.inner_text("#other-score") == "1 late or missed so far"
     saved = (tmp_path / "out/report.html").read_bytes()
     assert (callout("report", tmp_path / "out").code, (tmp_path / "out/report.html").read_bytes()) == (0, saved)
+
+
+def test_a_unit_has_the_same_number_on_both_sides(report, folder, tmp_path):
+    rows = [f"{name},A,08:00,16:00,,,,1,all" for name in ("Alpha", "Bravo")]
+    calls = ["E1,B,care,08:55,20"]
+    both = write_village(tmp_path / "both", 'name = "both"', nurses=rows, emergencies=calls)
+    one = write_village(tmp_path / "one", 'name = "one"', nurses=rows[1:], emergencies=calls)
+    page, _ = report("compare", both, one, "--proposal", "--policy", "none+queue", "--days", "1")
+    assert "Bravo (2)" in page.inner_text("#replay-nurses") and "Bravo (2)" in page.inner_text("#other-nurses")

@@ -3,6 +3,7 @@ const control = (name) => document.getElementById("replay-" + name);
 const sides = JSON.parse(control("data").textContent);
 // Sides that share their ground hold it once.
 for (const side of sides) if (side.ground === "the first's") side.ground = sides[0].ground;
+const everybody = [...new Set(sides.flatMap((side) => side.nurses))];
 const ids = ["replay", "other"].slice(0, sides.length);
 const pickers = ids.map((id) => document.getElementById(id + "-side"));
 const slider = control("time");
@@ -74,7 +75,7 @@ function setStages() {
   const days = shown.map((side) => side.days[control("day").value]);
   const span = spanOf(days);
   [slider.min, slider.max] = span;
-  stages = ids.map((id, n) => setStage(id, shown[n], days[n], span));
+  stages = ids.map((id, n) => setStage(id, shown[n], days[n], span, everybody));
   [...control("day").options].forEach((option, n) => {
     const { label, weekday } = shown[0].days[n];
     const losses = shown.map((side) => +side.days[n].loss.toFixed(2)).join(" against ");

@@ -7,19 +7,21 @@ function clock(minutes) {
 }
 
 // Sets the stage with this id for one side and day. `span` is the first and the last minute to show.
-function setStage(id, side, day, span) {
+// `everybody` has the names on all sides, so that a nurse has the same number on each.
+function setStage(id, side, day, span, everybody) {
   const part = (name) => document.getElementById(`${id}-${name}`);
   const { points, moving } = drawGround(part("map"), side);
   const crowded = side.nurses.length > 30;
+  const tags = side.nurses.map((name) => (crowded || name.length <= 2 ? name : String(everybody.indexOf(name) + 1)));
   const markers = side.nurses.map((name, n) => {
     const marker = draw(moving, "g", {});
     draw(marker, "circle", { r: crowded ? 4 : 7.5 });
-    if (!crowded) draw(marker, "text", {}, name.length > 2 ? n + 1 : name);
+    if (!crowded) draw(marker, "text", {}, tags[n]);
     draw(marker, "title", {}, name);
     return marker;
   });
   const timeX = (minutes) => GUTTER + ((WIDTH - GUTTER - 16) * (minutes - span[0])) / (span[1] - span[0]);
-  const stage = { part, side, day, points, crowded, markers, timeX, calls: draw(part("map"), "g", {}) };
+  const stage = { part, side, day, points, crowded, tags, markers, timeX, calls: draw(part("map"), "g", {}) };
   stage.cursor = drawTimeline(stage, span);
   return stage;
 }
@@ -92,7 +94,7 @@ function standingRoom(at, before, crowded) {
 }
 
 function showNurses(stage, now, chosen) {
-  const { side, day, markers, crowded } = stage;
+  const { side, day, tags, markers, crowded } = stage;
   const rows = [];
   const together = new Map();
   side.nurses.forEach((name, n) => {
@@ -106,7 +108,7 @@ function showNurses(stage, now, chosen) {
     }
     const unskilled = chosen?.reason && day.skills[chosen.able][n] === "0";
     const [row, who] = ["li", "b"].map((tag) => document.createElement(tag));
-    who.textContent = !crowded && name.length > 2 ? `${name} (${n + 1})` : name;
+    who.textContent = tags[n] === name ? name : `${name} (${tags[n]})`;
     row.append(who, ` ${state.words}${unskilled ? "; lacks the skill" : ""}`);
     rows.push([state.at ? 0 : 1, row]);
   });
