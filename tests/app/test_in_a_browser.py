@@ -308,7 +308,7 @@ def test_a_what_if_is_made_and_compared_by_keyboard_alone(user, town):
     user.sees("Based here: nobody")
     tab_to("button:has-text('Move here')")
     user.page.keyboard.press("Enter")
-    user.has_changes("End of unit N2: 16:00 → 12:00", "Move unit N1 from Aston to Bexley")
+    user.has_changes("End of unit N2: 16:00 → 12:00", "Move unit N2 from Aston to Bexley")
     tab_to("button:has-text('Compare with today')")
     user.page.keyboard.press("Enter")
     assert "today" in " ".join(user.answer())

@@ -286,7 +286,7 @@ def test_periods_are_independent_and_a_day_keeps_its_jobs_whatever_their_length(
 )
 def test_a_short_run_answers_and_says_how_little_is_known(village, days, words, has_interval):
     summary = play(village("[emergencies]\nper_hour = 1", nurses=ALWAYS), days=days).summary
-    assert words in answer(summary)[0] and "--days 70" in answer(summary)[0]
+    assert words in answer(summary)[0] and "Ask for 70 days" in answer(summary)[0]
     assert (summary["metrics"]["emergency_miss_rate"]["high"] is not None) == has_interval
 
 
