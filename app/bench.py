@@ -21,6 +21,8 @@ from .store.workspace import Workspace
 from .work.jobs import Jobs
 
 WHAT_IF = "what-if"
+# For each part of a policy that has compiled code, a policy that loads it.
+_COMPILED = {"search": "search+replan", "cover": "none+cover"}
 Question = Callable[[Source, str], Request]
 """Gives the request for a scenario under a policy."""
 
@@ -43,8 +45,9 @@ class Bench:
 
     def get_ready_for(self, service: Service) -> None:
         """So that its first study begins at once."""
-        if service.policy.startswith("search"):
-            self.jobs.warm_up()
+        for part, policy in _COMPILED.items():
+            if part in service.policy.split("+"):
+                self.jobs.warm_up(policy)
 
     def policies_for(self, scenario: Scenario) -> list[str]:
         """Those to choose from."""

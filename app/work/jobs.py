@@ -36,7 +36,7 @@ class Jobs:
         self._open: dict[str, Job] = {}
         self._waiting: queue.SimpleQueue[Job | WarmUp] = queue.SimpleQueue()
         self._is_stopped = False
-        self._is_warm = False
+        self._warm: set[str] = set()
         self._start_a_worker()
         threading.Thread(target=self._see_to_all, daemon=True).start()
 
@@ -45,11 +45,11 @@ class Jobs:
         self._open[study.id] = Job(Order(study, request))
         self._waiting.put(self._open[study.id])
 
-    def warm_up(self) -> None:
-        """Have the compiled search loaded while the user is still looking around."""
-        if not self._is_warm:
-            self._is_warm = True
-            self._waiting.put(WarmUp())
+    def warm_up(self, policy: str) -> None:
+        """Have a policy's compiled code loaded while the user is still looking around."""
+        if policy not in self._warm:
+            self._warm.add(policy)
+            self._waiting.put(WarmUp(policy))
 
     def of(self, study: Study) -> Job | None:
         """Its job, until that has ended."""
@@ -94,7 +94,7 @@ class Jobs:
         self._process.kill()
         self._process.join()
         self._line.close()
-        self._is_warm = False
+        self._warm.clear()
         self._start_a_worker()
 
     def _follow(self, job: Job) -> End | None:

@@ -33,8 +33,10 @@ class Order(NamedTuple):
     request: Request | None
 
 
-class WarmUp:
-    """An order to load the compiled search, which has no answer."""
+class WarmUp(NamedTuple):
+    """An order to load what is compiled of a `policy`. It has no answer."""
+
+    policy: str
 
 
 class Progress(NamedTuple):
@@ -72,7 +74,7 @@ def work(line: Connection) -> None:
         while True:
             order, runner = orders.get()
             if isinstance(order, WarmUp):
-                perform(RunRequest(days=1), runner)
+                perform(RunRequest(policy=order.policy, days=1), runner)
             else:
                 line.send(_Reporter(line).end_of(order, runner))
 
