@@ -231,6 +231,9 @@ def test_nor_does_changing_the_calls_of_the_late_evening_and_the_next_day(dispat
 def test_nor_does_a_fleets_future_with_its_units_transports_and_handovers(dispatcher):
     """From 14:00 the calls are other ones. Each earlier call that is not yet at that stage gets other luck too."""
     changes = {"warm_up_days": 0, "transport.choose": "soonest", "transport.bays": 1, "emergencies.scale": 1.2}
+    if dispatcher == "reserve":
+        # It cannot keep up, and a backlog of hours would take minutes to play.
+        changes["late_limit_minutes"] = 30
     scenario, cut = load_scenario("ambulance-fleet", changes), 14 * 60
     name = dispatcher.replace("lookahead", "lookahead(futures=8, iterations=30)").replace(
         "replan", "replan(iterations=30)"
