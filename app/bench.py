@@ -46,7 +46,7 @@ class Bench:
     def get_ready_for(self, service: Service) -> None:
         """So that its first study begins at once."""
         for part, policy in _COMPILED.items():
-            if part in service.policy.split("+"):
+            if any(each.startswith(part) for each in service.policy.split("+")):
                 self.jobs.warm_up(policy)
 
     def policies_for(self, scenario: Scenario) -> list[str]:

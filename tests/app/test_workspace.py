@@ -187,3 +187,15 @@ def test_a_kept_comparison_joins_a_service_only_if_today_is_still_the_same(works
     opened, _ = workspace.open(kept, "kept.zip")
     assert ((opened.today.digest, opened.policy), opened.id == service.id) == (then, not since)
     assert bench.open(kept, "kept.zip") == f"/service/{opened.id}/change"
+
+
+@pytest.mark.parametrize(
+    ("policy", "loaded"),
+    [("search(iterations=30)+nearest", ["search+replan"]), ("none+cover", ["none+cover"]), ("none+queue", [])],
+)
+def test_only_the_compiled_code_of_todays_policy_is_loaded_ahead(workspace, service, monkeypatch, policy, loaded):
+    monkeypatch.setattr("callout.app.bench.Jobs", Mock)
+    bench = Bench(workspace, [])
+    service.update(policy=policy)
+    bench.get_ready_for(service)
+    assert [call.args[0] for call in bench.jobs.warm_up.call_args_list] == loaded
